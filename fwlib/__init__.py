@@ -1,0 +1,33 @@
+"""Seasonal food-web models, after Sauve & Barraquand (2020).
+
+>>> import fwlib
+>>> model = fwlib.datasets.bialowieza_model(response="II", regulation="model")
+>>> fwlib.simulate(model, years=100)
+<Run of 'Białowieża forest': 117 of 142 species alive at year 100>
+
+The public names are those listed here and in `fwlib.seasonal`, `fwlib.datasets`, `fwlib.plots`
+and `fwlib.errors`. Modules that start with an underscore are private.
+"""
+
+from fwlib import datasets, errors, seasonal
+from fwlib._io.models import load_model, save_model
+from fwlib._io.results import write_run
+from fwlib._model import Model
+from fwlib._version import __version__
+from fwlib._web import FoodWeb
+from fwlib.seasonal import Run, parameterise, simulate
+
+__all__ = [
+    "FoodWeb",
+    "Model",
+    "Run",
+    "__version__",
+    "datasets",
+    "errors",
+    "load_model",
+    "parameterise",
+    "save_model",
+    "seasonal",
+    "simulate",
+    "write_run",
+]

@@ -1,0 +1,5 @@
+import sys
+
+from fwlib.cli import main
+
+sys.exit(main())

@@ -1,0 +1,104 @@
+"""Saved models: versioned JSON with one table row on each line."""
+
+import json
+from collections import Counter
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from fwlib._checks import refuse, suggestion
+from fwlib._io.files import replacing
+from fwlib._model import Model
+from fwlib.errors import InputError
+
+_FORMAT = "fwlib model"
+_VERSION = 1
+_SETTINGS = ("name", "response", "regulation", "summer_days", "efficiency", "constant_food")
+_TABLES = ("predators", "prey", "links", "filled")
+
+
+def save_model(model: Model, path: str | PathLike[str]) -> None:
+    """Write a model as plain text, replacing ``path``. `load_model` gives back every digit."""
+    model = replace(model)  # Never write a file that cannot be loaded.
+    head = {"format": _FORMAT, "format_version": _VERSION}
+    head |= {key: getattr(model, key) for key in _SETTINGS}
+    parts = [f'  "{key}": {_dumps(value)}' for key, value in head.items()]
+    for key in _TABLES:
+        table = getattr(model, key).reset_index()
+        records = table.astype(object).where(table.notna(), None).to_dict("records")
+        rows = ",".join(f"\n    {_dumps(record)}" for record in records)
+        parts.append(f'  "{key}": [{rows}\n  ]')
+    try:
+        with replacing(Path(path)) as draft:
+            draft.write_text("{\n" + ",\n".join(parts) + "\n}\n", encoding="utf-8", newline="\n")
+    except OSError as error:
+        raise InputError(
+            f"{path} cannot be written: {error.strerror}. Choose another path."
+        ) from error
+
+
+def load_model(path: str | PathLike[str]) -> Model:
+    """Read a model that `save_model` wrote, with this or any earlier version of fwlib.
+
+    Raises:
+        InputError: naming the file and each fault in it.
+    """
+    try:
+        return _from_document(_read_json(Path(path)))
+    except InputError as error:
+        raise InputError(*(f"{path}: {problem}" for problem in error.problems)) from None
+
+
+def _dumps(value: object) -> str:
+    # NumPy's scalars are not all JSON numbers.
+    return json.dumps(value, ensure_ascii=False, allow_nan=False, default=float)
+
+
+def _read_json(path: Path) -> object:
+    try:
+        return json.loads(path.read_bytes(), object_pairs_hook=_without_repeats, parse_int=float)
+    except OSError as error:
+        raise InputError(f"cannot be read ({error.strerror}). Check the path.") from None
+    except (UnicodeDecodeError, RecursionError):
+        raise InputError("not a saved model. Give a UTF-8 file from fwlib.save_model.") from None
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"line {error.lineno}, column {error.colno} is not valid JSON ({error.msg}). "
+            "Mend it, or write the file again with fwlib.save_model."
+        ) from None
+
+
+def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    entries = dict(pairs)
+    if len(entries) < len(pairs):
+        key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+        raise InputError(
+            f"the entry that starts with {pairs[0][1]!r} gives {key!r} twice. Keep one."
+        )
+    return entries
+
+
+def _from_document(document: Any) -> Model:
+    if not isinstance(document, dict) or document.pop("format", None) != _FORMAT:
+        raise InputError("not a saved model. Give a file from fwlib.save_model.")
+    version = document.pop("format_version", None)
+    if version != _VERSION:
+        shown = f"{version:g}" if isinstance(version, float) else repr(version)
+        raise InputError(
+            f"format_version is {shown}, and this fwlib reads version {_VERSION}. "
+            "If a newer fwlib wrote the file, upgrade."
+        )
+    keys = (*_SETTINGS, *_TABLES)
+    problems = [f"{key!r} is missing. Restore it." for key in keys if key not in document]
+    for key, value in document.items():
+        if key not in keys:
+            problems.append(f"{key!r} is unknown. Rename or remove it.{suggestion(key, keys)}")
+        elif key in _TABLES and not (
+            isinstance(value, list) and all(isinstance(row, dict) for row in value)
+        ):
+            problems.append(f"{key!r} is not a table. Give a list of rows, each in braces.")
+    refuse(problems)
+    return Model(**document | {key: pd.DataFrame(document[key], dtype=object) for key in _TABLES})

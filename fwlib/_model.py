@@ -1,0 +1,118 @@
+"""A parameterised model: everything that a simulation needs."""
+
+from dataclasses import dataclass, field
+from typing import Literal, get_args
+
+import pandas as pd
+
+from fwlib._checks import Column, check_choice, check_links, conform, refuse, require_settings
+from fwlib._seasons import SEASONS
+
+Response = Literal["I", "II"]
+Regulation = Literal["model", "data"]
+
+_TEXT = Column("text", optional=True)
+_SPECIES = {
+    "common_name": _TEXT,
+    "group": _TEXT,
+    "initial_biomass": Column("non-negative", "g/ha"),
+}
+_TABLES = {
+    "prey": (
+        ["species"],
+        _SPECIES
+        | {
+            "growth_rate": Column("finite", "1/y"),
+            "growth_amplitude": Column("fraction"),
+            "competition": Column("non-negative", "ha/g/y"),
+        },
+    ),
+    "predators": (
+        ["species"],
+        _SPECIES
+        | {
+            "body_mass": Column("positive", "g"),
+            "mortality": Column("non-negative", "1/y"),
+            "self_regulation": Column("finite", "ha/g/y"),
+            "handling_time": Column("non-negative", "y/g"),
+            "regulation_rule": _TEXT,
+        },
+    ),
+    "links": (["predator", "prey"], dict.fromkeys(SEASONS, Column("non-negative", "ha/y"))),
+    "filled": (
+        ["species", "quantity"],
+        {"value": Column("finite", optional=True), "unit": _TEXT, "rule": Column("text")},
+    ),
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Model:
+    """The parameters and starting state of eq. 2. Making one checks and copies its tables.
+
+    To vary a model, pass a changed table to `dataclasses.replace`.
+
+    Attributes:
+        prey: By ``species``: initial_biomass (g/ha), growth_rate (the yearly mean r, 1/y),
+            growth_amplitude (ε of eq. 23: 1 in the paper, 0 for no seasonality), competition
+            (β, ha/g/y), [common_name, group].
+        predators: By ``species``: initial_biomass (g/ha), body_mass (M, g), mortality (m, 1/y),
+            self_regulation (g, ha/g/y), handling_time (h, y/g; unused under type I),
+            [common_name, group, regulation_rule: how g was estimated].
+        links: By ``predator`` and ``prey``: the discovery rate in summer and in winter (γ or a;
+            ha/y per head, or g/y per head on constant food).
+        response: "I" (eq. 3a) or "II" (eq. 3b).
+        regulation: Which estimate of g was asked for: "model" (eq. 22) or "data" (eq. 21).
+        constant_food: Foods that have links but no dynamics (eqs. 26–27).
+        filled: By ``species`` and ``quantity``: the value, unit and rule of each gap filled.
+        name: What to call the model.
+        summer_days: Length of the breeding season.
+        efficiency: e, the predator biomass made from one gram of food.
+    """
+
+    prey: pd.DataFrame
+    predators: pd.DataFrame
+    links: pd.DataFrame
+    response: Response = "II"
+    regulation: Regulation = "model"
+    constant_food: tuple[str, ...] = ()
+    filled: pd.DataFrame = field(default_factory=pd.DataFrame)
+    name: str = "Food web"
+    summer_days: float = 168
+    efficiency: float = 0.1
+
+    def __post_init__(self) -> None:
+        require_settings(self.name, self.summer_days, self.efficiency)
+        problems: list[str] = []
+        check_choice("response", self.response, get_args(Response), problems)
+        check_choice("regulation", self.regulation, get_args(Regulation), problems)
+        for title, (key, columns) in _TABLES.items():
+            table = conform(getattr(self, title), title, key, columns, problems)
+            object.__setattr__(self, title, table)
+
+        constant = self.constant_food
+        if not isinstance(constant, tuple | list) or not all(isinstance(n, str) for n in constant):
+            refuse([*problems, f"constant_food is {constant!r}. Give a list of names."])
+        object.__setattr__(self, "constant_food", tuple(dict.fromkeys(constant)))
+        problems += [
+            f"{name!r} is both a prey and constant food. Keep it in one."
+            for name in self.constant_food
+            if name in self.prey.index
+        ]
+        food = pd.Index([*self.prey.index.tolist(), *self.constant_food])
+        check_links(self.links, "links", self.predators.index, food, problems)
+        if self.prey.empty and self.predators.empty:
+            problems.append("The model has no species. Give at least one prey or predator.")
+        refuse(problems)
+
+    @property
+    def species(self) -> pd.DataFrame:
+        """Every dynamic species, predators first, with its ``level`` and its parameters."""
+        levels = {"predator": self.predators, "prey": self.prey}
+        return pd.concat(levels, names=["level"]).reset_index("level")
+
+    def __repr__(self) -> str:
+        return (
+            f"<Model {self.name!r}: type {self.response}, regulation {self.regulation!r}, "
+            f"{len(self.predators)} predators, {len(self.prey)} prey, {len(self.links)} links>"
+        )

@@ -1,0 +1,110 @@
+"""A food web as it was observed, gaps included."""
+
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from fwlib._checks import Column, check_links, conform, refuse, require_settings
+from fwlib._seasons import SEASONS, season_days
+
+_TEXT = Column("text", optional=True)
+_FLAG = Column("flag", optional=True)
+_DENSITY = Column("non-negative", "N/ha", optional=True)
+_DAYS = Column("non-negative", "days", optional=True)
+_SHARE = Column("non-negative", optional=True)
+
+_PREY = {
+    "common_name": _TEXT,
+    "group": Column("text"),
+    "body_mass": Column("positive", "g", optional=True),
+    "migratory": _FLAG,
+    "constant": _FLAG,
+    "density_spring": _DENSITY,
+    "density_summer": _DENSITY,
+    "density_autumn": _DENSITY,
+    "density_winter": _DENSITY,
+    "density_mean": Column("positive", "N/ha", optional=True),
+    "density_max": Column("positive", "N/ha", optional=True),
+    "growth_rate": Column("positive", "1/y", optional=True),
+}
+_PREDATORS = {
+    "common_name": _TEXT,
+    "group": _TEXT,
+    "body_mass": Column("positive", "g"),
+    "daily_intake": Column("positive", "g/day"),
+    "juvenile_intake": Column("non-negative", "g/day", optional=True),
+    "birth_rate": Column("non-negative", "young per head and year"),
+    "longevity": Column("positive", "years"),
+    "days_summer": _DAYS,
+    "days_winter": _DAYS,
+    "density_spring": Column("positive", "N/ha"),
+    "density_autumn": _DENSITY,
+    "biomass_autumn": Column("positive", "g/ha"),
+    "growth_rate": Column("finite", "1/y", optional=True),
+}
+_GROUPS = {
+    "max_juveniles": Column("positive", "young per pair and year", optional=True),
+    "growth_rate": Column("positive", "1/y", optional=True),
+    "body_mass": Column("positive", "g", optional=True),
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FoodWeb:
+    """The field observations of a two-level web. Making one checks and copies its tables.
+
+    Columns in brackets may be absent or have empty cells; `fwlib.seasonal.fill_gaps` has the
+    rules that fill them.
+
+    Attributes:
+        prey: By ``species``: group, body_mass (g; empty for constant food), [common_name,
+            migratory, constant, density_spring, density_summer, density_autumn, density_winter,
+            density_mean, density_max (all N/ha), growth_rate (1/y; replaces eq. 18)].
+        predators: By ``species``: body_mass (g), daily_intake (g/day), birth_rate (young per head
+            and year), longevity (y), density_spring (N/ha), biomass_autumn (g/ha), [common_name,
+            group, juvenile_intake (g/day), days_summer, days_winter, density_autumn (N/ha),
+            growth_rate (1/y; replaces the biomass ratio in eq. 21)].
+        diets: By ``predator`` and ``prey``: [summer, winter], shares of the biomass eaten, as
+            fractions or percent.
+        groups: By ``group``, the reference species of eq. 18: [max_juveniles (young per pair and
+            year), growth_rate (1/y), body_mass (g)].
+        name: What to call the web.
+        summer_days: Length of the breeding season. Winter is the rest of 365 days.
+        efficiency: e, the predator biomass made from one gram of food.
+    """
+
+    prey: pd.DataFrame
+    predators: pd.DataFrame
+    diets: pd.DataFrame
+    groups: pd.DataFrame = field(default_factory=pd.DataFrame)
+    name: str = "Food web"
+    summer_days: float = 168
+    efficiency: float = 0.1
+
+    def __post_init__(self) -> None:
+        require_settings(self.name, self.summer_days, self.efficiency)
+        problems: list[str] = []
+        for title, key, columns in (
+            ("prey", ["species"], _PREY),
+            ("predators", ["species"], _PREDATORS),
+            ("diets", ["predator", "prey"], dict.fromkeys(SEASONS, _SHARE)),
+            ("groups", ["group"], _GROUPS),
+        ):
+            table = conform(getattr(self, title), title, key, columns, problems)
+            object.__setattr__(self, title, table)
+
+        check_links(self.diets, "diets", self.predators.index, self.prey.index, problems)
+        for season, length in season_days(self.summer_days).items():
+            days = self.predators[f"days_{season}"]
+            problems += [
+                f"predators, {name!r}: days_{season} is {value:g}, but {season} lasts "
+                f"{length:g} days. Lower it, or change summer_days."
+                for name, value in days[days > length + 1e-9].items()
+            ]
+        refuse(problems)
+
+    def __repr__(self) -> str:
+        return (
+            f"<FoodWeb {self.name!r}: {len(self.predators)} predators, {len(self.prey)} foods, "
+            f"{len(self.diets)} diet rows>"
+        )

@@ -1,0 +1,182 @@
+"""The Białowieża forest web, as compiled by Sauve & Barraquand (2020).
+
+The observations are those of Jędrzejewska & Jędrzejewski (1998), with longevities from AnAge.
+"""
+
+from dataclasses import dataclass
+from math import log
+from typing import get_args
+
+import pandas as pd
+
+from fwlib._checks import require_choice
+from fwlib._io.files import DATA
+from fwlib._io.models import load_model
+from fwlib._io.sources import table_path
+from fwlib._model import Model, Regulation, Response
+from fwlib._web import FoodWeb
+
+# The tables' clades as groups. Every other prey clade is an order of birds.
+_GROUP_OF_CLADE = {
+    "Amphibian": "amphibians",
+    "Bat": "bats",
+    "Crustacean": "crayfish",
+    "Fish": "fish",
+    "Lagomorpha": "hares",
+    "Mammal": "mammals",
+    "Other": "constant food",
+    "Reptile": "reptiles",
+    "Rodent": "rodents",
+    "Shrew/Mole": "shrews and hedgehog",
+    "Ungulate": "ungulates",
+}
+# The life histories that the authors took from the literature (§3.3).
+_REFERENCE_SPECIES = {
+    "amphibians": {"max_juveniles": 160},
+    "birds": {"max_juveniles": 15},
+    "fish": {"growth_rate": 4.05, "body_mass": 7.9},
+    "reptiles": {"max_juveniles": 30},
+    "rodents": {"max_juveniles": 250},
+    "shrews and hedgehog": {"max_juveniles": 30},
+}
+_GROWTH_RATES = {
+    "Astacus_sp.": log(33.332),
+    "Bison_bonasus": 0.17,
+    "Capreolus_capreolus": 0.66,
+    "Cervus_elaphus": 0.43,
+    "Lepus_europaeus": log(8.25),
+    "Sus_scrofa": 0.93,
+    "Talpa_europaea": log(6),
+    "Undet._bats": log(1.72),
+}
+_HA_IN_10_KM2 = 1000
+_LINK_KEY = {"UpperTaxon": "predator", "LowerTaxon": "prey"}
+
+
+@dataclass(frozen=True, eq=False)
+class Archive:
+    """The authors' own estimates, under fwlib's names and units. For comparison only.
+
+    Attributes:
+        intakes: G by link, in summer and winter, rounded to 4 decimals.
+        type_i: The mean, amplitude and peak of each link's discovery rate.
+        type_ii: The same, and the predator's handling_time.
+        prey: initial_biomass; growth_rate and competition, rounded to 5 decimals.
+        predators: initial_biomass; mortality, rounded to 5 decimals; regulation_model (g of
+            eq. 22, rounded to 2) and regulation_data (g of eq. 21).
+    """
+
+    intakes: pd.DataFrame
+    type_i: pd.DataFrame
+    type_ii: pd.DataFrame
+    prey: pd.DataFrame
+    predators: pd.DataFrame
+
+
+def bialowieza() -> FoodWeb:
+    """The field tables of the Białowieża forest, downloaded on first use.
+
+    The predators' ``growth_rate`` is the one in the authors' archive, so ``regulation="data"``
+    gives the paper's model. Those rates are far above what eq. 21 gives from the biomasses: drop
+    the column to follow eq. 21 as printed.
+
+    Raises:
+        TableUnavailableError: if a table is missing and cannot be downloaded.
+        DamagedTableError: if a table is incomplete or fails its checksum.
+    """
+    species = _read("SpDensitySeasons_1.csv").set_index("Taxon")
+    common = pd.read_csv(DATA / "bialowieza-names.csv", comment="#", index_col="species")
+    species = species.assign(
+        common_name=common["common_name"],
+        group=species["Clade"].map(_GROUP_OF_CLADE).fillna("birds"),
+        body_mass=species["Body_mass"],
+    )
+    # The mole has a rate of its own, and does not count towards the shrews' mean body mass.
+    species.loc["Talpa_europaea", "group"] = "moles"
+    is_prey = species["Trophic_level"] == "Prey"
+    seasons = {"FracBioInDiet_S": "summer", "FracBioInDiet_W": "winter"}
+    return FoodWeb(
+        prey=_prey(species[is_prey]),
+        predators=_predators(species[~is_prey]),
+        diets=_read_links("PredPref.csv", seasons),
+        groups=pd.DataFrame.from_dict(_REFERENCE_SPECIES, orient="index"),
+        name="Białowieża forest",
+        summer_days=168,
+        efficiency=0.1,
+    )
+
+
+def bialowieza_model(response: Response = "II", regulation: Regulation = "model") -> Model:
+    """What `fwlib.parameterise` gives for `bialowieza`. It ships with fwlib: no tables needed."""
+    require_choice("response", response, get_args(Response))
+    require_choice("regulation", regulation, get_args(Regulation))
+    return load_model(DATA / "models" / f"bialowieza-{response}-{regulation}.json")
+
+
+def bialowieza_archive() -> Archive:
+    """The parameter tables that the authors archived, downloaded on first use."""
+    forcing = {"G": "mean", "E": "amplitude", "SeasonDom": "peak"}
+    peaks = {"peak": {"S": "summer", "W": "winter"}}
+    start = _read("SpDensBiomass.csv").set_index("Taxon")
+    species = _read("YearPopParam.csv").set_index("Taxon").rename_axis("species").sort_index()
+    species["start"] = start["InitDensity_Nha"] * start["BodyMass_g"]
+
+    def level(name: str, columns: dict[str, str]) -> pd.DataFrame:
+        columns = {"start": "initial_biomass"} | columns
+        rows = (species["TrophicLevel"] == name) & (species["IsCst"] == 0)
+        return species.loc[rows, list(columns)].rename(columns=columns)
+
+    return Archive(
+        intakes=_read_links(
+            "PerCapitaIntakePreyBiomass.csv", {"IntakePrey_S": "summer", "IntakePrey_W": "winter"}
+        ),
+        type_i=_read_links("YearIntParam_TypeI.csv", forcing).replace(peaks),
+        type_ii=_read_links("YearIntParam_TypeII.csv", forcing | {"H": "handling_time"}).replace(
+            peaks
+        ),
+        prey=level("Prey", {"R": "growth_rate", "BETA": "competition"}),
+        predators=level(
+            "Predator",
+            {"M": "mortality", "DDModel": "regulation_model", "DDData": "regulation_data"},
+        ),
+    )
+
+
+def _read(name: str, decimal: str = ".") -> pd.DataFrame:
+    return pd.read_csv(
+        table_path(f"bialowieza/{name}"), decimal=decimal, float_precision="round_trip"
+    )
+
+
+def _read_links(name: str, columns: dict[str, str]) -> pd.DataFrame:
+    table = _read(name).rename(columns=_LINK_KEY | columns)
+    return table.set_index(list(_LINK_KEY.values()))[list(columns.values())].sort_index()
+
+
+def _prey(species: pd.DataFrame) -> pd.DataFrame:
+    times = ("spring", "summer", "autumn", "winter", "mean", "max")
+    return species[["common_name", "group", "body_mass"]].assign(
+        migratory=species["IsMigratoryBird"],
+        constant=species["group"] == "constant food",
+        growth_rate=pd.Series(_GROWTH_RATES),
+        **{f"density_{when}": species[f"{when.title()}_density"] for when in times},
+    )
+
+
+def _predators(species: pd.DataFrame) -> pd.DataFrame:
+    feeding = _read("Table5-1.csv", decimal=",").set_index("Taxon")
+    autumn = _read("PredPostBreedingBiomass.csv").set_index("Taxon")
+    births = _read("PredatorsBirthRates.csv").set_index("Taxon")
+    lives = _read("PredMortality.csv", decimal=",").set_index("Taxon").loc[species.index]
+    return species[["common_name", "group", "body_mass"]].assign(
+        daily_intake=feeding["DailyFoodIntake"],
+        juvenile_intake=feeding["DailyFoodIntake_Juv"],
+        birth_rate=births["B"],
+        longevity=lives[["LifeExpectWild", "LifeExpectCapti"]].max(axis="columns"),
+        days_summer=feeding["NdayPresent_S"],
+        days_winter=feeding["NdayPresent_W"].fillna(0),  # Empty for the raptors that migrate.
+        density_spring=species["Mean_density"],  # For predators this is the spring count.
+        density_autumn=autumn["PostBreedingDensity_N10km2"] / _HA_IN_10_KM2,
+        biomass_autumn=autumn["PostBreedingBiomass_gha"],
+        growth_rate=births["R"],
+    )

@@ -1,0 +1,77 @@
+"""From a summer and a winter value to a rate that changes through the year (§4.1).
+
+Every forced rate is ``mean + swing * signal(t)``. The swing is half the summer value less half
+the winter value, so its sign says which season is the higher, and the signal runs from 1 in
+summer to −1 in winter. With a sinusoid for the signal, this is eq. 23.
+"""
+
+from typing import Literal, get_args
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from fwlib._checks import require_choice
+from fwlib._seasons import DAYS_PER_YEAR
+from fwlib._model import Model
+
+Forcing = Literal["sinusoid", "step"]
+
+
+def season_signal(
+    time: float | NDArray[np.float64], forcing: Forcing = "sinusoid", summer_days: float = 168
+) -> NDArray[np.float64]:
+    """The seasonal signal at ``time`` (years since the start of a summer), from −1 to 1.
+
+    "sinusoid" is sin(2πt), as in eq. 23. "step" is 1 for ``summer_days``, then −1.
+    """
+    if forcing == "sinusoid":
+        return np.asarray(np.sin(2 * np.pi * time))
+    require_choice("forcing", forcing, get_args(Forcing))
+    return np.where(time % 1 < summer_days / DAYS_PER_YEAR, 1.0, -1.0)
+
+
+def forcing_parameters(rates: pd.DataFrame) -> pd.DataFrame:
+    """The mean (eq. 24), amplitude (ε, eq. 25) and peak season of summer and winter rates."""
+    summer, winter = rates["summer"], rates["winter"]
+    total = summer + winter
+    return pd.DataFrame(
+        {
+            "mean": total / 2,  # eq. 24
+            "amplitude": ((winter - summer).abs() / total).where(total != 0, 0.0),  # eq. 25
+            "peak": np.where(summer >= winter, "summer", "winter"),
+        }
+    )
+
+
+def seasonal_growth(model: Model, forcing: Forcing = "sinusoid") -> pd.DataFrame:
+    """Each prey's growth rate at the height of summer and of winter, in 1/y.
+
+    Either forcing keeps the yearly mean at ``growth_rate``. With the paper's amplitude of 1,
+    winter growth is 0; the sinusoid peaks at twice the mean, and the step holds the mean divided
+    by summer's fraction of the year.
+    """
+    require_choice("forcing", forcing, get_args(Forcing))
+    summer = 0.5 if forcing == "sinusoid" else model.summer_days / DAYS_PER_YEAR
+    mean, amplitude = model.prey["growth_rate"], model.prey["growth_amplitude"]
+    return pd.DataFrame(
+        {"summer": mean * (1 + amplitude * (1 - summer) / summer), "winter": mean * (1 - amplitude)}
+    )
+
+
+def rates_through_time(
+    rates: pd.DataFrame,
+    time: NDArray[np.float64],
+    forcing: Forcing = "sinusoid",
+    summer_days: float = 168,
+) -> pd.DataFrame:
+    """Summer and winter rates as they change: a row for each time, a column for each rate."""
+    mean, swing = mean_and_swing(rates)
+    values = mean + np.outer(season_signal(time, forcing, summer_days), swing)  # eq. 23
+    return pd.DataFrame(values, index=pd.Index(time, name="time"), columns=rates.index)
+
+
+def mean_and_swing(rates: pd.DataFrame) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """The mean of eq. 24, and the mean times ε of eq. 25, negative for a winter peak."""
+    summer, winter = rates["summer"].to_numpy(), rates["winter"].to_numpy()
+    return (summer + winter) / 2, (summer - winter) / 2
