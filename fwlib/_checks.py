@@ -103,7 +103,7 @@ def conform(
         given = table[name].to_numpy() if name in table else np.full(len(table), np.nan)
         cells[name], good, wanted = _convert(given, column)
         empty = pd.isna(given)
-        for row in np.flatnonzero(np.where(empty, not column.optional, ~good)):
+        for row in np.flatnonzero(np.where(empty, not column.optional, ~good)).tolist():
             value = "empty" if empty[row] else repr(given[row : row + 1].tolist()[0])
             problems.append(f"{title}, {_row_name(index[row])}: {name} is {value}. Give {wanted}.")
     return pd.DataFrame(cells, index=index)

@@ -103,6 +103,13 @@ class FoodWeb:
             ]
         refuse(problems)
 
+    @property
+    def common_names(self) -> "pd.Series[str]":
+        """What to call each species in a table or figure: its common name, if it has one."""
+        given = pd.concat([self.predators["common_name"], self.prey["common_name"]])
+        names = [common or str(species).replace("_", " ") for species, common in given.items()]
+        return pd.Series(names, index=given.index, name="common_name")
+
     def __repr__(self) -> str:
         return (
             f"<FoodWeb {self.name!r}: {len(self.predators)} predators, {len(self.prey)} foods, "

@@ -101,4 +101,6 @@ def _from_document(document: Any) -> Model:
         ):
             problems.append(f"{key!r} is not a table. Give a list of rows, each in braces.")
     refuse(problems)
-    return Model(**document | {key: pd.DataFrame(document[key], dtype=object) for key in _TABLES})
+    for key in _TABLES:
+        document[key] = pd.DataFrame(document[key], dtype=object)
+    return Model(**document)

@@ -90,7 +90,7 @@ def _download(name: str, url: str, checksum: str, target: Path) -> None:
             pooch.HTTPDownloader(timeout=_TIMEOUTS)(url, str(draft), None)
             if pooch.file_hash(str(draft)) != checksum:
                 raise DamagedTableError(
-                    f"The download of {name} does not match its checksum, and was discarded. {advice}"
+                    f"The download of {name} failed its checksum, and was discarded. {advice}"
                 )
     except (
         requests.exceptions.ChunkedEncodingError,

@@ -3,11 +3,11 @@
 import pandas as pd
 
 from fwlib._model import Model, Regulation, Response
+from fwlib._web import FoodWeb
 from fwlib.seasonal._gaps import FilledWeb, fill_gaps, gap_table
 from fwlib.seasonal._growth import competition_rates, growth_rates
 from fwlib.seasonal._mortality import FALLBACK_RULE, baseline_mortality, self_regulation
 from fwlib.seasonal._predation import discovery_rates, handling_times
-from fwlib._web import FoodWeb
 
 
 def parameterise(

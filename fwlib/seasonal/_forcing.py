@@ -12,8 +12,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from fwlib._checks import require_choice
-from fwlib._seasons import DAYS_PER_YEAR
 from fwlib._model import Model
+from fwlib._seasons import DAYS_PER_YEAR
 
 Forcing = Literal["sinusoid", "step"]
 

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from fwlib._checks import refuse, suggestion
-from fwlib.seasonal._gaps import FilledWeb, fill_gaps
 from fwlib._web import FoodWeb
+from fwlib.seasonal._gaps import FilledWeb, fill_gaps
 
 MASS_EXPONENT = -1 / 4  # eq. 17
 

@@ -5,8 +5,8 @@ import pandas as pd
 
 from fwlib._checks import require_choice
 from fwlib._seasons import SEASONS
-from fwlib.seasonal._gaps import FilledWeb, fill_gaps
 from fwlib._web import FoodWeb
+from fwlib.seasonal._gaps import FilledWeb, fill_gaps
 
 
 def intakes(web: FoodWeb | FilledWeb) -> pd.DataFrame:

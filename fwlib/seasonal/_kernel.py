@@ -55,7 +55,7 @@ _BULGE = np.array(
 
 
 class System(NamedTuple):
-    """A model as arrays. Species are predators, then prey; links are sorted by predator."""
+    """A model as arrays, which a run alters. Predators come first; links go by predator."""
 
     own_mean: Floats  # By species: r of a prey, −m of a predator.
     own_swing: Floats
@@ -64,12 +64,15 @@ class System(NamedTuple):
     handling: Floats
     constant_mean: Floats  # By predator: its rates on all constant food together.
     constant_swing: Floats
-    first_link: NDArray[np.uint32]  # Predator i has the links from entry i up to entry i + 1.
+    # Positions are unsigned, which spares each look-up a test for a negative index.
+    first_link: NDArray[np.uint64]  # Predator i has the links from entry i up to entry i + 1.
     link_prey: NDArray[np.uint32]
     link_mean: Floats
     link_swing: Floats
     efficiency: float
     step_summer: float  # Summer's fraction of the year under step forcing; 0 for the sinusoid.
+    link_rate: Floats  # Working space, by link.
+    searchers: Floats  # Working space, by predator.
 
 
 class Progress(NamedTuple):
@@ -82,29 +85,47 @@ class Progress(NamedTuple):
 
 
 def _compiled(function: _Function) -> _Function:
-    # Sums may be reordered, but NaN and infinity keep their meaning: they reject a step.
+    # No fast maths but fused multiply-add: NaN and infinity must go on rejecting a step.
     options = {"cache": True, "nogil": True, "error_model": "numpy"}
-    return cast(_Function, numba.njit(**options, fastmath={"reassoc", "contract"})(function))
+    return cast(_Function, numba.njit(**options, fastmath={"contract"})(function))
 
 
 @_compiled
-def change(system: System, signal: float, y: Floats, out: Floats) -> None:
+def _change(s: System, signal: float, y: Floats, out: Floats) -> None:
     """Write eq. 2 into ``out``, for the biomasses ``y`` and a seasonal signal from −1 to 1."""
-    s = system
+    for j in range(s.first_link[-1]):
+        s.link_rate[j] = s.link_mean[j] + s.link_swing[j] * signal  # eq. 23
     for k in range(y.size):
         out[k] = s.own_mean[k] + s.own_swing[k] * signal - s.crowding[k] * y[k]
     for i in range(s.per_gram.size):
-        first, last = s.first_link[i], s.first_link[i + 1]
-        alpha = s.constant_mean[i] + s.constant_swing[i] * signal
-        for j in range(first, last):
-            alpha += (s.link_mean[j] + s.link_swing[j] * signal) * y[s.link_prey[j]]  # eq. 8
-        searchers = s.per_gram[i] / (1 + s.handling[i] * alpha)  # eq. 11, per gram of predator
-        out[i] += s.efficiency * alpha * searchers
-        searchers *= y[i]
-        for j in range(first, last):
-            out[s.link_prey[j]] -= (s.link_mean[j] + s.link_swing[j] * signal) * searchers
+        # Eq. 8, as two sums that take turns, so that no addition waits for the one before.
+        one, other = s.constant_mean[i] + s.constant_swing[i] * signal, 0.0
+        for j in range(s.first_link[i], s.first_link[i + 1]):
+            one, other = other + s.link_rate[j] * y[s.link_prey[j]], one
+        alpha = one + other
+        searching = s.per_gram[i] / (1 + s.handling[i] * alpha)  # eq. 11, per gram of predator
+        out[i] += s.efficiency * alpha * searching
+        s.searchers[i] = searching * y[i]
+    for i in range(s.per_gram.size):
+        searchers = s.searchers[i]
+        for j in range(s.first_link[i], s.first_link[i + 1]):
+            out[s.link_prey[j]] -= s.link_rate[j] * searchers
     for k in range(y.size):
         out[k] *= y[k]
+
+
+@_compiled
+def _drop_dead_links(s: System, y: Floats) -> None:
+    """Close up the links, leaving out those of extinct species, which only cost time."""
+    kept = 0
+    for i in range(s.per_gram.size):
+        first, s.first_link[i] = s.first_link[i], kept
+        for j in range(first, s.first_link[i + 1]):
+            if y[i] > 0 and y[s.link_prey[j]] > 0:
+                s.link_prey[kept] = s.link_prey[j]
+                s.link_mean[kept], s.link_swing[kept] = s.link_mean[j], s.link_swing[j]
+                kept += 1
+    s.first_link[-1] = kept
 
 
 @_compiled
@@ -137,27 +158,27 @@ def _try_step(
             for k in range(y.size):
                 new[k] += weight * slopes[earlier, k]
         signal = held if held else math.sin(2 * math.pi * (t + _NODES[stage] * h))
-        change(system, signal, new, slopes[stage])
+        _change(system, signal, new, slopes[stage])
 
 
 @_compiled
-def _worst_error(
-    h: float, y: Floats, new: Floats, slopes: Floats, errors: Floats
-) -> tuple[float, int]:
-    """The step's largest relative error, and whose it is. Leaving (0, ∞) is an infinite error."""
+def _step_error(h: float, y: Floats, new: Floats, slopes: Floats, errors: Floats) -> float:
+    """The root mean square of the living species' relative errors, which go into ``errors``.
+
+    The true solution stays positive and finite, so one that does not has an infinite error.
+    """
     for k in range(y.size):
         error = 0.0
         for stage in range(7):
             error += _ERROR[stage] * slopes[stage, k]
-        errors[k] = h * abs(error) / min(y[k], new[k])
-    worst, culprit = 0.0, 0
+        error = h * abs(error) / min(y[k], new[k])
+        sound = (new[k] > 0) & (new[k] < math.inf) & (error < math.inf)
+        errors[k] = 0.0 if y[k] == 0 else error if sound else math.inf
+    squares, living = 0.0, 0
     for k in range(y.size):
-        if y[k] > 0:
-            if not (0 < new[k] < math.inf and errors[k] < math.inf):
-                return math.inf, k
-            if errors[k] > worst:
-                worst, culprit = errors[k], k
-    return worst, culprit
+        squares += errors[k] * errors[k]
+        living += y[k] > 0
+    return math.sqrt(squares / max(living, 1))
 
 
 @_compiled
@@ -229,18 +250,18 @@ def advance(
     n = y.size
     slopes, curves = np.empty((7, n)), np.empty((4, n))
     new, errors = np.empty(n), np.empty(n)
-    known = np.int64(0)
+    known = int(np.int64(0))  # A literal 0 would make Numba compile `_try_step` twice.
 
     for _ in range(most_steps):
         held, switch = _season(system, t)
         end = min(t + wanted, switch, times[-1])
         h = end - t
         _try_step(system, held, t, h, y, slopes, new, known)
-        error, culprit = _worst_error(h, y, new, slopes, errors)
+        error = _step_error(h, y, new, slopes, errors)
         factor = min(5.0, max(0.2, 0.9 * (tolerance / error) ** 0.2))
         steps_this_year += 1
         if steps_this_year > MOST_STEPS_A_YEAR or (error > tolerance and t + h * factor == t):
-            return STALLED, culprit, (t, wanted, row, steps_this_year)
+            return STALLED, int(errors.argmax()), (t, wanted, row, steps_this_year)
         if error > tolerance:
             wanted, known = h * factor, 1
             continue
@@ -267,6 +288,8 @@ def advance(
             y[k], slopes[0, k] = new[k], slopes[6, k]
             if y[k] > CEILING:
                 return BLEW_UP, k, (end, wanted, row, steps_this_year)
+        if victim >= 0:
+            _drop_dead_links(system, y)
         if np.floor(end) > np.floor(t):
             steps_this_year = 0
         t = end

@@ -7,9 +7,9 @@ import pandas as pd
 
 from fwlib._checks import refuse, require_choice
 from fwlib._model import Regulation
+from fwlib._web import FoodWeb
 from fwlib.seasonal._gaps import FilledWeb, fill_gaps
 from fwlib.seasonal._predation import handling_times
-from fwlib._web import FoodWeb
 
 _PEAK_OVER_AUTUMN = 1.5  # The paper's assumed highest biomass, as a multiple of autumn's.
 FALLBACK_RULE = "eq. 22, as eq. 21 is not positive"

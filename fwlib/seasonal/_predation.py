@@ -5,11 +5,11 @@ from typing import get_args
 import pandas as pd
 
 from fwlib._checks import refuse, require_choice
-from fwlib._seasons import DAYS_PER_YEAR, SEASONS
 from fwlib._model import Response
+from fwlib._seasons import DAYS_PER_YEAR, SEASONS
+from fwlib._web import FoodWeb
 from fwlib.seasonal._gaps import FilledWeb, fill_gaps
 from fwlib.seasonal._intakes import intakes, per_link
-from fwlib._web import FoodWeb
 
 # An intake that equals 1/h on paper can fall short of it by a rounding error.
 _SATURATED = 1 - 1e-9

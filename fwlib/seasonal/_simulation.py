@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from fwlib._checks import check_between, check_choice, refuse
+from fwlib._model import Model
 from fwlib._seasons import DAYS_PER_YEAR
 from fwlib.errors import InputError, SimulationError
-from fwlib._model import Model
 from fwlib.seasonal._equations import Vector, handling_in_use, link_positions
 from fwlib.seasonal._forcing import Forcing, mean_and_swing, seasonal_growth
 
@@ -82,7 +82,8 @@ def simulate(
         forcing: The paper's "sinusoid" (eq. 23), or a "step" that holds each season's rates for
             its real length.
         samples_per_year: Rows of output a year. It has no effect on the solution.
-        tolerance: The error allowed in one step, relative to each species' own biomass.
+        tolerance: The error allowed in one step: the root mean square, over the living species,
+            of the error relative to each one's own biomass.
         extinction_threshold: In g/ha. A species that falls below it is exactly 0 from then on.
 
     Raises:
@@ -126,7 +127,7 @@ def simulate(
             "Check that its competition or self_regulation is above 0."
             if status == _kernel.BLEW_UP
             else f"The solver stalled at year {time:.4g}: {name!r}, at {y[culprit]:.3g} g/ha, "
-            "changes too fast to follow. Check the size and units of its rates and its links' rates."
+            "changes too fast to follow. Check the size and units of its rates and links."
         )
         raise SimulationError(message, name, time)
 
@@ -145,8 +146,9 @@ def _output_times(years: float, samples_per_year: float, n_species: int) -> Vect
     size = years * samples_per_year * (n_species + 1) * 8
     if size > _MOST_OUTPUT_BYTES:
         raise InputError(
-            f"{years:g} years at {samples_per_year:g} samples a year would take {size / 1e9:.3g} GB, "
-            f"and the limit is {_MOST_OUTPUT_BYTES / 1e9:g} GB. Ask for fewer years or samples."
+            f"{years:g} years at {samples_per_year:g} samples a year would take "
+            f"{size / 1e9:.3g} GB, and the limit is {_MOST_OUTPUT_BYTES / 1e9:g} GB. "
+            "Ask for fewer years or samples."
         )
     # The margin keeps a sample from landing a rounding error short of the end.
     before_end = max(1, math.ceil(years * samples_per_year - 1e-6))
@@ -171,10 +173,12 @@ def _as_arrays(model: Model, forcing: Forcing) -> "System":
         handling=handling_in_use(model),
         constant_mean=np.bincount(eater[constant], mean[constant], n).astype(float),
         constant_swing=np.bincount(eater[constant], swing[constant], n).astype(float),
-        first_link=np.searchsorted(eater[order], np.arange(n + 1)).astype(np.uint32),
+        first_link=np.searchsorted(eater[order], np.arange(n + 1)).astype(np.uint64),
         link_prey=(n + eaten[order]).astype(np.uint32),
         link_mean=mean[order],
         link_swing=swing[order],
         efficiency=float(model.efficiency),
         step_summer=model.summer_days / DAYS_PER_YEAR if forcing == "step" else 0.0,
+        link_rate=np.empty(len(order)),
+        searchers=np.empty(n),
     )

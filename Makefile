@@ -1,0 +1,37 @@
+# `make book` and `make test` each set up .venv first. book/running.md has the plain commands.
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.installed
+
+.PHONY: book test lint notebooks models bench clean
+
+book: $(READY)
+	$(BIN)/jupyter-book build . --warningiserror --keep-going
+
+# The tests themselves never download, so the tables are fetched first.
+test: lint
+	$(BIN)/fwlib fetch || echo "Going on without the field tables."
+	$(BIN)/pytest $(PYTEST_ARGS)
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+notebooks: $(READY)
+	$(BIN)/python book/_tools/chapters.py $(CHAPTERS)
+
+models: $(READY)
+	$(BIN)/python data/models/regenerate.py
+
+bench: $(READY)
+	$(BIN)/python tests/benchmarks/simulate.py
+
+clean:
+	rm -rf _build .venv
+
+$(READY): requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed. Name one: make PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --requirement requirements.txt
+	touch $@

@@ -1,0 +1,91 @@
+"""The look that every figure shares."""
+
+import functools
+from collections.abc import Callable, Iterable
+from typing import Any, ParamSpec
+
+import matplotlib.pyplot as plt
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter
+
+from fwlib._checks import refuse, suggestion
+
+# Okabe and Ito's palette, which people with any common colour blindness can tell apart.
+BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
+COLOURS = (BLUE, ORANGE, GREEN, "#CC79A7", "#56B4E9", VERMILION, "#D4C61F")
+MARKERS = ("o", "s", "D", "v", "P", "X", "h")
+DASHES = ("-", "--", "-.", ":")
+INK, GREY = "#222222", "#999999"
+SEASON_COLOURS = {"summer": ORANGE, "winter": BLUE}
+WIDTH = 7.5  # inches
+
+_SETTINGS: dict[Any, Any] = {
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 10,
+    "axes.titleweight": "bold",
+    "figure.constrained_layout.use": True,
+    "figure.dpi": 150,
+    "font.size": 9,
+    "legend.frameon": False,
+    "text.parse_math": False,  # A name is text, dollar signs and all.
+}
+_Arguments = ParamSpec("_Arguments")
+
+
+def styled(draw: Callable[_Arguments, Figure]) -> Callable[_Arguments, Figure]:
+    """Draw in the shared style, and release the figure so that a notebook shows it just once."""
+
+    @functools.wraps(draw)
+    def wrapper(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> Figure:
+        with plt.rc_context(_SETTINGS):
+            figure = draw(*args, **kwargs)
+        plt.close(figure)
+        return figure
+
+    return wrapper
+
+
+def log_axes(axes: Axes, which: str = "xy") -> None:
+    """Make axes logarithmic, with ticks that read 0.01, 1 and 100."""
+    for name in which:
+        axes.set(**{f"{name}scale": "log"})
+        axis = axes.xaxis if name == "x" else axes.yaxis
+        axis.set_major_formatter(FuncFormatter(lambda value, _: _plain(value)))
+        axis.set_minor_formatter(FuncFormatter(functools.partial(_minor_label, axis)))
+
+
+def _minor_label(axis: Axis, value: float, _: int) -> str:
+    """On a short axis, label the ticks between the powers of ten too."""
+    low, high = sorted(axis.get_view_interval())
+    digits = "23456789" if high < 4 * low else "235" if high < 30 * low else ""
+    return _plain(value) if f"{value:e}"[0] in digits else ""
+
+
+def _plain(value: float) -> str:
+    return f"{value:,.0f}" if value >= 1000 else f"{value:.12f}".rstrip("0").rstrip(".")
+
+
+def group_styles(groups: "pd.Series[str]") -> pd.DataFrame:
+    """The legend label, colour and marker of each group. Beyond the largest few, it is "other"."""
+    sizes = groups.value_counts().sort_index()
+    if len(sizes) > len(COLOURS):
+        sizes = sizes.sort_values(ascending=False, kind="stable")
+    styles = [
+        (name, COLOURS[rank], MARKERS[rank]) if rank < len(COLOURS) else ("other", GREY, "*")
+        for rank, name in enumerate(sizes.index)
+    ]
+    return pd.DataFrame(styles, index=sizes.index, columns=["label", "colour", "marker"])
+
+
+def full_name(species: str, common_name: str) -> str:
+    latin = species.replace("_", " ")
+    return f"{common_name} ({latin})" if common_name not in ("", latin) else latin
+
+
+def require_species(names: Iterable[str], known: pd.Index, kind: str) -> None:
+    refuse([f"{n!r} is not a {kind} here.{suggestion(n, known)}" for n in names if n not in known])

@@ -1,0 +1,152 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#     notebook_metadata_filter: fwlib,-jupytext.text_representation
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # The model
+#
+# *Paper: §3.1, eqs. 2–3, Table 1.*
+#
+# What makes each population grow or shrink? The model has one equation for each species, and only
+# two kinds of equation. This chapter states them, and runs them on a web small enough to see through.
+# The chapters that follow estimate their parameters for Białowieża.
+
+# %%
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+import fwlib
+from fwlib import plots
+
+# %% [markdown]
+# ## Two equations
+#
+# Populations are measured as biomass, in grams per hectare: $C_i$ for predator $i$ (the consumer) and
+# $R_k$ for prey $k$ (the resource). Time is in years.
+#
+# $$
+# \begin{aligned}
+# \frac{dC_i}{dt} &= C_i \left( -m_i - g_i C_i + e \sum_k \frac{f_{ki}(\mathbf{R})}{M_i} \right) \\
+# \frac{dR_k}{dt} &= R_k \left( r_k - \beta_k R_k \right) - \sum_i \frac{f_{ki}(\mathbf{R})}{M_i} \, C_i
+# \end{aligned} \tag{2}
+# $$
+#
+# A **prey** left alone grows logistically, at the rate $r_k$, towards a carrying capacity of
+# $r_k / \beta_k$. Each predator takes $f_{ki}$ grams of it a year, and there are $C_i / M_i$ such
+# predators on a hectare.
+#
+# A **predator** turns a fraction $e$ of what it eats into its own biomass. It dies at a baseline rate
+# $m_i$, and faster when crowded. That crowding term, $g_i C_i$, is called **self-regulation**, and
+# stands for the contest over territories.
+#
+# Prey of different species never meet in these equations. They still harm each other, because each
+# one feeds predators that also eat the rest. This is *apparent competition*, and it is how species
+# are lost in this model.
+#
+# ## How much does one predator eat?
+#
+# The **functional response** $f_{ki}$ comes in two versions. Under **type I**, a predator eats in
+# proportion to what there is:
+#
+# $$
+# f_{ki}(\mathbf{R}) = \gamma_{ki} R_k \tag{3a}
+# $$
+#
+# Under **type II**, time spent handling food is lost to searching:
+#
+# $$
+# f_{ki}(\mathbf{R}) = \frac{a_{ki} R_k}{1 + h_i \sum_j a_{ji} R_j} \tag{3b}
+# $$
+#
+# $\gamma_{ki}$ and $a_{ki}$ are **discovery rates**: the hectares that one predator clears of that
+# prey in a year of searching. The sum runs over all of the predator's prey, so a predator that is
+# full of mice takes fewer voles, and its total intake can never pass $1/h_i$.
+
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "The two functional responses, for an invented predator with a discovery rate of 100 ha/y and a ceiling of 40 kg/y. Other food lowers the type II intake of this prey."}, "image": {"alt": "Intake against prey biomass. Type I is a straight line. Type II bends below it, and lies lower still when other food is present."}}
+prey_biomass = np.linspace(0, 800, 200)  # g/ha
+found = 100 * prey_biomass  # g/y
+h = 1 / 40_000  # y/g
+responses = {
+    "type I": found,  # eq. 3a
+    "type II": found / (1 + h * found),  # eq. 3b
+    "type II, with 400 g/ha of other prey": found / (1 + h * (found + 100 * 400)),
+}
+table = pd.DataFrame(responses, index=prey_biomass) / 1000
+plots.curves(table, "Prey biomass (g/ha)", "Intake of one predator (kg/y)")
+
+# %% [markdown]
+# ## The parameters
+#
+# This is the paper's Table 1, with each quantity's name in a `fwlib.Model` and the chapter that
+# estimates it.
+#
+# | Symbol | Meaning | Unit | In a model | Estimated in |
+# |---|---|---|---|---|
+# | $t$ | time | y | | |
+# | $C_i$, $R_k$ | biomass | g/ha | `initial_biomass` | spring counts |
+# | $r_k$ | prey growth rate | 1/y | `growth_rate` | [Prey](05_prey.ipynb) |
+# | $\beta_k$ | competition within a prey species | ha/g/y | `competition` | [Prey](05_prey.ipynb) |
+# | $m_i$ | baseline mortality | 1/y | `mortality` | [Mortality](06_mortality.ipynb) |
+# | $g_i$ | self-regulation | ha/g/y | `self_regulation` | [Mortality](06_mortality.ipynb) |
+# | $e$ | conversion efficiency | none | `efficiency` | assumed: 0.1 |
+# | $M_i$ | predator body mass | g | `body_mass` | field tables |
+# | $\gamma_{ki}$, $a_{ki}$ | discovery rate | ha/y per head | `links` | [Predation](04_predation.ipynb) |
+# | $\bar\gamma_{ki}$, $\bar a_{ki}$ | its yearly mean | ha/y per head | from `links` | [Forcing](07_forcing.ipynb) |
+# | $\epsilon_{ki}$ | its seasonal amplitude | none | from `links` | [Forcing](07_forcing.ipynb) |
+# | $1/h_i$ | greatest intake | g/y per head | 1/`handling_time` | [Predation](04_predation.ipynb) |
+#
+# ## A web of three species
+#
+# Take one owl and two prey, with **invented** round numbers and no seasons. The vole breeds fast, and
+# the songbird slowly. The owl finds both equally easily.
+
+# %%
+prey = pd.DataFrame(
+    {"initial_biomass": [200, 50], "growth_rate": [6, 2], "competition": [0.006, 0.02]},
+    index=["vole", "songbird"],
+).assign(growth_amplitude=0)
+owl = {"initial_biomass": 2, "body_mass": 500, "mortality": 0.05, "self_regulation": 0.4}
+predators = pd.DataFrame(owl, index=["owl"]).assign(handling_time=0)
+links = pd.DataFrame({"predator": "owl", "prey": prey.index, "summer": 100, "winter": 100})
+
+toy = fwlib.Model(prey, predators, links, response="I", name="Invented web")
+run = fwlib.simulate(toy, years=12)
+run
+
+# %% mystnb={"figure": {"caption": "Apparent competition in an invented web. Voles keep the owl common, and the owl eats the songbird to extinction."}, "image": {"alt": "Biomass on a log scale over twelve years. Vole and owl level off within two years, while the songbird falls steadily until its line ends."}}
+plots.biomass(run, ["vole", "owl", "songbird"])
+
+# %% [markdown]
+# The outcome can be worked out on paper. With the songbird gone, setting both rates of eq. 2 to zero
+# gives two linear equations in $R$ and $C$. The simulation settles on their solution.
+
+# %%
+r, beta, gamma, M, m, g, e = 6, 0.006, 100, 500, 0.05, 0.4, 0.1
+R, C = np.linalg.solve([[beta, gamma / M], [e * gamma / M, -g]], [r, m])
+end = run.biomass.iloc[-1]
+print(f"On paper:  vole {R:.1f}, owl {C:.2f} g/ha")
+print(f"Simulated: vole {end['vole']:.1f}, owl {end['owl']:.2f} g/ha")
+print(f"That many owls take {gamma * C / M:.1f} of each gram of songbird a year.")
+
+# %% [markdown]
+# The songbird can replace only 2 grams per gram a year, so it cannot hold on. The voles are to blame,
+# as we can show by taking them away.
+
+# %%
+no_voles = replace(toy, prey=prey.assign(initial_biomass=[0, 50]))
+fwlib.simulate(no_voles, years=12).biomass.iloc[[-1]].round(1)
+
+# %% [markdown]
+# On songbirds alone the owl stays scarce, and the two live together. Białowieża has 121 prey that share
+# 21 predators, so how many of them persist is a real test of the model.
+#
+# First it needs numbers, starting with [predation](04_predation.ipynb).

@@ -1,0 +1,210 @@
+# ---
+# jupyter:
+#   fwlib:
+#     needs_tables: true
+#   jupytext:
+#     formats: ipynb,py:percent
+#     notebook_metadata_filter: fwlib,-jupytext.text_representation
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Predator mortality
+#
+# *Paper: §3.5–3.6, eqs. 19–22, Fig. 3D–E.*
+#
+# What stops the predators from multiplying until the prey are gone? In
+# [eq. 2](03_model.ipynb#two-equations) they die of old age, at the rate $m_i$, and of crowding, at the
+# rate $g_i C_i$. The second turns out to be much the larger, and the harder to estimate.
+
+# %%
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+import fwlib
+from fwlib import plots, seasonal
+
+web = fwlib.datasets.bialowieza()
+predators, names = web.predators, web.common_names
+owl = predators.loc["Strix_aluco"]
+
+# %% [markdown]
+# ## Baseline mortality
+#
+# With no crowding, a predator should live about as long as its species can. So the baseline is the
+# inverse of the greatest longevity $\Lambda_i$ in the AnAge database, wild or captive:
+#
+# $$
+# m_i = 1 / \Lambda_i \tag{19}
+# $$
+
+# %%
+m = 1 / owl["longevity"]  # eq. 19
+print(f"A tawny owl can live {owl['longevity']} years, so m = {m:.3f} a year.")
+
+# %% [markdown]
+# Large animals are known to live longer, so these rates should fall with body mass $M_i$. The paper
+# checks that with an analysis of covariance, which fits parallel lines to birds and mammals:
+#
+# $$
+# \ln m_{ig} = \bar m + \tau_g + \alpha \left( \ln M_{ig} - \ln \bar M \right) + \epsilon_{ig} \tag{20}
+# $$
+#
+# Here $\bar m$ is the overall level, $\tau_g$ the effect of group $g$, $\alpha$ the common slope, $\bar M$
+# the mean body mass and $\epsilon_{ig}$ the residual. The fit is only a check: the model uses eq. 19.
+
+# %%
+mortality = seasonal.baseline_mortality(web)
+fit = seasonal.fit_allometry(mortality, predators["body_mass"], predators["group"])  # eq. 20
+low, high = fit.slope_interval
+ratio = np.exp(fit.intercepts["mammals"] - fit.intercepts["birds"])
+print(f"Slope {fit.slope:.2f}, with a 95% interval from {low:.2f} to {high:.2f}")
+print(f"A mammal dies {ratio:.1f} times as fast as a bird of its mass.")
+fit.anova.round({"sum_of_squares": 2, "F": 1, "p": 4}).astype(object).fillna("")
+
+# %% mystnb={"figure": {"caption": "**The paper's Fig. 3D, recomputed.** The lines are eq. 20, with 95% confidence bands."}, "image": {"alt": "Baseline mortality against body mass on log axes. Birds and mammals follow parallel falling lines, with mammals above."}}
+plots.mortality(web)
+
+# %% [markdown]
+# The slope is the paper's −0.19, and its interval includes the −1/4 of
+# [eq. 17](05_prey.ipynb#growth-from-body-mass).
+#
+# ## Self-regulation, two ways
+#
+# Nobody observes $g_i$ directly. The paper estimates it in two ways, and runs the model with each.
+# `fwlib` calls them `regulation="data"` and `regulation="model"`.
+#
+# ### From observed growth: `data`
+#
+# Suppose that the forest is full: the usual biomass $\bar C_i$ is the one at which crowding just
+# cancels the predator's growth rate $r_i$. Then
+#
+# $$
+# r_i - g_i \bar C_i = 0 \quad \Rightarrow \quad (g_i)_{\text{data}} = \frac{(r_i)_{\text{obs}}}{\bar C_i} \tag{21}
+# $$
+#
+# The observed growth rate is the rise in biomass over the 168 days of summer,
+#
+# $$
+# (r_i)_{\text{obs}} = \frac{365}{168} \ln \frac{C_i^{\text{autumn}}}{C_i^{\text{spring}}} ,
+# $$
+#
+# and the spring biomass stands for $\bar C_i$, as it does in the authors' tables.
+
+# %%
+spring, autumn = owl["density_spring"] * owl["body_mass"], owl["biomass_autumn"]
+r = 365 / 168 * np.log(autumn / spring)
+print(f"Owls rise from {spring:.2f} to {autumn:.2f} g/ha, so r = {r:.2f} a year.")
+print(f"g = {r / spring:.3f} ha/g/y")  # eq. 21
+
+# %% [markdown]
+# ### From the greatest intake: `model`
+#
+# Or suppose that food is endless, so that each predator eats at its ceiling $1/h_i$
+# ([eq. 13](04_predation.ipynb#handling-time)). Crowding alone must then stop the population, and the
+# paper assumes that it does so at 1.5 times the autumn biomass:
+#
+# $$
+# (g_i)_{\text{model}} = \frac{e \, / \, (h_i M_i) - m_i}{1.5 \, C_i^{\text{autumn}}} \tag{22}
+# $$
+#
+# The $e$ is the conversion efficiency, 0.1, and not an exponential.
+
+# %%
+h = seasonal.handling_times(web)[owl.name]
+r_max = web.efficiency / (h * owl["body_mass"]) - m
+g = r_max / (1.5 * autumn)  # eq. 22
+print(f"A fully fed owl population grows at {r_max:.1f} a year, so g = {g:.3f} ha/g/y.")
+print(f"In spring, crowding then kills {g * spring / m:.0f} times as many owls as old age does.")
+
+# %% [markdown]
+# ## Which growth rates does `data` use?
+#
+# The authors published their code and tables, which lets us compare in detail, and here we find a
+# difference. The growth rates in their archive are not those of the formula above.
+
+# %%
+archived, printed = predators["growth_rate"], seasonal.breeding_growth(web)
+both = {"in the archive": archived, "from the biomasses": printed}
+pd.DataFrame(both).agg(["min", "median", "max"]).round(1).T.add_suffix(" r (1/y)")
+
+# %% [markdown]
+# A rate of 11 a year would multiply a population more than a hundredfold in one summer. The archived
+# values come from dividing the autumn *biomass* (g/ha) by the spring *density* (animals per ha), and
+# they are listed in a different order of species. Doing the same gives the same 21 numbers:
+
+# %%
+mixed = 365 / 168 * np.log(predators["biomass_autumn"] / predators["density_spring"])
+print("The same set of values:", np.allclose(np.sort(mixed), np.sort(archived), atol=0.005))
+factor = (archived / printed)[printed > 0]
+print(f"The archived rates make g {factor.min():.0f} to {factor.max():.0f} times as large.")
+
+# %% [markdown]
+# The paper's results rest on the archived rates. So that our simulations can be set beside the
+# paper's, **`data` in this book means eq. 21 with the archived growth rates**, unless we say otherwise.
+# They are loaded as the predators' `growth_rate`, which takes the place of the biomass ratio. Drop that
+# column, and you have eq. 21 as printed.
+
+# %%
+as_printed = replace(web, predators=predators.drop(columns="growth_rate"))
+variants = {
+    "model (eq. 22)": (web, "model"),
+    "data (eq. 21, archived rates)": (web, "data"),
+    "eq. 21 from the biomasses": (as_printed, "data"),
+}
+estimates = {label: seasonal.self_regulation(*variant) for label, variant in variants.items()}
+estimates["eq. 21 from the biomasses"]["regulation_rule"].value_counts().to_frame("predators")
+
+# %%
+print("Growth not positive:", printed[printed <= 0].rename(names).round(2).to_dict())
+
+# %% [markdown]
+# The otter's autumn biomass is below its spring biomass, so eq. 21 gives it a negative $g_i$. Crowding
+# would then make otters multiply without limit. `fwlib` uses eq. 22 for such a predator, and lists that
+# among the model's filled gaps.
+
+# %% mystnb={"figure": {"caption": "**The paper's Fig. 3E, recomputed**, with eq. 21 as printed added. Lines are regressions with 95% confidence bands. The otter, at 6 kg, has the value of eq. 22 in the third series."}, "image": {"alt": "Three estimates of self-regulation against body mass on log axes. All fall with mass. The archived rates give the highest values, eq. 22 the middle ones and eq. 21 from the biomasses the lowest."}}
+plots.self_regulation(web, {label: table["self_regulation"] for label, table in estimates.items()})
+
+# %% [markdown]
+# ## Does it matter?
+#
+# Yes. Here is the number of species, of 142, that are alive after
+# [a hundred simulated years](08_simulations.ipynb) with each estimate.
+
+# %%
+alive = {
+    f"type {response}": {
+        label: len(fwlib.simulate(fwlib.parameterise(tables, response, regulation)).persisting)
+        for label, (tables, regulation) in variants.items()
+    }
+    for response in ("I", "II")
+}
+pd.DataFrame(alive)
+
+# %% [markdown]
+# Stronger self-regulation means fewer predators, and more prey survive. That agrees with the paper's
+# reasoning. But the paper finds that the estimate from observed growth keeps the *most* species, and
+# that holds only with the archived rates. As printed, eq. 21 keeps the fewest.
+#
+# ## Check against the authors' archive
+#
+# The archive rounds $m_i$ to five decimals and the $g_i$ of eq. 22 to two.
+
+# %%
+archive = fwlib.datasets.bialowieza_archive().predators
+g_model, g_data, _ = (table["self_regulation"] for table in estimates.values())
+for label, ours, theirs, rounding in (
+    ("m", mortality, archive["mortality"], 0.5e-5),
+    ("g, model", g_model, archive["regulation_model"], 0.5e-2),
+    ("g, data", g_data, archive["regulation_data"], 1e-9),
+):
+    print(f"{label}: {((ours - theirs).abs() <= rounding).sum()} of {len(theirs)} predators agree")
+
+# %% [markdown]
+# Every parameter now has a value. What remains is to [make the seasons turn](07_forcing.ipynb).

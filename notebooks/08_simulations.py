@@ -1,0 +1,201 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#     notebook_metadata_filter: fwlib,-jupytext.text_representation
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Simulations
+#
+# *Paper: §4.3–5, Fig. 4.*
+#
+# Every parameter came from field tables, and none was tuned to keep a species alive. Does the community
+# hold together? We start each species at its spring biomass, and run the model for a hundred years.
+
+# %%
+import numpy as np
+import pandas as pd
+from scipy.integrate import solve_ivp
+
+import fwlib
+from fwlib import plots, seasonal
+
+model = fwlib.datasets.bialowieza_model(response="II", regulation="model")
+names = model.species["common_name"]
+run = fwlib.simulate(model, years=100)
+run
+
+# %% [markdown]
+# That model ships with `fwlib`. It is what `fwlib.parameterise(fwlib.datasets.bialowieza())` gives, by
+# the steps of the last four chapters.
+#
+# The result has a row for each week and a column for each species, in g/ha. As in the paper, a species
+# that falls below $10^{-6}$ g/ha is extinct. That is less than a gram in the whole study area.
+
+# %%
+owl, vole, deer, root_vole = (
+    "Strix_aluco",
+    "Clethrionomys_glareolus",
+    "Capreolus_capreolus",
+    "Microtus_oeconomus",
+)
+run.biomass.loc[[0, 0.5, 1, 10, 100], [owl, vole, deer, root_vole]].rename(columns=names).round(1)
+
+# %% mystnb={"figure": {"caption": "The first eight years for four species, under type II with `model` regulation. The root vole's line ends where it goes extinct."}, "image": {"alt": "Biomass on a log scale. Tawny owl, bank vole and roe deer settle into yearly cycles, while the root vole falls in steps to extinction near year five."}}
+plots.biomass(run, [owl, vole, deer, root_vole], end=8)
+
+# %% [markdown]
+# Bank voles boom every summer and crash every winter. The owl hardly moves, held by its territories and
+# fed by many prey. The root vole recovers each summer, but loses more each winter. The roe deer looks
+# steady here, but the table shows it dwindling over the decades.
+#
+# ## Four variants
+#
+# There are two functional responses and two estimates of self-regulation, so four models. `model` is
+# eq. 22. `data` is eq. 21 with the
+# [growth rates in the authors' archive](06_mortality.ipynb#which-growth-rates-does-data-use), which are
+# much higher than those that eq. 21 gives from the biomasses.
+
+# %%
+runs = {
+    f"Type {response}, {regulation}": fwlib.simulate(
+        fwlib.datasets.bialowieza_model(response, regulation), years=100
+    )
+    for response in ("I", "II")
+    for regulation in ("model", "data")
+}
+
+# %% mystnb={"figure": {"caption": "**The paper's Fig. 4, recomputed**; the rows are its panels A to D. Left: total predator biomass against total prey biomass, each on its own vertical scale. A closed loop is a cycle that repeats. Right: every species over the last ten years."}, "image": {"alt": "Four rows of a phase portrait beside a time series. In each, a short transient leads to one closed loop, and all species oscillate once a year. The type II loops span a much smaller range of predator biomass."}}
+plots.dynamics(runs)
+
+
+# %% tags=["hide-input"]
+def summarise(run):
+    predators = run.biomass.loc[90:, run.model.predators.index].sum(axis="columns")
+    return {
+        "alive, of 142": len(run.persisting),
+        "alive (%)": round(100 * len(run.persisting) / run.biomass.shape[1]),
+        "predators alive, of 21": run.model.predators.index.isin(run.persisting).sum(),
+        "lost in the first 10 years": (run.extinction_times < 10).sum(),
+        "lost later": (run.extinction_times >= 10).sum(),
+        "all predators, yearly low (g/ha)": round(predators.min()),
+        "all predators, yearly high (g/ha)": round(predators.max()),
+    }
+
+
+pd.DataFrame({label: summarise(run) for label, run in runs.items()})
+
+# %% [markdown]
+# The community holds. In every variant all 21 predators and more than 80% of all species are alive after
+# a century, and the totals settle within a few years into a loop that repeats each year. Stronger
+# self-regulation (`data`) keeps predators scarcer and saves more prey. A saturating appetite (type II)
+# damps the predators' yearly swing. All of this agrees with the paper.
+#
+# One result does not. The paper finds that type II *lowers* persistence, to about 78% at worst, and
+# remarks on the surprise. Here type II keeps as many species as type I, or more. The cause is in the
+# authors' archived simulation code, where the prey's loss under type II is computed by a formula that
+# differs from [eq. 3b](03_model.ipynb#how-much-does-one-predator-eat), while the predators' gain follows it.
+# This book uses eq. 3b for both, so every gram that a predator eats is a gram that a prey loses.
+#
+# ## Who is lost?
+#
+# Thirty prey are lost in at least one variant, and six in all four.
+
+# %%
+lost = pd.DataFrame({label: run.extinction_times for label, run in runs.items()})
+print(f"{len(lost)} prey are lost in at least one variant:")
+print(model.prey.loc[lost.index, "group"].value_counts().sort_index().to_dict())
+always = lost.dropna().sort_values("Type I, model").rename(names)
+always.round(1).rename_axis(index="year of extinction")
+
+# %% [markdown]
+# Most of the losses are birds. Why these? Compare, for each prey, the toll that the field data imply
+# with the growth rate that must pay for it. Under type I the toll is the sum of $\bar\gamma_{ki} C_i / M_i$ over its predators,
+# here at their spring densities.
+
+# %%
+linear = runs["Type I, model"].model
+density = linear.predators["initial_biomass"] / linear.predators["body_mass"]
+toll = linear.links.mean(axis="columns").mul(density, level="predator").groupby("prey").sum()
+overdrawn = toll[linear.prey.index] > linear.prey["growth_rate"]
+fate = np.where(overdrawn.index.isin(runs["Type I, model"].extinct), "lost", "alive")
+budget = np.where(overdrawn, "toll above growth rate", "toll below growth rate")
+pd.crosstab(budget, fate, rownames=["prey"], colnames=["type I, model"])
+
+# %% [markdown]
+# Of the 25 prey lost, 19 were doomed before the simulation began: the tables have them eaten faster
+# than they can breed. Since these animals do live in the forest, the fault lies with the inputs. A
+# density may be too low for the places where the prey is caught, or a share of the diet too high.
+#
+# Alive at year 100 does not mean safe, either. These survivors fell by more than a quarter in the last
+# ten years:
+
+# %%
+for label, variant in runs.items():
+    first, before, last = (variant.biomass.loc[year, variant.persisting] for year in (0, 90, 100))
+    for name in last.index[last < 0.75 * before]:
+        print(
+            f"{label}: {names[name]}, from {first[name]:.3g} g/ha at the start to {last[name]:.2g}"
+        )
+
+# %% [markdown]
+# ## Does the shape of the seasons matter?
+#
+# The paper's sine wave is an assumption. Here is the same model with
+# [step forcing](07_forcing.ipynb#a-step-instead-of-a-wave), which holds each season's rates for its real
+# length.
+
+# %%
+stepped = {
+    label: fwlib.simulate(run.model, years=100, forcing="step") for label, run in runs.items()
+}
+by_forcing = {"sinusoid": runs, "step": stepped}
+pd.DataFrame(
+    {
+        shape: {label: len(r.persisting) for label, r in group.items()}
+        for shape, group in by_forcing.items()
+    }
+).add_prefix("alive, ")
+
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "The bank vole's last two years under each forcing, for type II with `model` regulation."}, "image": {"alt": "Two yearly cycles of bank vole biomass. The sinusoid gives a smooth hump; the step gives a plateau in late summer that ends in a sharp fall."}}
+voles = {
+    shape: group["Type II, model"].biomass.loc[98:, vole] for shape, group in by_forcing.items()
+}
+plots.curves(pd.DataFrame(voles), "Time (years)", "Bank vole biomass (g/ha)")
+
+# %% [markdown]
+# The step gives the year a sharper shape, but changes the number of survivors by two at most.
+# Persistence depends far more on self-regulation than on the shape of the seasons.
+#
+# ## Can the solver be trusted?
+#
+# The paper used Matlab's `ode45` with relative and absolute tolerances of $10^{-6}$. `simulate` uses the
+# same Dormand–Prince method, compiled [for speed](../book/speed.md), with the same relative tolerance. It
+# has no absolute tolerance, since one of $10^{-6}$ g/ha would allow errors as large as the extinction
+# threshold itself.
+#
+# As a check, give [the NumPy equations](07_forcing.ipynb#the-whole-model-in-code) to a different method
+# in SciPy, at a far tighter tolerance, and compare after ten years.
+
+# %%
+start = model.species["initial_biomass"]
+solution = solve_ivp(seasonal.equations(model), (0, 10), start, "DOP853", rtol=1e-10, atol=1e-14)
+reference = pd.Series(solution.y[:, -1], index=start.index)
+error = (run.biomass.loc[10] / reference - 1)[reference > 0.001].abs()
+print(f"{(error < 1e-4).sum()} of the {len(error)} species above 0.001 g/ha agree to within 0.01%.")
+
+# %% [markdown]
+# ## Run it yourself
+#
+# From a terminal, this writes the weekly biomasses, the parameters and a summary to a folder:
+#
+# ```bash
+# fwlib run bialowieza --response II --regulation model --years 100 --out results
+# ```
+#
+# [Using fwlib](../book/library.md) describes those files, and how to change a model and run it again.
