@@ -11,14 +11,28 @@ execute:
   stderr_output: error
   timeout: 300
 
+latex:
+  use_jupyterbook_latex: false
+
 parse:
   myst_enable_extensions: [colon_fence, dollarmath]
 
 sphinx:
-  extra_extensions: [sphinx-mathjax-offline]
   local_extensions:
     execution: book/_tools
   config:
+    # Jupyter Book's own list, less Thebe and the unused, plus a local MathJax.
+    extensions:
+      - myst_nb
+      - jupyter_book
+      - sphinx_book_theme
+      - sphinx_comments
+      - sphinx_copybutton
+      - sphinx_external_toc
+      - sphinx_togglebutton
+      - sphinx-mathjax-offline
+      - execution
+    html_context: {default_mode: auto}
     html_static_path: [book/_static]
     html_css_files: [book.css]
     myst_heading_anchors: 3

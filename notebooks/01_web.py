@@ -74,9 +74,9 @@ record.groupby(["quantity", "rule"]).size().to_frame("times used")
 # [constant food](07_forcing.ipynb#constant-food). The other 142 species have dynamics of their own.
 
 # %%
-pd.concat({"predators": filled.predators, "prey": filled.prey}, names=["level"]).groupby(
-    ["level", "group"]
-).size().to_frame("species")
+levels = {"predators": filled.predators, "prey": filled.prey}
+species = pd.concat(levels, names=["level"])
+species.groupby(["level", "group"]).size().to_frame("species")
 
 # %% [markdown]
 # ## From shares to grams
@@ -98,14 +98,14 @@ for season in ("summer", "winter"):
     share = filled.shares.loc[(owl, vole), season]
     days = filled.predators.loc[owl, f"days_{season}"]
     grams = appetite * share * days  # eq. 1
-    print(f"{season}: {appetite} g/day × {share:.3f} × {days:.0f} days = {grams:,.0f} g")
+    print(
+        f"{season}: {appetite} g/day × {share:.3f} × {days:.0f} days = {grams:,.0f} g"
+    )
 
 # %%
 intakes = seasonal.intakes(web)  # eq. 1, for every link
 voles = intakes.loc[(owl, vole)] / web.prey.loc[vole, "body_mass"]
-print(
-    f"One owl eats {voles['summer']:.0f} bank voles in summer and {voles['winter']:.0f} in winter."
-)
+print("One owl eats {:.0f} bank voles in summer and {:.0f} in winter.".format(*voles))
 
 # %% [markdown]
 # That is a vole a day in winter, and one every other day in summer, when there is more else to eat.
@@ -138,7 +138,8 @@ plots.food_web(web)
 # %%
 fluxes = seasonal.fluxes(web).drop(list(filled.constant_food), level="prey")
 by_group = fluxes.groupby("prey").sum().groupby(filled.prey["group"]).sum()
-by_group.sort_values("summer", ascending=False).head(6).round().astype(int).add_suffix(" (g/ha)")
+largest = by_group.nlargest(6, "summer")
+largest.round().astype(int).add_suffix(" (g/ha)")
 
 # %% [markdown]
 # Summer moves more biomass than winter, though it is the shorter season, because so many more
@@ -151,12 +152,14 @@ by_group.sort_values("summer", ascending=False).head(6).round().astype(int).add_
 # food to its predator, so any network measure is a line away.
 
 # %%
-summer, winter = seasonal.season_graph(web, "summer"), seasonal.season_graph(web, "winter")
-graphs = {"summer": summer, "winter": winter, "in both": nx.intersection(summer, winter)}
+summer = seasonal.season_graph(web, "summer")
+winter = seasonal.season_graph(web, "winter")
+both = nx.intersection(summer, winter)
+
 counts = {}
-for label, graph in graphs.items():
+for label, graph in {"summer": summer, "winter": winter, "in both": both}.items():
     predators = sum(name in web.predators.index for name in graph)
-    counts[label] = [predators, len(graph) - predators, len(graph), graph.number_of_edges()]
+    counts[label] = [predators, len(graph) - predators, len(graph), len(graph.edges)]
 pd.DataFrame(counts, index=["predators", "foods", "all species", "links"])
 
 # %% [markdown]
@@ -165,9 +168,12 @@ pd.DataFrame(counts, index=["predators", "foods", "all species", "links"])
 # own totals imply 75 too: 115 summer foods and 84 winter foods make 124 only if 75 are shared.
 
 # %%
-print("No winter diet:", ", ".join(names[[n for n in filled.predators.index if n not in winter]]))
+away = filled.predators.index.difference(list(winter))
+print("No winter diet:", ", ".join(names[away]))
 print("Most predators in summer:")
-for name, degree in sorted(summer.out_degree, key=lambda item: (-item[1], item[0]))[:3]:
+for name, degree in sorted(summer.out_degree, key=lambda item: (-item[1], item[0]))[
+    :3
+]:
     print(f"  {names[name]}, eaten by {degree}")
 
 # %% [markdown]

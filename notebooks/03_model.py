@@ -35,7 +35,7 @@ from fwlib import plots
 #
 # $$
 # \begin{aligned}
-# \frac{dC_i}{dt} &= C_i \left( -m_i - g_i C_i + e \sum_k \frac{f_{ki}(\mathbf{R})}{M_i} \right) \\
+# \frac{dC_i}{dt} &= C_i \left( -m_i - g_i C_i + e \sum_k \frac{f_{ki}(\mathbf{R})}{M_i} \right) \cr
 # \frac{dR_k}{dt} &= R_k \left( r_k - \beta_k R_k \right) - \sum_i \frac{f_{ki}(\mathbf{R})}{M_i} \, C_i
 # \end{aligned} \tag{2}
 # $$
@@ -111,12 +111,11 @@ plots.curves(table, "Prey biomass (g/ha)", "Intake of one predator (kg/y)")
 
 # %%
 prey = pd.DataFrame(
-    {"initial_biomass": [200, 50], "growth_rate": [6, 2], "competition": [0.006, 0.02]},
-    index=["vole", "songbird"],
-).assign(growth_amplitude=0)
-owl = {"initial_biomass": 2, "body_mass": 500, "mortality": 0.05, "self_regulation": 0.4}
-predators = pd.DataFrame(owl, index=["owl"]).assign(handling_time=0)
-links = pd.DataFrame({"predator": "owl", "prey": prey.index, "summer": 100, "winter": 100})
+    {"initial_biomass": [200, 50], "growth_rate": [6, 2]}, index=["vole", "songbird"]
+).assign(competition=[0.006, 0.02], growth_amplitude=0)
+predators = pd.DataFrame({"initial_biomass": 2, "body_mass": 500}, index=["owl"])
+predators = predators.assign(mortality=0.05, self_regulation=0.4, handling_time=0)
+links = pd.DataFrame(dict(predator="owl", prey=prey.index, summer=100, winter=100))
 
 toy = fwlib.Model(prey, predators, links, response="I", name="Invented web")
 run = fwlib.simulate(toy, years=12)
@@ -135,10 +134,10 @@ R, C = np.linalg.solve([[beta, gamma / M], [e * gamma / M, -g]], [r, m])
 end = run.biomass.iloc[-1]
 print(f"On paper:  vole {R:.1f}, owl {C:.2f} g/ha")
 print(f"Simulated: vole {end['vole']:.1f}, owl {end['owl']:.2f} g/ha")
-print(f"That many owls take {gamma * C / M:.1f} of each gram of songbird a year.")
+print(f"That many owls kill songbirds at a rate of {gamma * C / M:.1f} a year.")
 
 # %% [markdown]
-# The songbird can replace only 2 grams per gram a year, so it cannot hold on. The voles are to blame,
+# The songbird's growth rate is only 2 a year, so it cannot hold on. The voles are to blame,
 # as we can show by taking them away.
 
 # %%

@@ -62,7 +62,9 @@ intakes = seasonal.intakes(web)
 # %%
 eta = web.season_fractions
 G = intakes.loc[(owl, vole)]
-R = pd.Series({season: web.prey.loc[vole, f"biomass_{season}"] for season in eta.index})
+R = pd.Series(
+    {season: web.prey.loc[vole, f"biomass_{season}"] for season in eta.index}
+)
 gamma = G / (eta * R)  # eq. 6
 pd.DataFrame({"G (g)": G, "R (g/ha)": R, "γ (ha/y)": gamma}).round(1)
 
@@ -123,11 +125,11 @@ pd.DataFrame({"G (g)": G, "R (g/ha)": R, "γ (ha/y)": gamma}).round(1)
 # $$
 
 # %%
-adult, young, births = web.predators.loc[owl, ["daily_intake", "juvenile_intake", "birth_rate"]]
+adult, young = web.predators.loc[owl, ["daily_intake", "juvenile_intake"]]
+births = web.predators.loc[owl, "birth_rate"]
 h = 1 / (365 * (adult + births * young))  # eq. 13
-print(
-    f"An owl needs {365 * adult / 1000:.1f} kg a year, and can catch at most {1 / h / 1000:.1f} kg."
-)
+print(f"An owl needs {365 * adult / 1000:.1f} kg a year.")
+print(f"It can catch at most {1 / h / 1000:.1f} kg.")
 
 # %% [markdown]
 # ### Accessibility and discovery rates
@@ -156,7 +158,8 @@ print(
 eating = intakes.loc[owl].sum() / eta  # g/y, all prey together
 alpha = eating / (1 - h * eating)  # eq. 15
 a = web.shares.loc[(owl, vole)] * alpha / R  # eq. 16
-pd.DataFrame({"time handling (%)": 100 * h * eating, "a (ha/y)": a, "a / γ": a / gamma}).round(1)
+table = {"time handling (%)": 100 * h * eating, "a (ha/y)": a, "a / γ": a / gamma}
+pd.DataFrame(table).round(1)
 
 # %% [markdown]
 # The type II owl spends 59% of its time handling food, so it has to search 2.4 times as fast as the
@@ -185,7 +188,7 @@ plots.curves(
 handling = seasonal.handling_times(web)
 alphas = seasonal.accessibility(web)
 busy = 100 * (1 - 1 / (1 + alphas.mul(handling, axis="index")))
-busiest = busy.sort_values("summer").iloc[[-1, -2, -3, 0]].rename(web.source.common_names)
+busiest = busy.nlargest(3, "summer").rename(web.source.common_names)
 busiest.round().astype(int).add_prefix("% of time handling, ")
 
 # %% [markdown]
@@ -194,8 +197,11 @@ busiest.round().astype(int).add_prefix("% of time handling, ")
 # `discovery_rates` does all of this for the whole web.
 
 # %%
-rates = {response: seasonal.discovery_rates(web, response) for response in ("I", "II")}
-pd.DataFrame({f"type {k}": table.loc[(owl, vole)] for k, table in rates.items()}).round(1)
+rates = {
+    response: seasonal.discovery_rates(web, response) for response in ("I", "II")
+}
+on_voles = {f"type {k} (ha/y)": table.loc[(owl, vole)] for k, table in rates.items()}
+pd.DataFrame(on_voles).round(1)
 
 # %% mystnb={"figure": {"caption": "Summer discovery rates under type II, one point for each link. The rarer the prey, the higher the rate that it takes to explain its place in a diet."}, "image": {"alt": "Scatter on log axes of discovery rate against prey biomass, falling from thousands of hectares a year on rare birds and fish to about one on common frogs. Ungulates lie high on the right."}}
 plots.discovery(web, "II")
@@ -218,9 +224,7 @@ for response, archived in (("I", archive.type_i), ("II", archive.type_ii)):
     recovered = seasonal.predicted_intakes(web, rates[response], response)
     error = (rates[response].mean(axis="columns") / archived["mean"] - 1).abs()
     print(f"Type {response}, {error.count()} links")
-    print(
-        f"  intakes recovered to 12 digits: {np.allclose(recovered, intakes, rtol=1e-12, atol=0)}"
-    )
+    print("  intakes recovered:", np.allclose(recovered, intakes, rtol=1e-12, atol=0))
     print(f"  largest relative difference from the archive: {error.max():.1e}")
 
 # %% [markdown]

@@ -23,7 +23,6 @@
 
 # %%
 import numpy as np
-import pandas as pd
 
 import fwlib
 from fwlib import plots, seasonal
@@ -58,9 +57,8 @@ reference_rate = np.log((web.source.groups.loc["rodents", "max_juveniles"] + 2) 
 E = reference_rate * rodents.mean() ** (1 / 4)  # eq. 18, solved for E
 r = E * rodents[vole] ** (-1 / 4)  # eq. 18
 print(f"Reference rodent: {rodents.mean():,.0f} g, r = {reference_rate:.2f} a year")
-print(
-    f"Bank vole: {rodents[vole]:.0f} g, r = {r:.2f} a year, doubling in {365 * np.log(2) / r:.0f} days"
-)
+print(f"Bank vole: {rodents[vole]:.0f} g, r = {r:.2f} a year")
+print(f"Unchecked, bank voles double every {365 * np.log(2) / r:.0f} days.")
 
 # %% [markdown]
 # The reference rodent weighs over a kilogram, because the beaver is in the average. Yet 250 young a
@@ -68,8 +66,8 @@ print(
 
 # %%
 without_beaver = rodents.drop("Castor_fiber").mean()
-print(f"Without the beaver the mean mass is {without_beaver:.0f} g,", end=" ")
-print(f"and the bank vole's r is {reference_rate * (without_beaver / rodents[vole]) ** 0.25:.1f}.")
+slower = reference_rate * (without_beaver / rodents[vole]) ** (1 / 4)
+print(f"Without the beaver: mean mass {without_beaver:.0f} g, vole's r {slower:.1f}")
 
 # %% [markdown]
 # We keep the beaver in, as the authors' parameters do. Bear in mind that it doubles the rodents'
@@ -105,10 +103,9 @@ plots.prey_growth(web)
 # all year, so the prey decline every winter.
 
 # %% mystnb={"figure": {"caption": "**The paper's Fig. 3B, recomputed** for three prey. Time 0 is spring, 0.25 midsummer, 0.5 autumn and 0.75 midwinter."}, "image": {"alt": "Three sine waves of growth rate over one year, all peaking at 0.25 and touching zero at 0.75. The bank vole's is the highest and the roe deer's the lowest."}}
-examples = seasonal.seasonal_growth(fwlib.parameterise(web)).loc[
-    [vole, "Parus_major", "Capreolus_capreolus"]
-]
-through_year = seasonal.rates_through_time(examples.rename(names), np.linspace(0, 1, 200))
+extremes = seasonal.seasonal_growth(fwlib.parameterise(web))
+three = extremes.loc[[vole, "Parus_major", "Capreolus_capreolus"]].rename(names)
+through_year = seasonal.rates_through_time(three, np.linspace(0, 1, 200))
 plots.curves(through_year, "Time of year", "Growth rate r(t) (1/y)")
 
 # %% [markdown]
@@ -142,7 +139,9 @@ plots.competition(web)
 filled_in = web.filled.xs("biomass_max", level="quantity")
 too_low = web.prey[web.prey["biomass_max"] < web.prey["biomass_summer"]]
 print(f"Maximum filled in: {len(filled_in)} of {len(web.prey)} prey")
-print(f"Maximum below the summer biomass: {too_low['group'].value_counts().to_dict()}")
+print(
+    f"Maximum below the summer biomass: {too_low['group'].value_counts().to_dict()}"
+)
 
 # %% [markdown]
 # ## Check against the authors' archive
@@ -153,8 +152,10 @@ print(f"Maximum below the summer biomass: {too_low['group'].value_counts().to_di
 # %%
 archived = fwlib.datasets.bialowieza_archive().prey
 beta = seasonal.competition_rates(web)
-rounded = pd.DataFrame({"growth_rate": growth, "competition": beta * growth.round(5) / growth})
-agree = ((rounded - archived[rounded.columns]).abs() <= 0.5e-5).all(axis="columns")
+same_r = (growth - archived["growth_rate"]).abs() <= 0.5e-5
+their_way = beta * growth.round(5) / growth
+same_beta = (their_way - archived["competition"]).abs() <= 0.5e-5
+agree = same_r & same_beta
 moved = (archived["competition"] / beta - 1).abs()
 print(f"Equal to five decimals: {agree.sum()} of {len(agree)} prey")
 print(f"Rounding moves β most for the {names[moved.idxmax()]}, by {moved.max():.0%}.")

@@ -60,7 +60,7 @@ print(f"A tawny owl can live {owl['longevity']} years, so m = {m:.3f} a year.")
 
 # %%
 mortality = seasonal.baseline_mortality(web)
-fit = seasonal.fit_allometry(mortality, predators["body_mass"], predators["group"])  # eq. 20
+fit = seasonal.fit_allometry(mortality, predators["body_mass"], predators["group"])
 low, high = fit.slope_interval
 ratio = np.exp(fit.intercepts["mammals"] - fit.intercepts["birds"])
 print(f"Slope {fit.slope:.2f}, with a 95% interval from {low:.2f} to {high:.2f}")
@@ -119,8 +119,10 @@ print(f"g = {r / spring:.3f} ha/g/y")  # eq. 21
 h = seasonal.handling_times(web)[owl.name]
 r_max = web.efficiency / (h * owl["body_mass"]) - m
 g = r_max / (1.5 * autumn)  # eq. 22
-print(f"A fully fed owl population grows at {r_max:.1f} a year, so g = {g:.3f} ha/g/y.")
-print(f"In spring, crowding then kills {g * spring / m:.0f} times as many owls as old age does.")
+print(
+    f"A fully fed owl population grows at {r_max:.1f} a year, so g = {g:.3f} ha/g/y."
+)
+print(f"In spring, crowding kills {g * spring / m:.0f} times as many as old age.")
 
 # %% [markdown]
 # ## Which growth rates does `data` use?
@@ -140,9 +142,9 @@ pd.DataFrame(both).agg(["min", "median", "max"]).round(1).T.add_suffix(" r (1/y)
 
 # %%
 mixed = 365 / 168 * np.log(predators["biomass_autumn"] / predators["density_spring"])
-print("The same set of values:", np.allclose(np.sort(mixed), np.sort(archived), atol=0.005))
+print("Same values:", np.allclose(np.sort(mixed), np.sort(archived), atol=0.005))
 factor = (archived / printed)[printed > 0]
-print(f"The archived rates make g {factor.min():.0f} to {factor.max():.0f} times as large.")
+print(f"They make g {factor.min():.0f} to {factor.max():.0f} times as large.")
 
 # %% [markdown]
 # The paper's results rest on the archived rates. So that our simulations can be set beside the
@@ -157,8 +159,10 @@ variants = {
     "data (eq. 21, archived rates)": (web, "data"),
     "eq. 21 from the biomasses": (as_printed, "data"),
 }
-estimates = {label: seasonal.self_regulation(*variant) for label, variant in variants.items()}
-estimates["eq. 21 from the biomasses"]["regulation_rule"].value_counts().to_frame("predators")
+estimates = {label: seasonal.self_regulation(*v) for label, v in variants.items()}
+estimates["eq. 21 from the biomasses"]["regulation_rule"].value_counts().to_frame(
+    "predators"
+)
 
 # %%
 print("Growth not positive:", printed[printed <= 0].rename(names).round(2).to_dict())
@@ -169,7 +173,8 @@ print("Growth not positive:", printed[printed <= 0].rename(names).round(2).to_di
 # among the model's filled gaps.
 
 # %% mystnb={"figure": {"caption": "**The paper's Fig. 3E, recomputed**, with eq. 21 as printed added. Lines are regressions with 95% confidence bands. The otter, at 6 kg, has the value of eq. 22 in the third series."}, "image": {"alt": "Three estimates of self-regulation against body mass on log axes. All fall with mass. The archived rates give the highest values, eq. 22 the middle ones and eq. 21 from the biomasses the lowest."}}
-plots.self_regulation(web, {label: table["self_regulation"] for label, table in estimates.items()})
+g_values = {label: table["self_regulation"] for label, table in estimates.items()}
+plots.self_regulation(web, g_values)
 
 # %% [markdown]
 # ## Does it matter?
@@ -178,14 +183,12 @@ plots.self_regulation(web, {label: table["self_regulation"] for label, table in 
 # [a hundred simulated years](08_simulations.ipynb) with each estimate.
 
 # %%
-alive = {
-    f"type {response}": {
-        label: len(fwlib.simulate(fwlib.parameterise(tables, response, regulation)).persisting)
-        for label, (tables, regulation) in variants.items()
-    }
-    for response in ("I", "II")
-}
-pd.DataFrame(alive)
+alive = pd.DataFrame(0, index=list(variants), columns=["I", "II"])
+for label, (tables, regulation) in variants.items():
+    for response in alive.columns:
+        model = fwlib.parameterise(tables, response, regulation)
+        alive.loc[label, response] = len(fwlib.simulate(model, years=100).persisting)
+alive.add_prefix("type ")
 
 # %% [markdown]
 # Stronger self-regulation means fewer predators, and more prey survive. That agrees with the paper's
@@ -198,13 +201,14 @@ pd.DataFrame(alive)
 
 # %%
 archive = fwlib.datasets.bialowieza_archive().predators
-g_model, g_data, _ = (table["self_regulation"] for table in estimates.values())
+g_model, g_data, _ = g_values.values()
 for label, ours, theirs, rounding in (
     ("m", mortality, archive["mortality"], 0.5e-5),
     ("g, model", g_model, archive["regulation_model"], 0.5e-2),
     ("g, data", g_data, archive["regulation_data"], 1e-9),
 ):
-    print(f"{label}: {((ours - theirs).abs() <= rounding).sum()} of {len(theirs)} predators agree")
+    agree = (ours - theirs).abs() <= rounding
+    print(f"{label}: {agree.sum()} of {len(agree)} predators agree")
 
 # %% [markdown]
 # Every parameter now has a value. What remains is to [make the seasons turn](07_forcing.ipynb).

@@ -42,7 +42,7 @@ model
 #
 # $$
 # \chi(t) = \begin{cases}
-# \bar\chi \left( 1 + \epsilon_\chi \sin 2\pi t \right) & \text{if it is highest in summer} \\
+# \bar\chi \left( 1 + \epsilon_\chi \sin 2\pi t \right) & \text{if it is highest in summer} \cr
 # \bar\chi \left( 1 + \epsilon_\chi \sin (2\pi t + \pi) \right) & \text{if it is highest in winter}
 # \end{cases} \tag{23}
 # $$
@@ -66,10 +66,11 @@ amplitude = abs(winter - summer) / (winter + summer)  # eq. 25
 print(f"Owl on vole: {summer:.1f} ha/y in summer and {winter:.1f} in winter")
 print(f"Mean {mean:.1f} ha/y, amplitude {amplitude:.2f}")
 
-# %% mystnb={"figure": {"caption": "Three of the tawny owl's discovery rates over two years, under eq. 23. Time 0 is spring, 0.25 midsummer and 0.75 midwinter."}, "image": {"alt": "Three sine waves. The rates on bank vole and common frog peak in winter; the rate on the song thrush peaks in summer and touches zero in winter."}}
-time = np.linspace(0, 2, 731)
-three = model.links.loc[owl].loc[[vole, "Rana_temporaria", "Turdus_philomelos"]].rename(names)
-plots.curves(seasonal.rates_through_time(three, time), "Time (years)", "Discovery rate (ha/y)")
+# %% mystnb={"figure": {"caption": "Three of the tawny owl's discovery rates over two years, under eq. 23. Time 0 is spring, 0.25 midsummer and 0.75 midwinter."}, "image": {"alt": "Three sine waves. The rate on bank vole swings widely and peaks in winter; the rate on mole is nearly steady; the rate on the song thrush peaks in summer and touches zero in winter."}}
+time = np.arange(0, 2, 1 / 365)
+three = model.links.loc[owl].loc[[vole, "Talpa_europaea", "Turdus_philomelos"]]
+waves = seasonal.rates_through_time(three.rename(names), time)
+plots.curves(waves, "Time (years)", "Discovery rate (ha/y)")
 
 # %% [markdown]
 # The song thrush migrates, so the owl's rate on it falls to zero in midwinter. That is all the model
@@ -80,7 +81,9 @@ plots.curves(seasonal.rates_through_time(three, time), "Time (years)", "Discover
 # %%
 forcing = seasonal.forcing_parameters(model.links)  # eqs. 24 and 25, for every link
 kind = np.where(forcing["amplitude"] == 1, "one season only", "both seasons")
-pd.crosstab(forcing["peak"], kind, colnames=["links"], margins=True, margins_name="all")
+pd.crosstab(
+    forcing["peak"], kind, colnames=["links"], margins=True, margins_name="all"
+)
 
 # %% [markdown]
 # A link that exists in both seasons usually peaks in winter, when a predator must meet its needs
@@ -97,7 +100,9 @@ pd.crosstab(forcing["peak"], kind, colnames=["links"], margins=True, margins_nam
 # %% tags=["hide-input"] mystnb={"figure": {"caption": "The tawny owl's discovery rate on bank voles under the two forcings."}, "image": {"alt": "A sine wave and a square wave between the same low summer value and high winter value."}}
 link = model.links.loc[[(owl, vole)]]
 shapes = {
-    shape: seasonal.rates_through_time(link, time, shape, model.summer_days).iloc[:, 0]
+    shape: seasonal.rates_through_time(link, time, shape, model.summer_days).iloc[
+        :, 0
+    ]
     for shape in ("sinusoid", "step")
 }
 plots.curves(pd.DataFrame(shapes), "Time (years)", "Discovery rate (ha/y)")
@@ -107,7 +112,7 @@ plots.curves(pd.DataFrame(shapes), "Time (years)", "Discovery rate (ha/y)")
 
 # %%
 growth = {shape: seasonal.seasonal_growth(model, shape).loc[vole] for shape in shapes}
-print(f"The bank vole's mean growth rate is {model.prey.loc[vole, 'growth_rate']:.1f} a year.")
+print(f"The bank vole's mean r is {model.prey.loc[vole, 'growth_rate']:.1f} a year.")
 pd.DataFrame(growth).T.round(1).add_prefix("r in mid")
 
 # %% [markdown]
@@ -147,7 +152,9 @@ pd.DataFrame(growth).T.round(1).add_prefix("r in mid")
 # %%
 links = fwlib.datasets.bialowieza_model(response="I").links
 constant = links[links.index.isin(model.constant_food, level="prey")] / 1000
-constant.rename(index=names, level="predator").round().astype(int).add_suffix(" (kg/y)")
+constant.rename(index=names, level="predator").round().astype(int).add_suffix(
+    " (kg/y)"
+)
 
 # %% [markdown]
 # A badger eats earthworms (Lumbricidae) at 169 kg a year while summer lasts. Food like this keeps a

@@ -14,7 +14,7 @@
 #
 # *Paper: §4.3–5, Fig. 4.*
 #
-# Every parameter came from field tables, and none was tuned to keep a species alive. Does the community
+# Every parameter came from field tables or the literature, and none was tuned to keep a species alive. Does the community
 # hold together? We start each species at its spring biomass, and run the model for a hundred years.
 
 # %%
@@ -38,21 +38,17 @@ run
 # that falls below $10^{-6}$ g/ha is extinct. That is less than a gram in the whole study area.
 
 # %%
-owl, vole, deer, root_vole = (
-    "Strix_aluco",
-    "Clethrionomys_glareolus",
-    "Capreolus_capreolus",
-    "Microtus_oeconomus",
-)
-run.biomass.loc[[0, 0.5, 1, 10, 100], [owl, vole, deer, root_vole]].rename(columns=names).round(1)
+owl, vole, deer = "Strix_aluco", "Clethrionomys_glareolus", "Capreolus_capreolus"
+table = run.biomass.loc[[0, 0.5, 1, 10, 100], [owl, vole, deer]]
+table.rename(columns=names).round().astype(int)
 
-# %% mystnb={"figure": {"caption": "The first eight years for four species, under type II with `model` regulation. The root vole's line ends where it goes extinct."}, "image": {"alt": "Biomass on a log scale. Tawny owl, bank vole and roe deer settle into yearly cycles, while the root vole falls in steps to extinction near year five."}}
-plots.biomass(run, [owl, vole, deer, root_vole], end=8)
+# %% mystnb={"figure": {"caption": "The first eight years for four species, under type II with `model` regulation. The root vole's line ends where it goes extinct."}, "image": {"alt": "Biomass on a log scale. Tawny owl and bank vole settle into yearly cycles, roe deer declines slowly, and the root vole falls in steps to extinction near year five."}}
+plots.biomass(run, [owl, vole, deer, "Microtus_oeconomus"], end=8)
 
 # %% [markdown]
 # Bank voles boom every summer and crash every winter. The owl hardly moves, held by its territories and
-# fed by many prey. The root vole recovers each summer, but loses more each winter. The roe deer looks
-# steady here, but the table shows it dwindling over the decades.
+# fed by many prey. The root vole recovers each summer, but loses more each winter. The roe deer,
+# hunted by lynx and wolves, dwindles over decades.
 #
 # ## Four variants
 #
@@ -62,13 +58,11 @@ plots.biomass(run, [owl, vole, deer, root_vole], end=8)
 # much higher than those that eq. 21 gives from the biomasses.
 
 # %%
-runs = {
-    f"Type {response}, {regulation}": fwlib.simulate(
-        fwlib.datasets.bialowieza_model(response, regulation), years=100
-    )
-    for response in ("I", "II")
-    for regulation in ("model", "data")
-}
+runs = {}
+for response in ("I", "II"):
+    for regulation in ("model", "data"):
+        variant = fwlib.datasets.bialowieza_model(response, regulation)
+        runs[f"Type {response}, {regulation}"] = fwlib.simulate(variant, years=100)
 
 # %% mystnb={"figure": {"caption": "**The paper's Fig. 4, recomputed**; the rows are its panels A to D. Left: total predator biomass against total prey biomass, each on its own vertical scale. A closed loop is a cycle that repeats. Right: every species over the last ten years."}, "image": {"alt": "Four rows of a phase portrait beside a time series. In each, a short transient leads to one closed loop, and all species oscillate once a year. The type II loops span a much smaller range of predator biomass."}}
 plots.dynamics(runs)
@@ -80,7 +74,9 @@ def summarise(run):
     return {
         "alive, of 142": len(run.persisting),
         "alive (%)": round(100 * len(run.persisting) / run.biomass.shape[1]),
-        "predators alive, of 21": run.model.predators.index.isin(run.persisting).sum(),
+        "predators alive, of 21": run.model.predators.index.isin(
+            run.persisting
+        ).sum(),
         "lost in the first 10 years": (run.extinction_times < 10).sum(),
         "lost later": (run.extinction_times >= 10).sum(),
         "all predators, yearly low (g/ha)": round(predators.min()),
@@ -121,7 +117,8 @@ always.round(1).rename_axis(index="year of extinction")
 # %%
 linear = runs["Type I, model"].model
 density = linear.predators["initial_biomass"] / linear.predators["body_mass"]
-toll = linear.links.mean(axis="columns").mul(density, level="predator").groupby("prey").sum()
+gamma = linear.links.mean(axis="columns")
+toll = gamma.mul(density, level="predator").groupby("prey").sum()
 overdrawn = toll[linear.prey.index] > linear.prey["growth_rate"]
 fate = np.where(overdrawn.index.isin(runs["Type I, model"].extinct), "lost", "alive")
 budget = np.where(overdrawn, "toll above growth rate", "toll below growth rate")
@@ -136,12 +133,11 @@ pd.crosstab(budget, fate, rownames=["prey"], colnames=["type I, model"])
 # ten years:
 
 # %%
-for label, variant in runs.items():
-    first, before, last = (variant.biomass.loc[year, variant.persisting] for year in (0, 90, 100))
-    for name in last.index[last < 0.75 * before]:
-        print(
-            f"{label}: {names[name]}, from {first[name]:.3g} g/ha at the start to {last[name]:.2g}"
-        )
+for label, result in runs.items():
+    living = result.biomass[result.persisting]
+    for name in living.columns[living.loc[100] < 0.75 * living.loc[90]]:
+        first, last = living.loc[[0, 100], name]
+        print(f"{label}: {names[name]}, {first:.3g} g/ha at first, now {last:.2g}")
 
 # %% [markdown]
 # ## Does the shape of the seasons matter?
@@ -151,20 +147,14 @@ for label, variant in runs.items():
 # length.
 
 # %%
-stepped = {
-    label: fwlib.simulate(run.model, years=100, forcing="step") for label, run in runs.items()
-}
+stepped = {key: fwlib.simulate(r.model, forcing="step") for key, r in runs.items()}
 by_forcing = {"sinusoid": runs, "step": stepped}
-pd.DataFrame(
-    {
-        shape: {label: len(r.persisting) for label, r in group.items()}
-        for shape, group in by_forcing.items()
-    }
-).add_prefix("alive, ")
+pd.DataFrame(by_forcing).map(lambda r: len(r.persisting)).add_prefix("alive, ")
 
 # %% tags=["hide-input"] mystnb={"figure": {"caption": "The bank vole's last two years under each forcing, for type II with `model` regulation."}, "image": {"alt": "Two yearly cycles of bank vole biomass. The sinusoid gives a smooth hump; the step gives a plateau in late summer that ends in a sharp fall."}}
 voles = {
-    shape: group["Type II, model"].biomass.loc[98:, vole] for shape, group in by_forcing.items()
+    shape: group["Type II, model"].biomass.loc[98:, vole]
+    for shape, group in by_forcing.items()
 }
 plots.curves(pd.DataFrame(voles), "Time (years)", "Bank vole biomass (g/ha)")
 
@@ -184,10 +174,12 @@ plots.curves(pd.DataFrame(voles), "Time (years)", "Bank vole biomass (g/ha)")
 
 # %%
 start = model.species["initial_biomass"]
-solution = solve_ivp(seasonal.equations(model), (0, 10), start, "DOP853", rtol=1e-10, atol=1e-14)
+change = seasonal.equations(model)
+solution = solve_ivp(change, (0, 10), start, "DOP853", rtol=1e-10, atol=1e-14)
 reference = pd.Series(solution.y[:, -1], index=start.index)
 error = (run.biomass.loc[10] / reference - 1)[reference > 0.001].abs()
-print(f"{(error < 1e-4).sum()} of the {len(error)} species above 0.001 g/ha agree to within 0.01%.")
+print(f"Species above 0.001 g/ha: {len(error)}")
+print(f"Of those, within 0.01%: {(error < 1e-4).sum()}")
 
 # %% [markdown]
 # ## Run it yourself
