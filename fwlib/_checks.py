@@ -144,19 +144,18 @@ def _keyed(
             for name in table.columns[table.columns.duplicated()]
         ]
     )
-    if all(name in table for name in key):
-        table = table.set_index(key)
-    elif sorted(map(str, table.index.names)) == sorted(key):
-        table = table if table.index.names == key else table.reorder_levels(key)
-    elif len(key) == 1 and table.index.inferred_type == "string":
+    as_columns = all(name in table for name in key)
+    if not as_columns and sorted(map(str, table.index.names)) != sorted(key):
+        if len(key) > 1 or table.index.inferred_type != "string":
+            wanted = " and ".join(map(repr, key))
+            raise InputError(f"{title} needs {wanted}, as columns or as index.")
         table = table.rename_axis(key[0])
-    else:
-        raise InputError(f"{title} needs {' and '.join(map(repr, key))}, as columns or as index.")
+    names = table.__getitem__ if as_columns else table.index.get_level_values
 
     problems = [
         f"{title} has the unknown column {name!r}. Rename or drop it.{suggestion(name, columns)}"
         for name in table.columns
-        if name not in columns
+        if name not in columns and not (as_columns and name in key)
     ]
     problems += [
         f"{title} has no column {name!r}. Add it."
@@ -166,11 +165,13 @@ def _keyed(
     problems += [
         f"{title}, row {row}: {level} is {name!r}. Give a name, as text."
         for level in key
-        for row, name in enumerate(table.index.get_level_values(level).tolist(), start=1)
+        for row, name in enumerate(names(level).tolist(), start=1)
         if not isinstance(name, str) or not name.strip()
     ]
     refuse(problems)
-    return table
+    if as_columns:
+        return table.set_index(key)
+    return table if table.index.names == key else table.reorder_levels(key)
 
 
 def _convert(given: NDArray[Any], column: Column) -> tuple[NDArray[Any], NDArray[np.bool_], str]:

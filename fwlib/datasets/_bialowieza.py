@@ -143,9 +143,7 @@ def bialowieza_archive() -> Archive:
 
 
 def _read(name: str, decimal: str = ".") -> pd.DataFrame:
-    return pd.read_csv(
-        table_path(f"bialowieza/{name}"), decimal=decimal, float_precision="round_trip"
-    )
+    return pd.read_csv(table_path(f"bialowieza/{name}"), decimal=decimal)
 
 
 def _read_links(name: str, columns: dict[str, str]) -> pd.DataFrame:

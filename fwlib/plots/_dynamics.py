@@ -17,6 +17,7 @@ from fwlib.plots._style import (
     INK,
     VERMILION,
     WIDTH,
+    add_legend,
     full_name,
     log_axes,
     require_species,
@@ -38,7 +39,7 @@ def curves(
     for (label, (x, y)), marker in zip((points or {}).items(), cycle("o^s")):
         axes.plot(x, y, marker, color=INK, label=label)
     axes.set(xlabel=xlabel, ylabel=ylabel)
-    figure.legend(loc="outside upper center", ncols=3)
+    add_legend(figure, loc="outside upper center", ncols=3)
     return figure
 
 
@@ -53,7 +54,7 @@ def biomass(run: Run, species: Sequence[str], start: float = 0, end: float | Non
     _draw_lines(axes, table[table > 0].rename(columns=lambda name: full_name(name, names[name])))
     axes.set(xlabel="Time (years)", ylabel="Biomass (g/ha)")
     log_axes(axes, "y")
-    figure.legend(loc="outside upper center", ncols=2)
+    add_legend(figure, loc="outside upper center", ncols=2)
     return figure
 
 
@@ -99,8 +100,7 @@ def dynamics(runs: Mapping[str, Run], last: float = 10) -> Figure:
     rows[0, 1].autoscale(axis="y")
     rows[-1, 0].set_xlabel("All prey (kg/ha)")
     rows[-1, 1].set_xlabel("Time (years)")
-    handles = [handle for axes in rows[0] for handle in axes.get_legend_handles_labels()[0]]
-    figure.legend(handles=handles, loc="outside lower center", ncols=5)
+    add_legend(figure, loc="outside lower center", ncols=5)
     return figure
 
 

@@ -12,8 +12,18 @@ from matplotlib.figure import Figure
 from fwlib import seasonal
 from fwlib._model import Response
 from fwlib._web import FoodWeb
-from fwlib.plots._style import COLOURS, INK, MARKERS, WIDTH, group_styles, log_axes, styled
-from fwlib.seasonal import Allometry, FilledWeb, fill_gaps, fit_allometry
+from fwlib.errors import InputError
+from fwlib.plots._style import (
+    COLOURS,
+    INK,
+    MARKERS,
+    WIDTH,
+    add_legend,
+    group_styles,
+    log_axes,
+    styled,
+)
+from fwlib.seasonal import FilledWeb, fill_gaps, fit_allometry
 from fwlib.seasonal._growth import MASS_EXPONENT
 
 
@@ -32,7 +42,7 @@ def prey_growth(web: FoodWeb | FilledWeb) -> Figure:
         axes.plot(span, line, "--", color=styles["colour"][name], linewidth=1)
     points = references["body_mass"], references["growth_rate"]
     axes.plot(*points, "^", color=INK, markersize=7, label="reference species")
-    figure.legend(loc="outside right upper")
+    add_legend(figure, loc="outside right upper")
     return figure
 
 
@@ -43,8 +53,8 @@ def competition(web: FoodWeb | FilledWeb) -> Figure:
     mass, rates = web.prey["body_mass"], seasonal.competition_rates(web)
     figure, axes = _log_figure("Body mass (g)", "Competition β (ha/g/y)")
     _scatter_by_group(axes, mass, rates, web.prey["group"])
-    _draw_fit(axes, fit_allometry(rates, mass), mass, INK)
-    figure.legend(loc="outside right upper")
+    _draw_fits(axes, rates, mass, {"all": INK})
+    add_legend(figure, loc="outside right upper")
     return figure
 
 
@@ -56,10 +66,8 @@ def mortality(web: FoodWeb | FilledWeb) -> Figure:
     rates = seasonal.baseline_mortality(web)
     figure, axes = _log_figure("Body mass (g)", "Baseline mortality m (1/y)")
     styles = _scatter_by_group(axes, mass, rates, group)
-    fit = fit_allometry(rates, mass, group)
-    for name in styles.index:
-        _draw_fit(axes, fit, mass[group == name], styles["colour"][name], name)
-    figure.legend(loc="outside right upper")
+    _draw_fits(axes, rates, mass, dict(styles["colour"]), group)
+    add_legend(figure, loc="outside right upper")
     return figure
 
 
@@ -72,8 +80,8 @@ def self_regulation(
     figure, axes = _log_figure("Body mass (g)", "Self-regulation g (ha/g/y)")
     for (label, rates), colour, marker in zip(estimates.items(), cycle(COLOURS), cycle(MARKERS)):
         axes.plot(mass[rates.index], rates, marker, color=colour, markersize=5, label=label)
-        _draw_fit(axes, fit_allometry(rates, mass), mass[rates.index], colour)
-    axes.legend(loc="upper right")
+        _draw_fits(axes, rates, mass[rates.index], {"all": colour})
+    add_legend(figure, loc="outside upper center", ncols=3)
     return figure
 
 
@@ -87,7 +95,7 @@ def discovery(web: FoodWeb | FilledWeb, response: Response) -> Figure:
         "Summer biomass of the prey (g/ha)", "Discovery rate (ha/y per head)"
     )
     _scatter_by_group(axes, web.prey["biomass_summer"], rates, web.prey["group"], size=3)
-    figure.legend(loc="outside right upper")
+    add_legend(figure, loc="outside right upper")
     return figure
 
 
@@ -110,9 +118,20 @@ def _scatter_by_group(
     return styles
 
 
-def _draw_fit(
-    axes: Axes, fit: Allometry, mass: "pd.Series[float]", colour: str, group: str = "all"
+def _draw_fits(
+    axes: Axes,
+    rates: "pd.Series[float]",
+    mass: "pd.Series[float]",
+    colours: Mapping[str, str],
+    group: "pd.Series[str] | None" = None,
 ) -> None:
-    line = fit.line(np.geomspace(mass.min(), mass.max()), group)
-    axes.plot(line.index, line["rate"], color=colour, linewidth=1)
-    axes.fill_between(line.index, line["low"], line["high"], color=colour, alpha=0.13, linewidth=0)
+    """Draw each group's regression and band, unless the species cannot show a slope."""
+    try:
+        fit = fit_allometry(rates, mass, group)
+    except InputError:
+        return
+    for name, colour in colours.items():
+        span = mass if group is None else mass[group == name]
+        line = fit.line(np.geomspace(span.min(), span.max()), name)
+        axes.plot(line.index, line["rate"], color=colour, linewidth=1)
+        axes.fill_between(line.index, line["low"], line["high"], color=colour, alpha=0.13, lw=0)

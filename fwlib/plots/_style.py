@@ -50,6 +50,17 @@ def styled(draw: Callable[_Arguments, Figure]) -> Callable[_Arguments, Figure]:
     return wrapper
 
 
+def add_legend(figure: Figure, **options: Any) -> None:
+    """Name the labelled lines. Left to itself, Matplotlib drops names with a leading underscore."""
+    lines = {
+        label: line
+        for axes in figure.axes
+        for line in axes.lines
+        if not (label := str(line.get_label())).startswith("_child")
+    }
+    figure.legend(lines.values(), lines, **options)
+
+
 def log_axes(axes: Axes, which: str = "xy") -> None:
     """Make axes logarithmic, with ticks that read 0.01, 1 and 100."""
     for name in which:
@@ -76,7 +87,9 @@ def group_styles(groups: "pd.Series[str]") -> pd.DataFrame:
     if len(sizes) > len(COLOURS):
         sizes = sizes.sort_values(ascending=False, kind="stable")
     styles = [
-        (name, COLOURS[rank], MARKERS[rank]) if rank < len(COLOURS) else ("other", GREY, "*")
+        (name or "no group", COLOURS[rank], MARKERS[rank])
+        if rank < len(COLOURS)
+        else ("other", GREY, "*")
         for rank, name in enumerate(sizes.index)
     ]
     return pd.DataFrame(styles, index=sizes.index, columns=["label", "colour", "marker"])

@@ -10,6 +10,7 @@ from matplotlib.patches import Patch
 
 from fwlib._seasons import SEASONS
 from fwlib._web import FoodWeb
+from fwlib.errors import InputError
 from fwlib.plots._style import (
     INK,
     SEASON_COLOURS,
@@ -32,6 +33,8 @@ def food_web(web: FoodWeb | FilledWeb) -> Figure:
     Constant food is left out. Every predator is named, and so are the prey that there is room for.
     """
     web = fill_gaps(web)
+    if web.prey.empty:
+        raise InputError("The web has only constant food, which is not drawn. Give it a prey.")
     styles = group_styles(web.prey["group"])
     styles = styles.assign(rank=range(len(styles))).loc[web.prey["group"]].set_axis(web.prey.index)
     graphs = {season: season_graph(web, season) for season in SEASONS}

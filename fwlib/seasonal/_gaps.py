@@ -9,6 +9,7 @@ import pandas as pd
 from fwlib._checks import refuse
 from fwlib._seasons import DAYS_PER_YEAR, SEASONS, season_days
 from fwlib._web import FoodWeb
+from fwlib.errors import InputError
 
 # Species, quantity, value, unit, rule.
 Gap = tuple[str, str, float, str, str]
@@ -68,6 +69,8 @@ def fill_gaps(web: FoodWeb | FilledWeb) -> FilledWeb:
     """
     if isinstance(web, FilledWeb):
         return web
+    if not isinstance(web, FoodWeb):
+        raise InputError(f"web is a {type(web).__name__}. Give a FoodWeb.")
     web = replace(web)  # Check again: a table may have been edited in place.
     gaps: list[Gap] = []
     problems: list[str] = []

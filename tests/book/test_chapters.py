@@ -1,0 +1,77 @@
+import re
+import shutil
+
+import chapters
+import jupytext
+import nbformat
+import pytest
+
+import fwlib
+
+ROOT = chapters.NOTEBOOKS.parent
+each_chapter = pytest.mark.parametrize("source", chapters.sources(), ids=lambda path: path.stem)
+
+
+@each_chapter
+def test_the_pair_agrees(source):
+    assert chapters.pair_problem(source) is None
+
+
+@pytest.mark.parametrize(
+    ("suffix", "old", "new", "problem"),
+    [
+        (".py", "years=12", "years=13", "differs from"),
+        (".py", "apparent competition", "real competition", "differs from"),
+        (".py", '"alt": "Intake', '"alt": "Uptake', "differs from"),
+        (".ipynb", '"execution_count": 2,', '"execution_count": null,', "not executed"),
+        (".py", None, None, "has no source"),
+        (".ipynb", None, None, "has no notebook"),
+    ],
+)
+def test_a_pair_that_disagrees_is_noticed(suffix, old, new, problem, tmp_path):
+    for path in chapters.NOTEBOOKS.glob("03_model.*"):
+        shutil.copy(path, tmp_path)
+    spoiled = tmp_path / f"03_model{suffix}"
+    if old is None:
+        spoiled.unlink()
+    else:
+        spoiled.write_bytes(spoiled.read_bytes().replace(old.encode(), new.encode()))
+    assert problem in chapters.pair_problem(tmp_path / "03_model.py")
+
+
+@each_chapter
+def test_a_chapter_is_in_the_book_and_says_whether_it_needs_the_tables(source):
+    assert f"notebooks/{source.stem}" in (ROOT / "_toc.yml").read_text(encoding="utf-8")
+    code = "".join(c.source for c in jupytext.read(source).cells if c.cell_type == "code")
+    assert chapters.needs_tables(source) == bool(re.search(r"bialowieza(_archive)?\(\)", code))
+
+
+@each_chapter
+def test_every_figure_has_a_caption_and_alt_text(source):
+    cells = nbformat.read(source.with_suffix(".ipynb"), as_version=4).cells
+    drawn = [
+        c for c in cells if any("image/png" in o.get("data", {}) for o in c.get("outputs", []))
+    ]
+    assert drawn
+    for cell in drawn:
+        assert cell.metadata["mystnb"]["figure"]["caption"]
+        assert cell.metadata["mystnb"]["image"]["alt"]
+
+
+def test_the_equations_come_in_the_papers_order_and_can_be_typeset():
+    text = "".join(source.read_text(encoding="utf-8") for source in chapters.sources())
+    numbered = [block for block in text.split("$$")[1::2] if r"\tag" in block]
+    expected = [f"{n}{part}" for n in range(1, 28) for part in ("ab" if n in (3, 27) else [""])]
+    assert [re.search(r"\\tag\{(\w+)\}", block)[1] for block in numbered] == expected
+    assert not [block for block in numbered if "\\\\" in block], r"Break lines with \cr."
+
+
+@pytest.mark.parametrize(
+    "page", ["README.md", pytest.param("book/library.md", marks=pytest.mark.needs_tables)]
+)
+def test_the_examples_in_the_manual_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for example in re.findall(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL):
+        exec(example, names)
+    assert isinstance(names["run"], fwlib.Run)

@@ -1,0 +1,153 @@
+"""Invented webs and models, with numbers round enough to work by hand."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+import fwlib
+
+NAN = np.nan
+
+
+def table(text):
+    """A table from aligned text, in which a dash is an empty cell."""
+    header, *rows = (line.split() for line in text.strip().splitlines())
+
+    def cell(word):
+        try:
+            return float(word)
+        except ValueError:
+            return None if word == "-" else word
+
+    return pd.DataFrame([list(map(cell, row)) for row in rows], columns=header)
+
+
+def web():
+    """An owl and a stoat, on two rodents, a migrant thrush and worms. Summer is 0.4 of the year."""
+    prey = table("""
+        species group   body_mass migratory constant density_spring density_summer density_winter
+        vole    rodents 16        0         0        5              10             4
+        rat     rodents 256       0         0        1              2              0.5
+        thrush  birds   81        1         0        1              2              0
+        worms   worms   -         0         1        -              -              -
+    """).assign(density_max=[20, 4, 3, NAN])
+    predators = table("""
+        species group   body_mass daily_intake juvenile_intake birth_rate longevity biomass_autumn
+        owl     birds   500       100          50              2          20        4
+        stoat   mammals 200       50           25              6          10        1
+    """).assign(
+        density_spring=[0.004, 0.002],
+        density_autumn=[0.008, 0.005],
+        days_summer=[146, 146],
+        days_winter=[219, 100],
+    )
+    diets = table("""
+        predator prey   summer winter
+        owl      vole   50     75
+        owl      rat    0      25
+        owl      thrush 30     0
+        owl      worms  20     0
+        stoat    vole   60     100
+        stoat    rat    40     0
+    """)
+    groups = table("""
+        group   max_juveniles growth_rate body_mass
+        rodents 98            -           -
+        birds   -             3           16
+    """)
+    return fwlib.FoodWeb(prey, predators, diets, groups, name="Invented wood", summer_days=146)
+
+
+def edited(thing, title, row, **cells):
+    """A web or model with some cells of one row changed. A new row is added."""
+    changed = getattr(thing, title).astype(object)
+    for column, value in cells.items():
+        changed.loc[row, column] = value
+    return replace(thing, **{title: changed})
+
+
+def random_web(seed):
+    """Up to 5 predators on up to 12 foods, with rates that span orders of magnitude."""
+    rng = np.random.default_rng(seed)
+    n_prey, n_predators = rng.integers(3, 13), rng.integers(1, 6)
+
+    def spread(low, high, n):
+        return np.exp(rng.uniform(np.log(low), np.log(high), n))
+
+    mean = spread(0.1, 50, n_prey)
+    prey = pd.DataFrame(
+        {f"density_{when}": mean * spread(0.5, 2, n_prey) for when in ("summer", "winter")},
+        index=[f"prey {k}" for k in range(n_prey)],
+    ).assign(
+        group=rng.choice(["slow", "fast"], n_prey),
+        body_mass=spread(5, 2000, n_prey),
+        density_mean=mean,
+        density_max=3 * mean,
+        constant=np.arange(n_prey) == 0,
+    )
+    mass, density = spread(50, 20_000, n_predators), spread(1e-4, 3e-2, n_predators)
+    predators = pd.DataFrame(
+        {"body_mass": mass, "density_spring": density, "biomass_autumn": 2 * mass * density},
+        index=[f"predator {i}" for i in range(n_predators)],
+    ).assign(
+        daily_intake=mass * spread(0.05, 0.4, n_predators),
+        birth_rate=spread(0.3, 5, n_predators),
+        longevity=spread(5, 30, n_predators),
+    )
+    links = pd.MultiIndex.from_product([predators.index, prey.index], names=["predator", "prey"])
+    shares = rng.uniform(size=(len(links), 2)) * (rng.uniform(size=(len(links), 2)) < 0.6)
+    diets = pd.DataFrame(shares, index=links, columns=["summer", "winter"])
+    diets.loc[(slice(None), "prey 1"), "summer"] += 0.1  # Nobody goes without.
+    groups = pd.DataFrame({"max_juveniles": [8, 100]}, index=["slow", "fast"])
+    return fwlib.FoodWeb(prey, predators, diets, groups, summer_days=int(rng.integers(90, 270)))
+
+
+def shuffled(thing, seed):
+    """The same web or model, with every table's rows and columns in another order."""
+    rng = np.random.default_rng(seed)
+    tables = {key: value for key, value in vars(thing).items() if isinstance(value, pd.DataFrame)}
+    return replace(
+        thing,
+        **{
+            key: t.iloc[rng.permutation(len(t)), rng.permutation(t.shape[1])]
+            for key, t in tables.items()
+        },
+    )
+
+
+def lone_prey(start=10, growth=3, competition=0.01, amplitude=1, **settings):
+    prey = pd.DataFrame(
+        {
+            "initial_biomass": start,
+            "growth_rate": growth,
+            "growth_amplitude": amplitude,
+            "competition": competition,
+        },
+        index=["vole"],
+    )
+    return fwlib.Model(prey, pd.DataFrame(), pd.DataFrame(), **settings)
+
+
+def pair(response="I", rate=20):
+    """An owl on a vole, with no seasons."""
+    predators = table("""
+        species initial_biomass body_mass mortality self_regulation handling_time
+        owl     2               500       0.05      0.4             0.00002
+    """)
+    links = pd.DataFrame([dict(predator="owl", prey="vole", summer=rate, winter=rate)])
+    return fwlib.Model(lone_prey(200, 6, 0.006, 0).prey, predators, links, response=response)
+
+
+def assert_same_model(one, other, rtol=0.0):
+    for key, value in vars(one).items():
+        if isinstance(value, pd.DataFrame):
+            pd.testing.assert_frame_equal(
+                value,
+                getattr(other, key),
+                check_exact=not rtol,
+                check_index_type=False,
+                **({"rtol": rtol, "atol": 0} if rtol else {}),
+            )
+        else:
+            assert value == getattr(other, key), key

@@ -1,0 +1,67 @@
+"""The model as the paper prints it, in loops over names. It shares no code with fwlib."""
+
+from math import pi, sin
+
+import pandas as pd
+from scipy.integrate import solve_ivp
+
+
+def forced(summer, winter, t):
+    """Eqs. 23–25."""
+    if summer + winter == 0:
+        return 0.0
+    mean, amplitude = (summer + winter) / 2, abs(winter - summer) / (winter + summer)
+    return mean * (1 + amplitude * sin(2 * pi * t + (0 if summer > winter else pi)))
+
+
+def equations(model, forcing="sinusoid"):
+    """Eqs. 2, 3, 26 and 27, as a function of the time and a dict of biomasses."""
+    prey, predators = model.prey.to_dict("index"), model.predators.to_dict("index")
+    links = model.links.to_dict("index")
+    eta = model.summer_days / 365
+
+    def change(t, biomass):
+        is_summer = t % 1 < eta
+        result = {}
+        for k, p in prey.items():
+            if forcing == "sinusoid":
+                r = p["growth_rate"] * (1 + p["growth_amplitude"] * sin(2 * pi * t))
+            else:
+                winter = p["growth_rate"] * (1 - p["growth_amplitude"])
+                r = (p["growth_rate"] - (1 - eta) * winter) / eta if is_summer else winter
+            result[k] = biomass[k] * (r - p["competition"] * biomass[k])
+        for i, p in predators.items():
+            finds = {}
+            for (eater, k), rates in links.items():
+                if eater == i:
+                    held = rates["summer" if is_summer else "winter"]
+                    a = forced(rates["summer"], rates["winter"], t)
+                    finds[k] = (a if forcing == "sinusoid" else held) * biomass.get(k, 1.0)
+            slowed = 1 + p["handling_time"] * sum(finds.values()) if model.response == "II" else 1
+            growth = -p["mortality"] - p["self_regulation"] * biomass[i]
+            for k, found in finds.items():
+                growth += model.efficiency * found / slowed / p["body_mass"]
+                if k in prey:
+                    result[k] -= found / slowed * biomass[i] / p["body_mass"]
+            result[i] = biomass[i] * growth
+        return result
+
+    return change
+
+
+def final_biomass(model, years, forcing="sinusoid"):
+    """Integrate a season at a time with LSODA, leaving out extinction."""
+    change = equations(model, forcing)
+    state = {**model.prey["initial_biomass"], **model.predators["initial_biomass"]}
+    names, y = list(state), list(state.values())
+
+    def vector(t, y, start, end):
+        inside = min(max(t, start + 1e-12), end - 1e-12)
+        rates = change(inside, dict(zip(names, y, strict=True)))
+        return [rates[name] for name in names]
+
+    for year in range(years):
+        autumn = year + model.summer_days / 365
+        for span in ((year, autumn), (autumn, year + 1)):
+            y = solve_ivp(vector, span, y, "LSODA", args=span, rtol=1e-10, atol=1e-30).y[:, -1]
+    return pd.Series(y, index=names)

@@ -1,0 +1,55 @@
+"""A pytest plugin for the tests and the notebooks alike: no downloads, and honest skips."""
+
+import os
+from pathlib import Path
+
+import chapters
+import pytest
+
+import fwlib
+
+
+def pytest_addoption(parser):
+    parser.addoption("--no-skips", action="store_true", help="fail whatever would be skipped")
+
+
+def pytest_configure(config):
+    os.environ["FWLIB_OFFLINE"] = "1"  # The notebooks' kernels inherit it.
+    config.addinivalue_line("markers", "needs_tables: reads the third-party field tables")
+
+
+def pytest_collection_modifyitems(items):
+    try:
+        reason = chapters.why_no_tables()
+    except fwlib.errors.DamagedTableError as error:
+        raise pytest.UsageError(str(error)) from None
+    if reason is None:
+        return
+    notebooks = {item.path for item in items if item.path.suffix == ".ipynb"}
+    stored_only = set(filter(chapters.needs_tables, notebooks))
+    for item in items:
+        if item.path in stored_only or item.get_closest_marker("needs_tables"):
+            item.add_marker(pytest.mark.skip(f"{item.path.name} needs the field tables: {reason}"))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    return _judge((yield), item.config)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report(collector):
+    return _judge((yield), collector.config)
+
+
+def _judge(report, config):
+    if report.skipped and config.getoption("--no-skips"):
+        reason = report.longrepr[2] if isinstance(report.longrepr, tuple) else report.longrepr
+        report.outcome, report.longrepr = "failed", f"--no-skips forbids this. {reason}"
+    return report
+
+
+@pytest.fixture(scope="session")
+def reference():
+    """The folder of stored results that the tests compare against."""
+    return Path(__file__).with_name("reference")

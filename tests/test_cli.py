@@ -1,0 +1,104 @@
+import json
+import os
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+from invented import lone_prey, pair
+
+import fwlib
+from fwlib import cli
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    """An empty working folder, and no field tables."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("FWLIB_DATA", raising=False)
+    monkeypatch.setenv("FWLIB_CACHE", str(tmp_path / "cache"))
+    return tmp_path
+
+
+def summary(folder):
+    return json.loads((folder / "out" / "summary.json").read_bytes())
+
+
+def test_the_forest_runs_with_no_tables_in_an_ascii_terminal(folder):
+    command = [sys.executable, "-m", "fwlib", "run", "bialowieza", "--out", "out"]
+    done = subprocess.run(
+        command, capture_output=True, text=True, env=os.environ | {"PYTHONIOENCODING": "ascii"}
+    )
+    assert (done.returncode, done.stderr) == (0, "")
+    assert "117 of 142 species are alive at year 100" in done.stdout
+
+    biomass, written = pd.read_csv("out/biomass.csv"), summary(folder)
+    assert (biomass.columns[0], biomass.shape) == ("time", (5201, 143))
+    counts = [written[key] for key in ("format_version", "modelled", "persisting", "extinct")]
+    assert counts == [1, 142, 117, 25]
+    assert set(written["extinction_times"]) == set(biomass.columns[biomass.iloc[-1] == 0])
+
+
+def test_every_option_reaches_the_run(folder, capsys):
+    options = {"response": "I", "regulation": "data", "years": 2.5, "forcing": "step"}
+    flags = [f"--{key}={value}" for key, value in options.items()]
+    assert cli.main(["run", "bialowieza", "--out", "out", *flags]) == 0
+    assert options.items() < summary(folder)["settings"].items()
+    assert "growth rates in the authors' archive" in capsys.readouterr().out
+    expected = fwlib.simulate(fwlib.datasets.bialowieza_model("I", "data"), 2.5, forcing="step")
+    written = pd.read_csv("out/biomass.csv", index_col="time")
+    assert written.to_numpy() == pytest.approx(expected.biomass.to_numpy())
+
+
+def test_a_saved_model_runs_with_its_own_response(folder):
+    fwlib.save_model(pair("I"), "pair.json")
+    assert cli.main(["run", "pair.json", "--out", "out"]) == 0
+    assert (summary(folder)["modelled"], summary(folder)["settings"]["response"]) == (2, "I")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("bialowieża", "WEB is 'bialowieża'. Give 'bialowieza'"),
+        ("bialowieza --years 0", "years is 0"),
+        ("bialowieza --years nan", "years is nan"),
+        ("bialowieza --years 1e9", "the limit is 2 GB"),
+        ("pair.json --response II", "cannot run with --response II"),
+        ("boom.json", "'vole' blew up at year"),
+    ],
+)
+def test_an_error_is_one_message_and_no_output(arguments, message, folder, capsys):
+    fwlib.save_model(pair("I"), "pair.json")
+    fwlib.save_model(lone_prey(competition=0), "boom.json")
+    assert cli.main(["run", *arguments.split(), "--out", "out"]) == 1
+    printed = capsys.readouterr()
+    assert message in printed.err
+    assert (printed.out, printed.err.count("\n")) == ("", 1)
+    assert not (folder / "out").exists()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "code", "message"),
+    [
+        ("--version", 0, f"fwlib {fwlib.__version__}"),
+        ("run --help", 0, "example: fwlib run bialowieza"),
+        ("", 2, "required: command"),
+        ("run bialowieza", 2, "required: --out"),
+        ("run bialowieza --out out --response III", 2, "invalid choice"),
+    ],
+)
+def test_help_and_wrong_usage(arguments, code, message, capsys):
+    with pytest.raises(SystemExit) as caught:
+        cli.main(arguments.split())
+    assert caught.value.code == code
+    assert message in "".join(capsys.readouterr())
+
+
+def test_ctrl_c_ends_quietly(folder, monkeypatch, capsys):
+    def interrupt(*_, **__):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(cli, "simulate", interrupt)
+    assert cli.main(["run", "bialowieza", "--out", "out"]) == 130
+    assert capsys.readouterr().err == "fwlib: interrupted\n"
+    assert not (folder / "out").exists()

@@ -1,0 +1,109 @@
+"""The figures must show the right numbers, for any web. Their looks are checked by eye."""
+
+import io
+from dataclasses import replace
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import pytest
+from invented import edited, lone_prey, pair, random_web, web
+from matplotlib.text import Text
+
+import fwlib
+from fwlib import plots, seasonal
+from fwlib.errors import InputError
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+def texts(figure):
+    figure.savefig(io.BytesIO(), format="png", dpi=40)
+    return {text.get_text() for text in figure.findobj(Text)}
+
+
+def points(figure, label):
+    (line,) = (line for line in figure.axes[0].lines if line.get_label() == label)
+    return np.column_stack(line.get_data())
+
+
+def test_the_food_web_has_a_band_for_each_flux_and_no_constant_food():
+    figure = plots.food_web(web())
+    fluxes = seasonal.fluxes(web()).drop("worms", level="prey")
+    for axes, season in zip(figure.axes, fluxes, strict=True):
+        outlines = [band.get_paths()[0].vertices for band in axes.collections]
+        widths = sorted(np.ptp(outline[outline[:, 0] == 0, 1]) for outline in outlines)
+        assert widths == pytest.approx(sorted(fluxes[season][fluxes[season] > 0]))
+    assert {"owl", "stoat", "vole", "Winter: 98 g/ha eaten"} < texts(figure)
+
+
+def test_a_web_with_an_empty_season_can_be_drawn():
+    made = replace(web(), diets=web().diets.assign(winter=0))
+    assert "Winter: 0 g/ha eaten" in texts(plots.food_web(made))
+
+
+def test_a_web_of_constant_food_has_no_fluxes_to_draw():
+    with pytest.raises(InputError, match="only constant food"):
+        plots.food_web(replace(web(), prey=web().prey.assign(constant=True)))
+
+
+def test_a_diet_adds_up_whatever_is_left_unnamed():
+    figure = plots.diet(web(), "owl", most=2)
+    assert sum(bar.get_width() for bar in figure.axes[0].patches) == pytest.approx(36.5)
+    assert {"vole", "rat", "2 other foods"} < texts(figure)
+
+
+def test_the_parameter_figures_put_each_species_at_its_mass():
+    made = random_web(0)
+    model = fwlib.parameterise(made)
+    prey = model.prey.join(made.prey["body_mass"]).query("group == 'fast'")
+    for draw, column in ((plots.prey_growth, "growth_rate"), (plots.competition, "competition")):
+        assert np.allclose(points(draw(made), "fast"), prey[["body_mass", column]])
+    predators = model.predators
+    assert np.allclose(
+        points(plots.mortality(made), "no group"), predators[["body_mass", "mortality"]]
+    )
+    figure = plots.self_regulation(made, {"g": predators["self_regulation"][::-1]})
+    assert np.allclose(points(figure, "g")[::-1], predators[["body_mass", "self_regulation"]])
+
+
+def test_too_few_species_for_a_regression_are_drawn_without_one():
+    figure = plots.mortality(web())
+    assert points(figure, "birds").tolist() == [[500, 0.05]]
+    assert not figure.axes[0].collections
+
+
+def test_discovery_rates_stand_at_their_preys_biomass():
+    assert np.allclose(points(plots.discovery(web(), "I"), "birds"), [[162, 4380 / 0.4 / 162]])
+
+
+def test_a_line_stops_at_extinction():
+    run = fwlib.simulate(edited(pair(), "prey", "vole", growth_rate=-5), 10)
+    time, biomass = points(plots.biomass(run, ["owl", "vole"]), "vole").T
+    assert (np.isnan(biomass) == (time >= run.extinction_times["vole"])).all()
+
+
+@pytest.mark.parametrize(("start", "alive"), [(10, 1), (0, 0)])
+def test_dynamics_can_be_drawn_with_no_predator_or_no_survivor(start, alive):
+    run = fwlib.simulate(lone_prey(start), 3)
+    assert {"alone", f"{alive} of 1 alive"} < texts(plots.dynamics({"alone": run}))
+    assert "vole" in texts(plots.biomass(run, "vole"))
+
+
+@pytest.mark.parametrize("name", [r"$\unknown{$", "_vole"])
+def test_a_name_stays_text(name):
+    figure = plots.curves(pd.DataFrame({name: [1, 2], "other": [2, 1]}), "x", "y")
+    assert name in texts(figure)
+
+
+def test_drawing_leaves_matplotlib_as_it_was():
+    before = dict(plt.rcParams), plt.get_fignums()
+    plots.prey_growth(web())
+    assert (dict(plt.rcParams), plt.get_fignums()) == before
+
+
+def test_an_unknown_species_is_named():
+    with pytest.raises(InputError, match=r"'owls' is not a predator here\. Did you mean 'owl'"):
+        plots.diet(web(), "owls")
+    with pytest.raises(InputError, match="'mole' is not a modelled species"):
+        plots.biomass(fwlib.simulate(pair(), 1), ["mole"])

@@ -1,0 +1,33 @@
+"""The test suite's own promises, tried on a pytest of its own."""
+
+import os
+import subprocess
+import sys
+
+import chapters
+import pytest
+
+NEEDING_TABLES = ["tests/datasets", "notebooks/05_prey.ipynb", "-k", "intakes_match or 05_prey"]
+
+
+@pytest.mark.parametrize(
+    ("flags", "damaged", "code", "message"),
+    [
+        ([], False, 0, "05_prey.ipynb needs the field tables"),
+        (["--no-skips"], False, 1, "--no-skips forbids this"),
+        ([], True, 4, "HypAverageIntrinsicGR.csv in FWLIB_DATA does not match its checksum"),
+    ],
+)
+def test_missing_tables_skip_and_damaged_ones_fail(flags, damaged, code, message, tmp_path):
+    if damaged:
+        (tmp_path / "bialowieza").mkdir()
+        (tmp_path / "bialowieza" / "HypAverageIntrinsicGR.csv").write_text("half a table")
+    done = subprocess.run(
+        [sys.executable, "-m", "pytest", "-p", "no:cacheprovider", *NEEDING_TABLES, *flags],
+        cwd=chapters.NOTEBOOKS.parent,
+        env=os.environ | {"FWLIB_DATA": str(tmp_path), "FWLIB_CACHE": str(tmp_path)},
+        capture_output=True,
+        encoding="utf-8",
+    )
+    assert done.returncode == code
+    assert message in done.stdout + done.stderr
