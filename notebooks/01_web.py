@@ -98,9 +98,7 @@ for season in ("summer", "winter"):
     share = filled.shares.loc[(owl, vole), season]
     days = filled.predators.loc[owl, f"days_{season}"]
     grams = appetite * share * days  # eq. 1
-    print(
-        f"{season}: {appetite} g/day × {share:.3f} × {days:.0f} days = {grams:,.0f} g"
-    )
+    print(f"{season}: {appetite} g/day × {share:.3f} × {days:.0f} d = {grams:,.0f} g")
 
 # %%
 intakes = seasonal.intakes(web)  # eq. 1, for every link
@@ -108,7 +106,7 @@ voles = intakes.loc[(owl, vole)] / web.prey.loc[vole, "body_mass"]
 print("One owl eats {:.0f} bank voles in summer and {:.0f} in winter.".format(*voles))
 
 # %% [markdown]
-# That is a vole a day in winter, and one every other day in summer, when there is more else to eat.
+# That is a vole a day in winter, and one every other day in summer, when the owl has more choice.
 
 # %% mystnb={"figure": {"caption": "What one tawny owl eats in each season, from eq. 1. Mice and voles carry it through winter; moles, frogs and birds count for more in summer."}, "image": {"alt": "Paired bars of summer and winter intake for the tawny owl's ten main foods. Yellow-necked mouse and bank vole lead, each with more eaten in winter."}}
 plots.diet(web, owl)
@@ -144,7 +142,8 @@ largest.round().astype(int).add_suffix(" (g/ha)")
 # %% [markdown]
 # Summer moves more biomass than winter, though it is the shorter season, because so many more
 # predators are counted after breeding. The ungulates are the exception: wolves and lynx raise few
-# young, and take about as much in either season.
+# young, and take about as much in either season. (The paper remarks in §2.3 that winter, being longer,
+# has the larger fluxes. Summed over the web, that is not what we find.)
 #
 # ## Each season as a graph
 #
@@ -171,9 +170,8 @@ pd.DataFrame(counts, index=["predators", "foods", "all species", "links"])
 away = filled.predators.index.difference(list(winter))
 print("No winter diet:", ", ".join(names[away]))
 print("Most predators in summer:")
-for name, degree in sorted(summer.out_degree, key=lambda item: (-item[1], item[0]))[
-    :3
-]:
+degrees = pd.Series(dict(summer.out_degree)).sort_index()
+for name, degree in degrees.nlargest(3).items():
     print(f"  {names[name]}, eaten by {degree}")
 
 # %% [markdown]

@@ -62,9 +62,7 @@ intakes = seasonal.intakes(web)
 # %%
 eta = web.season_fractions
 G = intakes.loc[(owl, vole)]
-R = pd.Series(
-    {season: web.prey.loc[vole, f"biomass_{season}"] for season in eta.index}
-)
+R = pd.Series({z: web.prey.loc[vole, f"biomass_{z}"] for z in ("summer", "winter")})
 gamma = G / (eta * R)  # eq. 6
 pd.DataFrame({"G (g)": G, "R (g/ha)": R, "γ (ha/y)": gamma}).round(1)
 
@@ -197,9 +195,7 @@ busiest.round().astype(int).add_prefix("% of time handling, ")
 # `discovery_rates` does all of this for the whole web.
 
 # %%
-rates = {
-    response: seasonal.discovery_rates(web, response) for response in ("I", "II")
-}
+rates = {kind: seasonal.discovery_rates(web, kind) for kind in ("I", "II")}
 on_voles = {f"type {k} (ha/y)": table.loc[(owl, vole)] for k, table in rates.items()}
 pd.DataFrame(on_voles).round(1)
 

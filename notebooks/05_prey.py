@@ -139,9 +139,8 @@ plots.competition(web)
 filled_in = web.filled.xs("biomass_max", level="quantity")
 too_low = web.prey[web.prey["biomass_max"] < web.prey["biomass_summer"]]
 print(f"Maximum filled in: {len(filled_in)} of {len(web.prey)} prey")
-print(
-    f"Maximum below the summer biomass: {too_low['group'].value_counts().to_dict()}"
-)
+for group, count in too_low["group"].value_counts().items():
+    print(f"Maximum below the summer biomass: {count} {group}")
 
 # %% [markdown]
 # ## Check against the authors' archive

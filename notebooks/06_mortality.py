@@ -119,9 +119,7 @@ print(f"g = {r / spring:.3f} ha/g/y")  # eq. 21
 h = seasonal.handling_times(web)[owl.name]
 r_max = web.efficiency / (h * owl["body_mass"]) - m
 g = r_max / (1.5 * autumn)  # eq. 22
-print(
-    f"A fully fed owl population grows at {r_max:.1f} a year, so g = {g:.3f} ha/g/y."
-)
+print(f"Fully fed owls grow at {r_max:.1f} a year, so g = {g:.3f} ha/g/y.")
 print(f"In spring, crowding kills {g * spring / m:.0f} times as many as old age.")
 
 # %% [markdown]
@@ -160,12 +158,9 @@ variants = {
     "eq. 21 from the biomasses": (as_printed, "data"),
 }
 estimates = {label: seasonal.self_regulation(*v) for label, v in variants.items()}
-estimates["eq. 21 from the biomasses"]["regulation_rule"].value_counts().to_frame(
-    "predators"
-)
-
-# %%
-print("Growth not positive:", printed[printed <= 0].rename(names).round(2).to_dict())
+rules = estimates["eq. 21 from the biomasses"]["regulation_rule"]
+for species, rule in rules[printed <= 0].items():
+    print(f"The {names[species]} has r = {printed[species]:.2f}, and gets {rule}.")
 
 # %% [markdown]
 # The otter's autumn biomass is below its spring biomass, so eq. 21 gives it a negative $g_i$. Crowding

@@ -81,9 +81,7 @@ plots.curves(waves, "Time (years)", "Discovery rate (ha/y)")
 # %%
 forcing = seasonal.forcing_parameters(model.links)  # eqs. 24 and 25, for every link
 kind = np.where(forcing["amplitude"] == 1, "one season only", "both seasons")
-pd.crosstab(
-    forcing["peak"], kind, colnames=["links"], margins=True, margins_name="all"
-)
+pd.crosstab(forcing["peak"], kind, colnames=["links"], margins=True)
 
 # %% [markdown]
 # A link that exists in both seasons usually peaks in winter, when a predator must meet its needs
@@ -100,9 +98,7 @@ pd.crosstab(
 # %% tags=["hide-input"] mystnb={"figure": {"caption": "The tawny owl's discovery rate on bank voles under the two forcings."}, "image": {"alt": "A sine wave and a square wave between the same low summer value and high winter value."}}
 link = model.links.loc[[(owl, vole)]]
 shapes = {
-    shape: seasonal.rates_through_time(link, time, shape, model.summer_days).iloc[
-        :, 0
-    ]
+    shape: seasonal.rates_through_time(link, time, shape, model.summer_days).squeeze()
     for shape in ("sinusoid", "step")
 }
 plots.curves(pd.DataFrame(shapes), "Time (years)", "Discovery rate (ha/y)")
@@ -152,9 +148,8 @@ pd.DataFrame(growth).T.round(1).add_prefix("r in mid")
 # %%
 links = fwlib.datasets.bialowieza_model(response="I").links
 constant = links[links.index.isin(model.constant_food, level="prey")] / 1000
-constant.rename(index=names, level="predator").round().astype(int).add_suffix(
-    " (kg/y)"
-)
+constant = constant.rename(index=names, level="predator")
+constant.round().astype(int).add_suffix(" (kg/y)")
 
 # %% [markdown]
 # A badger eats earthworms (Lumbricidae) at 169 kg a year while summer lasts. Food like this keeps a
@@ -181,4 +176,4 @@ rates.loc[[owl, vole, "Microtus_oeconomus"]].rename(names).round(1)
 
 # %% [markdown]
 # Owls and bank voles set off upwards. The root vole, a rare animal of the marshes that many predators
-# eat, is in trouble from the first day. Time to [let the model run](08_simulations.ipynb).
+# eat, starts by falling. Time to [let the model run](08_simulations.ipynb).

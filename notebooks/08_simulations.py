@@ -14,8 +14,9 @@
 #
 # *Paper: §4.3–5, Fig. 4.*
 #
-# Every parameter came from field tables or the literature, and none was tuned to keep a species alive. Does the community
-# hold together? We start each species at its spring biomass, and run the model for a hundred years.
+# Every parameter came from field tables or the literature, and none was tuned to keep a species alive.
+# Does the community hold together? We start each species at its spring biomass, and run the model for a
+# hundred years.
 
 # %%
 import numpy as np
@@ -46,8 +47,8 @@ table.rename(columns=names).round().astype(int)
 plots.biomass(run, [owl, vole, deer, "Microtus_oeconomus"], end=8)
 
 # %% [markdown]
-# Bank voles boom every summer and crash every winter. The owl hardly moves, held by its territories and
-# fed by many prey. The root vole recovers each summer, but loses more each winter. The roe deer,
+# Bank voles boom every summer and crash every winter. The owl doubles in the first summer and then
+# hardly moves, held by its territories and fed by many prey. The root vole recovers each summer, but loses more each winter. The roe deer,
 # hunted by lynx and wolves, dwindles over decades.
 #
 # ## Four variants
@@ -70,13 +71,12 @@ plots.dynamics(runs)
 
 # %% tags=["hide-input"]
 def summarise(run):
-    predators = run.biomass.loc[90:, run.model.predators.index].sum(axis="columns")
+    hunters = run.model.predators.index
+    predators = run.biomass.loc[90:, hunters].sum(axis="columns")
     return {
         "alive, of 142": len(run.persisting),
         "alive (%)": round(100 * len(run.persisting) / run.biomass.shape[1]),
-        "predators alive, of 21": run.model.predators.index.isin(
-            run.persisting
-        ).sum(),
+        "predators alive, of 21": hunters.isin(run.persisting).sum(),
         "lost in the first 10 years": (run.extinction_times < 10).sum(),
         "lost later": (run.extinction_times >= 10).sum(),
         "all predators, yearly low (g/ha)": round(predators.min()),
@@ -97,6 +97,8 @@ pd.DataFrame({label: summarise(run) for label, run in runs.items()})
 # authors' archived simulation code, where the prey's loss under type II is computed by a formula that
 # differs from [eq. 3b](03_model.ipynb#how-much-does-one-predator-eat), while the predators' gain follows it.
 # This book uses eq. 3b for both, so every gram that a predator eats is a gram that a prey loses.
+# Type II can still cost species when self-regulation is weak, as it is under
+# [eq. 21 as printed](06_mortality.ipynb#does-it-matter).
 #
 # ## Who is lost?
 #
@@ -105,14 +107,15 @@ pd.DataFrame({label: summarise(run) for label, run in runs.items()})
 # %%
 lost = pd.DataFrame({label: run.extinction_times for label, run in runs.items()})
 print(f"{len(lost)} prey are lost in at least one variant:")
-print(model.prey.loc[lost.index, "group"].value_counts().sort_index().to_dict())
+groups = model.prey.loc[lost.index, "group"].value_counts().sort_index()
+print(", ".join(f"{group} ({count})" for group, count in groups.items()))
 always = lost.dropna().sort_values("Type I, model").rename(names)
 always.round(1).rename_axis(index="year of extinction")
 
 # %% [markdown]
 # Most of the losses are birds. Why these? Compare, for each prey, the toll that the field data imply
-# with the growth rate that must pay for it. Under type I the toll is the sum of $\bar\gamma_{ki} C_i / M_i$ over its predators,
-# here at their spring densities.
+# with the growth rate that must pay for it. Under type I the toll is the sum of
+# $\bar\gamma_{ki} C_i / M_i$ over its predators, here at their spring densities.
 
 # %%
 linear = runs["Type I, model"].model
@@ -125,9 +128,10 @@ budget = np.where(overdrawn, "toll above growth rate", "toll below growth rate")
 pd.crosstab(budget, fate, rownames=["prey"], colnames=["type I, model"])
 
 # %% [markdown]
-# Of the 25 prey lost, 19 were doomed before the simulation began: the tables have them eaten faster
-# than they can breed. Since these animals do live in the forest, the fault lies with the inputs. A
-# density may be too low for the places where the prey is caught, or a share of the diet too high.
+# Of the 25 prey lost, 19 start out being eaten faster than they can breed. These animals do live in the
+# forest, so something is off. A density may be too low for the places where the prey is caught, or a
+# share of the diet too high. Or the prey may have a refuge, or arrive from outside, and the model allows
+# for neither.
 #
 # Alive at year 100 does not mean safe, either. These survivors fell by more than a quarter in the last
 # ten years:

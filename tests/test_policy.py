@@ -15,13 +15,13 @@ NEEDING_TABLES = ["tests/datasets", "notebooks/05_prey.ipynb", "-k", "intakes_ma
     [
         ([], False, 0, "05_prey.ipynb needs the field tables"),
         (["--no-skips"], False, 1, "--no-skips forbids this"),
-        ([], True, 4, "HypAverageIntrinsicGR.csv in FWLIB_DATA does not match its checksum"),
+        ([], True, 4, "PerCapitaIntakePreyBiomass.csv in FWLIB_DATA does not match its checksum"),
     ],
 )
 def test_missing_tables_skip_and_damaged_ones_fail(flags, damaged, code, message, tmp_path):
     if damaged:
         (tmp_path / "bialowieza").mkdir()
-        (tmp_path / "bialowieza" / "HypAverageIntrinsicGR.csv").write_text("half a table")
+        (tmp_path / "bialowieza" / "PerCapitaIntakePreyBiomass.csv").write_text("half a table")
     done = subprocess.run(
         [sys.executable, "-m", "pytest", "-p", "no:cacheprovider", *NEEDING_TABLES, *flags],
         cwd=chapters.NOTEBOOKS.parent,
