@@ -6,7 +6,6 @@ import chapters
 from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.config import Config
-from sphinx.errors import ConfigError
 from sphinx.util import logging
 
 import fwlib
@@ -23,12 +22,13 @@ def _stored_only() -> list[str]:
 
 
 def _plan(app: Sphinx, config: Config) -> None:
+    # An exit, unlike an exception, is not buried under Sphinx's traceback.
     if problems := list(filter(None, map(chapters.pair_problem, chapters.sources()))):
-        raise ConfigError("\n".join(problems))
+        raise SystemExit("\n".join(problems))
     try:
         config.nb_execution_excludepatterns = [f"{stem}.ipynb" for stem in _stored_only()]
     except fwlib.errors.DamagedTableError as error:
-        raise ConfigError(str(error)) from None
+        raise SystemExit(str(error)) from None
 
 
 def _always_read(app: Sphinx, *_: object) -> list[str]:

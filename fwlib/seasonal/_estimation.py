@@ -1,7 +1,5 @@
 """The whole estimation, from a web to a model."""
 
-import pandas as pd
-
 from fwlib._model import Model, Regulation, Response
 from fwlib._web import FoodWeb
 from fwlib.seasonal._gaps import FilledWeb, fill_gaps, gap_table
@@ -39,9 +37,8 @@ def parameterise(
         handling_time=handling_times(web),
     )
     replaced = predators["self_regulation"][predators["regulation_rule"] == FALLBACK_RULE]
-    gaps = [
-        (str(name), "self_regulation", g, "ha/g/y", FALLBACK_RULE) for name, g in replaced.items()
-    ]
+    gaps = list(web.filled.reset_index().itertuples(index=False, name=None))
+    gaps += [(name, "self_regulation", g, "ha/g/y", FALLBACK_RULE) for name, g in replaced.items()]
     return Model(
         prey=prey,
         predators=predators,
@@ -49,7 +46,7 @@ def parameterise(
         response=response,
         regulation=regulation,
         constant_food=web.constant_food,
-        filled=pd.concat([web.filled, gap_table(gaps)]).sort_index() if gaps else web.filled,
+        filled=gap_table(gaps),
         name=web.source.name,
         summer_days=web.source.summer_days,
         efficiency=web.source.efficiency,

@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from fwlib.seasonal._kernel import System
 
 _MOST_OUTPUT_BYTES = 2e9
+# Any looser, and the error estimate misses unstable steps, which invent extinctions and blow-ups.
+_LOOSEST_TOLERANCE = 1e-3
 # Steps times (links + species) between returns to Python, which is where Ctrl-C is noticed.
 _WORK_PER_CALL = 2_000_000
 
@@ -83,7 +85,7 @@ def simulate(
             its real length.
         samples_per_year: Rows of output a year. It has no effect on the solution.
         tolerance: The error allowed in one step: the root mean square, over the living species,
-            of the error relative to each one's own biomass.
+            of the error relative to each one's own biomass. Anything above 0.001 counts as 0.001.
         extinction_threshold: In g/ha. A species that falls below it is exactly 0 from then on.
 
     Raises:
@@ -112,7 +114,7 @@ def simulate(
     biomass = np.empty((len(times), len(y)))
 
     system = _as_arrays(model, forcing)
-    limits = float(tolerance), float(extinction_threshold)
+    limits = min(float(tolerance), _LOOSEST_TOLERANCE), float(extinction_threshold)
     steps = max(1, _WORK_PER_CALL // (len(model.links) + len(y)))
     status, progress = _kernel.PAUSED, _kernel.Progress(0.0, _kernel.FIRST_STEP, 0, 0)
     while status == _kernel.PAUSED:

@@ -22,7 +22,7 @@ FOREST = fwlib.datasets.bialowieza_model()
 
 
 @pytest.mark.parametrize("forcing", ["sinusoid", "step"])
-@pytest.mark.parametrize("tolerance", [0.9, 1e-1, 1e-3, 1e-6, 1e-11])
+@pytest.mark.parametrize("tolerance", [0.9, 1e-4, 1e-6, 1e-11])
 @pytest.mark.parametrize("seed", [0, 1, 2, "bialowieza"])
 def test_nothing_is_negative_and_the_dead_stay_dead(seed, tolerance, forcing):
     model = FOREST if seed == "bialowieza" else fwlib.parameterise(random_web(seed), "I")
@@ -37,6 +37,21 @@ def test_nothing_is_negative_and_the_dead_stay_dead(seed, tolerance, forcing):
     assert np.isfinite(values).all()
     assert (values[alive] >= 1e-6).all()
     assert (values[~alive] == 0).all()
+
+
+@pytest.mark.parametrize("forcing", ["sinusoid", "step"])
+@pytest.mark.parametrize("tolerance", [0.9, 0.1, 0.01])
+def test_a_loose_tolerance_invents_no_extinction_or_blow_up(tolerance, forcing):
+    crowded = lone_prey(start=1e6, competition=1)
+    for model in (crowded, *(fwlib.parameterise(random_web(seed), "I") for seed in range(2))):
+        close, loose = (
+            fwlib.simulate(model, 20, forcing=forcing, tolerance=t) for t in (1e-9, tolerance)
+        )
+        assert set(loose.extinct) == set(close.extinct)
+
+
+def test_a_long_run_is_no_stall():
+    assert fwlib.simulate(lone_prey(), 30_000, samples_per_year=1).persisting.tolist() == ["vole"]
 
 
 def test_a_species_that_starts_below_the_threshold_is_extinct_at_once():
