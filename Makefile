@@ -25,7 +25,8 @@ models: $(READY)
 	$(BIN)/python data/models/regenerate.py
 
 bench: $(READY)
-	$(BIN)/python tests/benchmarks/simulate.py
+	$(BIN)/python tests/benchmarks/single_run.py
+	$(BIN)/python tests/benchmarks/many_runs.py
 
 clean:
 	rm -rf _build .venv

@@ -4,12 +4,16 @@ parts:
   - caption: The Białowieża model
     chapters:
       - file: notebooks/01_web
+      - file: notebooks/02_structure
       - file: notebooks/03_model
       - file: notebooks/04_predation
       - file: notebooks/05_prey
       - file: notebooks/06_mortality
       - file: notebooks/07_forcing
       - file: notebooks/08_simulations
+      - file: notebooks/09_diagnostics
+      - file: notebooks/10_robustness
+      - file: notebooks/11_reproduces
   - caption: Reference
     chapters:
       - file: book/running

@@ -15,14 +15,16 @@ from fwlib._io.results import write_run
 from fwlib._model import Model
 from fwlib._version import __version__
 from fwlib._web import FoodWeb
-from fwlib.seasonal import Run, parameterise, simulate
+from fwlib.seasonal import Ensemble, Run, ensemble, parameterise, simulate
 
 __all__ = [
+    "Ensemble",
     "FoodWeb",
     "Model",
     "Run",
     "__version__",
     "datasets",
+    "ensemble",
     "errors",
     "load_model",
     "parameterise",

@@ -7,9 +7,11 @@ report them all. The ``require_*`` functions raise at once.
 import difflib
 import math
 import sys
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from numbers import Real
+from itertools import repeat
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -71,6 +73,15 @@ def check_between(name: str, value: object, low: float, high: float, problems: l
         problems.append(f"{name} is {value!r}. Use a finite number above {low:g}{limit}.")
 
 
+def require_count(name: str, value: object, least: int = 1) -> None:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{name} is {value!r}. Use a whole number, {least} or more.")
+
+
+def require_species(names: Iterable[str], known: pd.Index, kind: str) -> None:
+    refuse([f"{n!r} is not a {kind} here.{suggestion(n, known)}" for n in names if n not in known])
+
+
 def require_settings(name: object, summer_days: object, efficiency: object) -> None:
     """The settings that a web and a model have in common."""
     problems = [] if isinstance(name, str) else [f"name is {name!r}. Give text."]
@@ -95,7 +106,8 @@ def conform(
         table = pd.DataFrame(columns=[*key, *columns])
     table = _keyed(table, title, key, columns)
     index = table.index
-    for row in index[index.duplicated()].unique():
+    repeated = index.duplicated()
+    for row in index[repeated].unique() if repeated.any() else ():
         problems.append(f"{title} lists {_row_name(row)} more than once. Keep one row.")
 
     cells = {}
@@ -110,20 +122,20 @@ def conform(
 
 
 def check_links(
-    links: pd.DataFrame, title: str, predators: pd.Index, food: pd.Index, problems: list[str]
+    links: pd.DataFrame, title: str, predators: list[str], food: list[str], problems: list[str]
 ) -> None:
     """Every link must join a known predator to a known food, and no species may be both."""
-    for name in predators.intersection(food):
+    for name in sorted(set(predators).intersection(food)):
         problems.append(
             f"{name!r} is both a predator and a prey. The model has two levels: keep it in one."
         )
-    eaters, eaten = (links.index.unique(level) for level in ("predator", "prey"))
-    for name in eaters.difference(predators):
+    eaters, eaten = (set(links.index.unique(level).tolist()) for level in ("predator", "prey"))
+    for name in sorted(eaters.difference(predators)):
         problems.append(
             f"{title} names the predator {name!r}, which is not in predators. "
             f"Add it there or correct the name.{suggestion(name, predators)}"
         )
-    for name in eaten.difference(food):
+    for name in sorted(eaten.difference(food)):
         fix = (
             "It is a predator, and predators do not eat each other here: remove the link."
             if name in predators
@@ -141,7 +153,8 @@ def _keyed(
     refuse(
         [
             f"{title} has the column {name!r} more than once. Keep one."
-            for name in table.columns[table.columns.duplicated()]
+            for name, count in Counter(table.columns.tolist()).items()
+            if count > 1
         ]
     )
     as_columns = all(name in table for name in key)
@@ -177,7 +190,7 @@ def _keyed(
 def _convert(given: NDArray[Any], column: Column) -> tuple[NDArray[Any], NDArray[np.bool_], str]:
     """The cells in the column's type, which of them are valid, and what a valid one is."""
     if column.kind == "text":
-        good = np.array([isinstance(cell, str) for cell in given], dtype=bool)
+        good = np.fromiter(map(isinstance, given, repeat(str)), bool, len(given))
         return np.where(good, given.astype(object), ""), good, "text"
     if column.kind == "flag":
         good = np.array([isinstance(c, Real | np.bool_) and c in (0, 1) for c in given], dtype=bool)

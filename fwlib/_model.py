@@ -94,13 +94,14 @@ class Model:
         if not isinstance(constant, tuple | list) or not all(isinstance(n, str) for n in constant):
             refuse([*problems, f"constant_food is {constant!r}. Give a list of names."])
         object.__setattr__(self, "constant_food", tuple(dict.fromkeys(constant)))
+        prey = self.prey.index.tolist()
         problems += [
             f"{name!r} is both a prey and constant food. Keep it in one."
             for name in self.constant_food
-            if name in self.prey.index
+            if name in prey
         ]
-        food = pd.Index([*self.prey.index.tolist(), *self.constant_food])
-        check_links(self.links, "links", self.predators.index, food, problems)
+        food = [*prey, *self.constant_food]
+        check_links(self.links, "links", self.predators.index.tolist(), food, problems)
         if self.prey.empty and self.predators.empty:
             problems.append("The model has no species. Give at least one prey or predator.")
         refuse(problems)

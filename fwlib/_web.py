@@ -93,7 +93,9 @@ class FoodWeb:
             table = conform(getattr(self, title), title, key, columns, problems)
             object.__setattr__(self, title, table)
 
-        check_links(self.diets, "diets", self.predators.index, self.prey.index, problems)
+        check_links(
+            self.diets, "diets", self.predators.index.tolist(), self.prey.index.tolist(), problems
+        )
         for season, length in season_days(self.summer_days).items():
             days = self.predators[f"days_{season}"]
             problems += [

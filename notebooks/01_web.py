@@ -153,18 +153,10 @@ largest.round().astype(int).add_suffix(" (g/ha)")
 # %%
 summer = seasonal.season_graph(web, "summer")
 winter = seasonal.season_graph(web, "winter")
-both = nx.intersection(summer, winter)
-
-counts = {}
-for label, graph in {"summer": summer, "winter": winter, "in both": both}.items():
-    predators = sum(name in web.predators.index for name in graph)
-    counts[label] = [predators, len(graph) - predators, len(graph), len(graph.edges)]
-pd.DataFrame(counts, index=["predators", "foods", "all species", "links"])
-
-# %% [markdown]
-# The paper reports the same 136 species and 441 links in summer, 101 and 292 in winter, and 17
-# predators and 235 links in both. It counts 72 foods in both seasons, where the tables give 75. Its
-# own totals imply 75 too: 115 summer foods and 84 winter foods make 124 only if 75 are shared.
+for label, graph in (("Summer", summer), ("Winter", winter)):
+    steps = nx.diameter(graph.to_undirected())
+    print(f"{label}: {len(graph)} species, {graph.size()} links")
+    print(f"  No two species are more than {steps} links apart.")
 
 # %%
 away = filled.predators.index.difference(list(winter))
@@ -190,4 +182,4 @@ difference = (intakes - archived).abs().max(axis=None, skipna=False)
 print(f"{len(intakes)} links; the largest difference is {difference:.5f} g")
 
 # %% [markdown]
-# Next, [the model](03_model.ipynb) that these intakes will feed.
+# Next: [how different are the two seasons' webs?](02_structure.ipynb)

@@ -97,7 +97,7 @@ pd.DataFrame({label: summarise(run) for label, run in runs.items()})
 # authors' archived simulation code, where the prey's loss under type II is computed by a formula that
 # differs from [eq. 3b](03_model.ipynb#how-much-does-one-predator-eat), while the predators' gain follows it.
 # This book uses eq. 3b for both, so every gram that a predator eats is a gram that a prey loses.
-# Type II can still cost species when self-regulation is weak, as it is under
+# [What reproduces](11_reproduces.ipynb#1-type-ii-prey-loss) runs it both ways. Type II can still cost species when self-regulation is weak, as it is under
 # [eq. 21 as printed](06_mortality.ipynb#does-it-matter).
 #
 # ## Who is lost?
@@ -195,3 +195,4 @@ print(f"Of those, within 0.01%: {(error < 1e-4).sum()}")
 # ```
 #
 # [Using fwlib](../book/library.md) describes those files, and how to change a model and run it again.
+# Next: [does the simulated forest look like the real one?](09_diagnostics.ipynb)

@@ -139,6 +139,15 @@ def pair(response="I", rate=20):
     return fwlib.Model(lone_prey(200, 6, 0.006, 0).prey, predators, links, response=response)
 
 
+def scripted_run(model, years, **curves):
+    """A weekly run in which each species follows a given function of time, and not the model."""
+    times = pd.Index(np.arange(52 * years + 1) / 52, name="time")
+    biomass = pd.DataFrame({name: curve(times.to_numpy()) for name, curve in curves.items()}, times)
+    biomass = biomass.rename_axis(columns="species")
+    lost = (biomass == 0).idxmax()[biomass.iloc[-1] == 0]
+    return replace(fwlib.simulate(model, 1), biomass=biomass, extinction_times=lost)
+
+
 def assert_same_model(one, other, rtol=0.0):
     for key, value in vars(one).items():
         if isinstance(value, pd.DataFrame):

@@ -90,6 +90,53 @@ def test_dynamics_can_be_drawn_with_no_predator_or_no_survivor(start, alive):
     assert "vole" in texts(plots.biomass(run, "vole"))
 
 
+@pytest.fixture(scope="module")
+def fits():
+    runs = {g: fwlib.simulate(fwlib.parameterise(web(), "II", g), 12) for g in ("model", "data")}
+    return {g: seasonal.compare_biomass(run, web()) for g, run in runs.items()}
+
+
+def test_the_structure_figure_sets_winter_against_summer():
+    figure = plots.structure(web())
+    (line,) = (x for axes in figure.axes for x in axes.lines if x.get_label() == "predator")
+    expected = seasonal.structure(web()).loc[["owl", "stoat"]].filter(like="proportional")
+    assert np.allclose(np.column_stack(line.get_data()), expected)
+    assert "prey" in texts(plots.structure(replace(web(), diets=web().diets.assign(winter=0))))
+
+
+def test_the_fit_figures_show_the_comparison(fits):
+    model, data = (fits[g].query("level == 'predator'") for g in ("model", "data"))
+    autumn, spring = (model.xs(season, level="season") for season in ("autumn", "spring"))
+    figure = plots.fit(fits)
+    assert np.allclose(points(figure, "predators, autumn"), autumn[["observed", "simulated"]])
+    bars = figure.axes[0].child_axes[0].patches
+    assert sum(bar.get_height() for bar in bars) == fits["model"]["log_ratio"].count()
+
+    groups = {"II": fits}
+    assert points(plots.breeding(groups), "observed").tolist() == [[2, 4], [0.4, 1]]
+    rise = np.column_stack([spring["simulated"], autumn["simulated"]])
+    assert np.allclose(points(plots.breeding(groups), "model"), rise)
+    squares = np.column_stack([model["squared_deviation"], data["squared_deviation"]])
+    assert np.allclose(points(plots.deviations(groups), "predators"), squares)
+    assert points(plots.abundances(groups), "observed, spring").tolist() == [[1, 2], [2, 0.4]]
+    with pytest.raises(InputError, match="two named comparisons"):
+        plots.deviations({"II": {"model": fits["model"]}})
+
+
+def test_sensitivity_stands_at_each_groups_share():
+    shifts = pd.Series({("a", 0.1, 1): 0.01, ("a", 0.5, 1): 0.05, ("b", 0.5, 1): 0.2})
+    figure = plots.sensitivity({"one": shifts}, pd.Series({"b": 0.75, "a": 0.25}), "Shift")
+    assert [points(figure, group).tolist() for group in "ab"] == [[[25, 5]], [[75, 20]]]
+
+
+def test_three_panels_with_a_vast_range_and_a_zero():
+    sets = {"points": pd.DataFrame({"x": [1e-8, 1e8, 1], "y": [1e-8, 1e8, 0]})}
+    figure = plots.against(dict.fromkeys("abc", sets), "x", "y")
+    assert (len(figure.axes), len(points(figure, "points"))) == (3, 2)
+    assert "10⁻⁸" in texts(figure)
+    assert [text.get_text() for text in figure.legends[0].texts] == ["points"]
+
+
 @pytest.mark.parametrize("name", [r"$\unknown{$", "_vole"])
 def test_a_name_stays_text(name):
     figure = plots.curves(pd.DataFrame({name: [1, 2], "other": [2, 1]}), "x", "y")

@@ -2,13 +2,17 @@
 
 import os
 import time
+import warnings
 from pathlib import Path
 from urllib.parse import urlsplit
 
-import pooch
-
 from fwlib._io.files import DATA, replacing
 from fwlib.errors import DamagedTableError, TableUnavailableError
+
+with warnings.catch_warnings():
+    # In a notebook, pooch looks for a progress widget that fwlib does not use.
+    warnings.filterwarnings("ignore", "IProgress not found")
+    import pooch
 
 _TIMEOUTS = (3, 10)  # Seconds to connect, and to wait for data.
 _RETRY_AFTER = 600  # Seconds for which an unreachable host is left alone.

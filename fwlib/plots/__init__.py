@@ -3,19 +3,29 @@
 Each function returns a Matplotlib figure. End a notebook cell with it, or call its ``savefig``.
 """
 
+from fwlib.plots._diagnostics import abundances, breeding, deviations, fit, sensitivity
 from fwlib.plots._dynamics import biomass, curves, dynamics
 from fwlib.plots._parameters import competition, discovery, mortality, prey_growth, self_regulation
+from fwlib.plots._scatter import against
+from fwlib.plots._structure import structure
 from fwlib.plots._webs import diet, food_web
 
 __all__ = [
+    "abundances",
+    "against",
     "biomass",
+    "breeding",
     "competition",
     "curves",
+    "deviations",
     "diet",
     "discovery",
     "dynamics",
+    "fit",
     "food_web",
     "mortality",
     "prey_growth",
     "self_regulation",
+    "sensitivity",
+    "structure",
 ]

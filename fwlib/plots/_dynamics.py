@@ -9,6 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from fwlib._checks import require_species
 from fwlib.plots._style import (
     BLUE,
     COLOURS,
@@ -20,7 +21,6 @@ from fwlib.plots._style import (
     add_legend,
     full_name,
     log_axes,
-    require_species,
     styled,
 )
 from fwlib.seasonal import Run
@@ -39,7 +39,7 @@ def curves(
     for (label, (x, y)), marker in zip((points or {}).items(), cycle("o^s")):
         axes.plot(x, y, marker, color=INK, label=label)
     axes.set(xlabel=xlabel, ylabel=ylabel)
-    add_legend(figure, loc="outside upper center", ncols=3)
+    add_legend(figure, loc="outside upper center", ncols=4)
     return figure
 
 

@@ -1,7 +1,8 @@
 """The look that every figure shares."""
 
 import functools
-from collections.abc import Callable, Iterable
+import math
+from collections.abc import Callable
 from typing import Any, ParamSpec
 
 import matplotlib.pyplot as plt
@@ -11,15 +12,14 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
-from fwlib._checks import refuse, suggestion
-
 # Okabe and Ito's palette, which people with any common colour blindness can tell apart.
 BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
 COLOURS = (BLUE, ORANGE, GREEN, "#CC79A7", "#56B4E9", VERMILION, "#D4C61F")
 MARKERS = ("o", "s", "D", "v", "P", "X", "h")
 DASHES = ("-", "--", "-.", ":")
 INK, GREY = "#222222", "#999999"
-SEASON_COLOURS = {"summer": ORANGE, "winter": BLUE}
+SEASON_COLOURS = {"spring": GREEN, "summer": ORANGE, "autumn": VERMILION, "winter": BLUE}
+LEVEL_COLOURS = {"predator": BLUE, "prey": GREY}
 WIDTH = 7.5  # inches
 
 _SETTINGS: dict[Any, Any] = {
@@ -34,6 +34,7 @@ _SETTINGS: dict[Any, Any] = {
     "legend.frameon": False,
     "text.parse_math": False,  # A name is text, dollar signs and all.
 }
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _Arguments = ParamSpec("_Arguments")
 
 
@@ -56,7 +57,7 @@ def add_legend(figure: Figure, **options: Any) -> None:
         label: line
         for axes in figure.axes
         for line in axes.lines
-        if not (label := str(line.get_label())).startswith("_child")
+        if (label := str(line.get_label())) and not label.startswith("_child")
     }
     figure.legend(lines.values(), lines, **options)
 
@@ -66,8 +67,16 @@ def log_axes(axes: Axes, which: str = "xy") -> None:
     for name in which:
         axes.set(**{f"{name}scale": "log"})
         axis = axes.xaxis if name == "x" else axes.yaxis
-        axis.set_major_formatter(FuncFormatter(lambda value, _: _plain(value)))
+        axis.set_major_formatter(FuncFormatter(functools.partial(_major_label, axis)))
         axis.set_minor_formatter(FuncFormatter(functools.partial(_minor_label, axis)))
+
+
+def _major_label(axis: Axis, value: float, _: int) -> str:
+    """On a very long axis, write powers of ten, since the zeros would collide."""
+    low, high = sorted(axis.get_view_interval())
+    if high < 1e12 * low:
+        return _plain(value)
+    return "10" + str(round(math.log10(value))).translate(_SUPERSCRIPTS)
 
 
 def _minor_label(axis: Axis, value: float, _: int) -> str:
@@ -98,7 +107,3 @@ def group_styles(groups: "pd.Series[str]") -> pd.DataFrame:
 def full_name(species: str, common_name: str) -> str:
     latin = species.replace("_", " ")
     return f"{common_name} ({latin})" if common_name not in ("", latin) else latin
-
-
-def require_species(names: Iterable[str], known: pd.Index, kind: str) -> None:
-    refuse([f"{n!r} is not a {kind} here.{suggestion(n, known)}" for n in names if n not in known])

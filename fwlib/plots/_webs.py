@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from fwlib._checks import require_species
 from fwlib._seasons import SEASONS
 from fwlib._web import FoodWeb
 from fwlib.errors import InputError
@@ -17,7 +18,6 @@ from fwlib.plots._style import (
     WIDTH,
     full_name,
     group_styles,
-    require_species,
     styled,
 )
 from fwlib.seasonal import FilledWeb, fill_gaps, intakes, season_graph

@@ -4,6 +4,15 @@
 """
 
 from fwlib.seasonal._allometry import Allometry, fit_allometry
+from fwlib.seasonal._cycles import cycle_periods
+from fwlib.seasonal._diagnostics import (
+    breeding_increase,
+    compare_biomass,
+    persistence,
+    rank_abundance,
+    seasonal_means,
+)
+from fwlib.seasonal._ensemble import Ensemble, ensemble
 from fwlib.seasonal._equations import equations
 from fwlib.seasonal._estimation import parameterise
 from fwlib.seasonal._forcing import forcing_parameters, rates_through_time, seasonal_growth
@@ -17,17 +26,32 @@ from fwlib.seasonal._predation import (
     handling_times,
     predicted_intakes,
 )
+from fwlib.seasonal._robustness import perturbations, scale_densities, scale_start, sensitivity
 from fwlib.seasonal._simulation import Run, simulate
+from fwlib.seasonal._structure import (
+    PairedTest,
+    available_partners,
+    paired_test,
+    season_counts,
+    structure,
+)
 
 __all__ = [
     "Allometry",
+    "Ensemble",
     "FilledWeb",
+    "PairedTest",
     "Run",
     "accessibility",
+    "available_partners",
     "baseline_mortality",
     "breeding_growth",
+    "breeding_increase",
+    "compare_biomass",
     "competition_rates",
+    "cycle_periods",
     "discovery_rates",
+    "ensemble",
     "equations",
     "fill_gaps",
     "fit_allometry",
@@ -36,12 +60,22 @@ __all__ = [
     "growth_rates",
     "handling_times",
     "intakes",
+    "paired_test",
     "parameterise",
+    "persistence",
+    "perturbations",
     "predicted_intakes",
+    "rank_abundance",
     "rates_through_time",
     "reference_species",
+    "scale_densities",
+    "scale_start",
+    "season_counts",
     "season_graph",
     "seasonal_growth",
+    "seasonal_means",
     "self_regulation",
+    "sensitivity",
     "simulate",
+    "structure",
 ]

@@ -16,6 +16,7 @@ from fwlib._model import Model
 from fwlib._seasons import DAYS_PER_YEAR
 
 Forcing = Literal["sinusoid", "step"]
+PHASES = ("spring", "summer", "autumn", "winter")
 
 
 def season_signal(
@@ -29,6 +30,27 @@ def season_signal(
         return np.asarray(np.sin(2 * np.pi * time))
     require_choice("forcing", forcing, get_args(Forcing))
     return np.where(time % 1 < summer_days / DAYS_PER_YEAR, 1.0, -1.0)
+
+
+def phase_times(
+    years: float, forcing: Forcing, summer_days: float, last: float = 10
+) -> dict[str, NDArray[np.float64]]:
+    """When each of `PHASES` comes round in the ``last`` years of a run.
+
+    Spring and autumn are the turns of the seasons, and summer and winter their middles. Under the
+    sinusoid these are 0, 0.25, 0.5 and 0.75 of the year.
+    """
+    turn = _summer_fraction(forcing, summer_days)
+    starts = np.arange(max(0, np.floor(years - last)), years + 1)
+    times = np.add.outer([0, turn / 2, turn, (1 + turn) / 2], starts)
+    return {
+        name: row[(years - last < row) & (row <= years)]
+        for name, row in zip(PHASES, times, strict=True)
+    }
+
+
+def _summer_fraction(forcing: Forcing, summer_days: float) -> float:
+    return 0.5 if forcing == "sinusoid" else summer_days / DAYS_PER_YEAR
 
 
 def forcing_parameters(rates: pd.DataFrame) -> pd.DataFrame:
@@ -52,10 +74,14 @@ def seasonal_growth(model: Model, forcing: Forcing = "sinusoid") -> pd.DataFrame
     by summer's fraction of the year.
     """
     require_choice("forcing", forcing, get_args(Forcing))
-    summer = 0.5 if forcing == "sinusoid" else model.summer_days / DAYS_PER_YEAR
-    mean, amplitude = model.prey["growth_rate"], model.prey["growth_amplitude"]
+    summer = _summer_fraction(forcing, model.summer_days)
+    mean, amplitude = (model.prey[name].to_numpy() for name in ("growth_rate", "growth_amplitude"))
     return pd.DataFrame(
-        {"summer": mean * (1 + amplitude * (1 - summer) / summer), "winter": mean * (1 - amplitude)}
+        {
+            "summer": mean * (1 + amplitude * (1 - summer) / summer),
+            "winter": mean * (1 - amplitude),
+        },
+        index=model.prey.index,
     )
 
 

@@ -1,31 +1,42 @@
 """The compiled solver: eq. 2 under the Dormand–Prince 5(4) method, with extinctions as events.
 
-Numba's cache notices edits to this file only, so everything that it compiles lives here.
-
 The error is controlled relative to each species' own biomass, with no absolute floor. A vole near
 extinction is thus followed as closely as a herd of deer, which is what makes extinction times
 reliable. Every rate of change is a multiple of the species' biomass, so zero stays exactly zero.
+
+It advances one model, or several with the same links side by side, each at its own pace. The last
+axis of an array is the model, or lane. Functions that take `Wide` values work on all lanes at once.
+
+Numba's cache notices edits to this file only, so all compiled functions live here.
 """
 
 import math
+import zlib
 from collections.abc import Callable
-from typing import NamedTuple, TypeVar, cast
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.extending import register_jitable
 from numpy.typing import NDArray
 
+from fwlib.seasonal import _lanes
+from fwlib.seasonal._lanes import across, if_less, one_lane
+
 Floats = NDArray[np.float64]
+Wide = Any  # A number in lanes, or an array of them.
 _Function = TypeVar("_Function", bound=Callable[..., object])
 
-# What `advance` reports.
-PAUSED, FINISHED, BLEW_UP, STALLED = range(4)
+# The status of a lane.
+RUNNING, FINISHED, BLEW_UP, STALLED = range(4)
 
 CEILING = 1e12  # g/ha: a hundred tonnes on each square metre.
 MOST_STEPS_A_YEAR = 200_000
 FIRST_STEP = 1e-4  # years
 _LONGEST_STEP = 0.125  # years; short enough that no season is stepped over.
 _SCAN_POINTS = 32
+_HUGE = 1e300  # As good as infinite: sums of larger slopes could overflow.
 
 # Dormand & Prince (1980), with the fourth-order interpolant of Shampine (1986).
 _NODES = np.array([0, 1 / 5, 3 / 10, 4 / 5, 8 / 9, 1, 1])
@@ -55,7 +66,7 @@ _BULGE = np.array(
 
 
 class System(NamedTuple):
-    """A model as arrays, which a run alters. Predators come first; links go by predator."""
+    """Models as arrays, which a run alters. Predators come first; links go by predator."""
 
     own_mean: Floats  # By species: r of a prey, −m of a predator.
     own_swing: Floats
@@ -71,121 +82,163 @@ class System(NamedTuple):
     link_swing: Floats
     efficiency: float
     step_summer: float  # Summer's fraction of the year under step forcing; 0 for the sinusoid.
-    link_rate: Floats  # Working space, by link.
     searchers: Floats  # Working space, by predator.
 
 
-class Progress(NamedTuple):
+class State(NamedTuple):
     """Where the solver stands, so that it can pause and go on with the same result."""
 
-    time: float
-    step: float
-    next_row: int
-    steps_this_year: int
+    progress: NDArray[Any]  # A `PROGRESS` for each lane.
+    y: Floats  # By species.
+    extinct_at: Floats  # By species.
+    biomass: Floats  # By output time and species.
+    # The rest is working space.
+    new: Floats  # By species, at the end of the step.
+    errors: Floats  # By species.
+    slopes: Floats  # By stage (7) and species.
+    curves: Floats  # By coefficient (4) and species.
+    step: Floats  # Rows 0–6 are the seasonal signal at each stage, and `_H` to `_TAKEN` follow.
+
+
+STEP_ROWS = 12
+_H, _SQUARE, _LOWEST, _HIGHEST, _TAKEN = range(7, STEP_ROWS)
+PROGRESS = np.dtype(
+    [(name, float) for name in ("time", "wanted", "end", "switch")]
+    + [(name, int) for name in ("status", "culprit", "row", "steps_this_year")]
+)
+
+
+# No fast maths but fused multiply-add: NaN and infinity must go on rejecting a step.
+_OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}}
 
 
 def _compiled(function: _Function) -> _Function:
-    # No fast maths but fused multiply-add: NaN and infinity must go on rejecting a step.
-    options = {"cache": True, "nogil": True, "error_model": "numpy"}
-    return cast(_Function, numba.njit(**options, fastmath={"contract"})(function))
+    """Compile a part of `advance`."""
+    return cast(_Function, register_jitable(**_OPTIONS, no_cfunc_wrapper=True)(function))
+
+
+def _cached(function: _Function) -> _Function:
+    # The cache is filed under the function's name, so this makes it notice edits to `_lanes` too.
+    function.__qualname__ += f"_{zlib.crc32(Path(_lanes.__file__).read_bytes()):x}"
+    return cast(_Function, numba.njit(**_OPTIONS, cache=True, nogil=True)(function))
 
 
 @_compiled
-def _change(s: System, signal: float, y: Floats, out: Floats) -> None:
+def _widen(s: System, lanes: tuple[int, ...]) -> System:
+    return System(
+        across(s.own_mean, lanes),
+        across(s.own_swing, lanes),
+        across(s.crowding, lanes),
+        across(s.per_gram, lanes),
+        across(s.handling, lanes),
+        across(s.constant_mean, lanes),
+        across(s.constant_swing, lanes),
+        s.first_link,
+        s.link_prey,
+        across(s.link_mean, lanes),
+        across(s.link_swing, lanes),
+        s.efficiency,
+        s.step_summer,
+        across(s.searchers, lanes),
+    )
+
+
+@_compiled
+def _change(s: System, signal: Wide, y: Wide, out: Wide) -> None:
     """Write eq. 2 into ``out``, for the biomasses ``y`` and a seasonal signal from −1 to 1."""
-    for j in range(s.first_link[-1]):
-        s.link_rate[j] = s.link_mean[j] + s.link_swing[j] * signal  # eq. 23
     for k in range(y.size):
         out[k] = s.own_mean[k] + s.own_swing[k] * signal - s.crowding[k] * y[k]
     for i in range(s.per_gram.size):
-        # Eq. 8, as two sums that take turns, so that no addition waits for the one before.
-        one, other = s.constant_mean[i] + s.constant_swing[i] * signal, 0.0
+        alpha = s.constant_mean[i] + s.constant_swing[i] * signal
         for j in range(s.first_link[i], s.first_link[i + 1]):
-            one, other = other + s.link_rate[j] * y[s.link_prey[j]], one
-        alpha = one + other
+            alpha += (s.link_mean[j] + s.link_swing[j] * signal) * y[s.link_prey[j]]  # eqs. 8, 23
         searching = s.per_gram[i] / (1 + s.handling[i] * alpha)  # eq. 11, per gram of predator
         out[i] += s.efficiency * alpha * searching
         s.searchers[i] = searching * y[i]
     for i in range(s.per_gram.size):
         searchers = s.searchers[i]
         for j in range(s.first_link[i], s.first_link[i + 1]):
-            out[s.link_prey[j]] -= s.link_rate[j] * searchers
+            out[s.link_prey[j]] -= (s.link_mean[j] + s.link_swing[j] * signal) * searchers
     for k in range(y.size):
         out[k] *= y[k]
 
 
 @_compiled
 def _drop_dead_links(s: System, y: Floats) -> None:
-    """Close up the links, leaving out those of extinct species, which only cost time."""
+    """Close up the links, leaving out those that are dead in every lane and only cost time."""
     kept = 0
     for i in range(s.per_gram.size):
         first, s.first_link[i] = s.first_link[i], kept
         for j in range(first, s.first_link[i + 1]):
-            if y[i] > 0 and y[s.link_prey[j]] > 0:
-                s.link_prey[kept] = s.link_prey[j]
+            k, alive = s.link_prey[j], False
+            for lane in range(y.shape[1]):
+                alive |= y[i, lane] > 0 and y[k, lane] > 0
+            if alive:
+                s.link_prey[kept] = k
                 s.link_mean[kept], s.link_swing[kept] = s.link_mean[j], s.link_swing[j]
                 kept += 1
     s.first_link[-1] = kept
 
 
 @_compiled
-def _season(system: System, t: float) -> tuple[float, float]:
-    """The step signal just after ``t``, and when it next switches; 0 and never for a sinusoid."""
-    if system.step_summer == 0:
-        return 0.0, math.inf
-    year = np.floor(t)
-    autumn = year + system.step_summer
-    return (1.0, autumn) if t < autumn else (-1.0, year + 1)
+def _plan_step(lane: int, p: Any, step: Floats, step_summer: float, years: float) -> None:
+    """Choose where a lane's next step ends, and note the seasonal signal at each stage."""
+    held, p.switch = 0.0, math.inf
+    if step_summer:
+        year = np.floor(p.time)
+        autumn = year + step_summer
+        held, p.switch = (1.0, autumn) if p.time < autumn else (-1.0, year + 1)
+    p.end = min(p.time + p.wanted, p.switch, years)
+    h = step[_H, lane] = p.end - p.time
+    for stage in range(7):
+        time = p.end if _NODES[stage] == 1 else p.time + _NODES[stage] * h
+        step[stage, lane] = held if held else math.sin(2 * math.pi * time)
 
 
 @_compiled
-def _try_step(
-    system: System,
-    held: float,
-    t: float,
-    h: float,
-    y: Floats,
-    slopes: Floats,
-    new: Floats,
-    known: int,
-) -> None:
+def _try_step(system: System, step: Wide, y: Wide, slopes: Wide, new: Wide, known: int) -> None:
     """Fill ``slopes``, of which the first ``known`` are at hand, and put the end in ``new``."""
     for stage in range(known, 7):
         for k in range(y.size):
             new[k] = y[k]
         for earlier in range(stage):
-            weight = h * _WEIGHTS[stage, earlier]
+            weight = step[_H] * _WEIGHTS[stage, earlier]
             for k in range(y.size):
                 new[k] += weight * slopes[earlier, k]
-        signal = held if held else math.sin(2 * math.pi * (t + _NODES[stage] * h))
-        _change(system, signal, new, slopes[stage])
+        _change(system, step[stage], new, slopes[stage])
 
 
 @_compiled
-def _step_error(h: float, y: Floats, new: Floats, slopes: Floats, errors: Floats) -> float:
-    """The root mean square of the living species' relative errors, which go into ``errors``.
+def _size(x: Wide) -> Wide:
+    return if_less(x, 0, 0 - x, x)
+
+
+@_compiled
+def _step_error(h: Wide, y: Wide, new: Wide, slopes: Wide, errors: Wide) -> Wide:
+    """The mean square of the living species' relative errors, which go into ``errors``.
 
     The true solution stays positive and finite, so one that does not has an infinite error.
     """
     for k in range(y.size):
-        error = 0.0
+        error = 0 * h
         for stage in range(7):
             error += _ERROR[stage] * slopes[stage, k]
-        error = h * abs(error) / min(y[k], new[k])
-        sound = (new[k] > 0) & (new[k] < math.inf) & (error < math.inf)
-        errors[k] = 0.0 if y[k] == 0 else error if sound else math.inf
-    squares, living = 0.0, 0
+        error = h * _size(error) / if_less(y[k], new[k], y[k], new[k])
+        error = if_less(error + new[k] + _size(slopes[6, k]), _HUGE, error, math.inf)
+        error = if_less(0, new[k], error, math.inf)
+        errors[k] = if_less(0, y[k], error, 0)
+    squares = living = 0 * h
     for k in range(y.size):
         squares += errors[k] * errors[k]
-        living += y[k] > 0
-    return math.sqrt(squares / max(living, 1))
+        living += if_less(0, y[k], 1, 0)
+    return squares / if_less(0, living, living, 1)
 
 
 @_compiled
-def _fit_curves(h: float, y: Floats, new: Floats, slopes: Floats, curves: Floats) -> None:
+def _fit_curves(h: Wide, y: Wide, new: Wide, slopes: Wide, curves: Wide) -> None:
     """The coefficients that `_along` needs to follow each species through the step."""
     for k in range(y.size):
-        bulge = 0.0
+        bulge = 0 * h
         for stage in range(7):
             bulge += _BULGE[stage] * slopes[stage, k]
         rise = new[k] - y[k]
@@ -193,6 +246,13 @@ def _fit_curves(h: float, y: Floats, new: Floats, slopes: Floats, curves: Floats
         curves[1, k] = h * slopes[0, k] - rise
         curves[2, k] = 2 * rise - h * (slopes[0, k] + slopes[6, k])
         curves[3, k] = h * bulge
+
+
+@_compiled
+def _floor(y: Wide, new: Wide, curves: Wide, k: int) -> Wide:
+    """A biomass that species ``k`` stays above all through the step; infinite if it is extinct."""
+    sag = 0.25 * (_size(curves[1, k]) + _size(curves[2, k]) + _size(curves[3, k]))
+    return if_less(0, y[k], if_less(y[k], new[k], y[k], new[k]) - sag, math.inf)
 
 
 @_compiled
@@ -212,8 +272,7 @@ def _first_extinction(
     """
     earliest, victim = 1.0, -1
     for k in range(y.size):
-        sag = (abs(curves[1, k]) + abs(curves[2, k]) + abs(curves[3, k])) / 4
-        if y[k] == 0 or min(y[k], new[k]) - sag >= threshold:
+        if _floor(y, new, curves, k) >= threshold:
             continue
         for point in range(_SCAN_POINTS):
             above, below = point / _SCAN_POINTS, (point + 1) / _SCAN_POINTS
@@ -231,70 +290,103 @@ def _first_extinction(
 
 
 @_compiled
+def _record(
+    lane: int, lanes: tuple[int, ...], state: State, times: Floats, threshold: float
+) -> bool:
+    """End a lane's step at its first extinction, and write its output. Say if a species died."""
+    p, h = state.progress[lane], state.step[_H, lane]
+    y, new = one_lane(state.y, lane, lanes), one_lane(state.new, lane, lanes)
+    curves, biomass = one_lane(state.curves, lane, lanes), one_lane(state.biomass, lane, lanes)
+    victim = -1
+    if state.step[_LOWEST, lane] < threshold:
+        fraction, victim = _first_extinction(y, new, curves, threshold)
+        if victim >= 0:
+            p.end = min(p.end, p.time + fraction * h)
+            for k in range(y.size):
+                new[k] = 0.0 if k == victim else _along(y, curves, k, fraction)
+        for k in range(y.size):
+            if y[k] > 0 and new[k] < threshold:
+                new[k], state.extinct_at[k, lane], victim = 0.0, p.end, k
+    while times[p.row] < p.end:
+        row, x = biomass[p.row], (times[p.row] - p.time) / h
+        for k in range(y.size):
+            row[k] = max(_along(y, curves, k, x), threshold) if y[k] > 0 else 0.0
+        p.row += 1
+    if p.end == times[-1]:
+        p.status = FINISHED
+        for k in range(y.size):
+            biomass[-1, k] = new[k]
+    if state.step[_HIGHEST, lane] > CEILING and new.max() > CEILING:
+        p.status, p.culprit = BLEW_UP, new.argmax()
+    return victim >= 0
+
+
+@_cached
 def advance(
     system: System,
-    progress: Progress,
-    y: Floats,
-    extinct_at: Floats,
+    state: State,
+    lanes: tuple[int, ...],
     times: Floats,
-    biomass: Floats,
     tolerance: float,
     threshold: float,
     most_steps: int,
-) -> tuple[int, int, tuple[float, float, int, int]]:
-    """Take up to ``most_steps`` steps, updating ``y``, ``extinct_at`` and rows of ``biomass``.
-
-    Returns the status, the species to blame for a failure, and the fields of the new `Progress`.
-    """
-    t, wanted, row, steps_this_year = progress
-    n = y.size
-    slopes, curves = np.empty((7, n)), np.empty((4, n))
-    new, errors = np.empty(n), np.empty(n)
+) -> None:
+    """Take up to ``most_steps`` steps in each running lane. ``lanes`` numbers them from 0."""
+    wide = _widen(system, lanes)
+    y, new, errors = across(state.y, lanes), across(state.new, lanes), across(state.errors, lanes)
+    slopes, curves = across(state.slopes, lanes), across(state.curves, lanes)
+    step, by_lane, progress = across(state.step, lanes), state.step, state.progress
     known = int(np.int64(0))  # A literal 0 would make Numba compile `_try_step` twice.
 
     for _ in range(most_steps):
-        held, switch = _season(system, t)
-        end = min(t + wanted, switch, times[-1])
-        h = end - t
-        _try_step(system, held, t, h, y, slopes, new, known)
-        error = _step_error(h, y, new, slopes, errors)
-        factor = min(5.0, max(0.2, 0.9 * (tolerance / error) ** 0.2))
-        steps_this_year += 1
-        if steps_this_year > MOST_STEPS_A_YEAR or (error > tolerance and t + h * factor == t):
-            return STALLED, int(errors.argmax()), (t, wanted, row, steps_this_year)
-        if error > tolerance:
-            wanted, known = h * factor, 1
-            continue
-        if end == t + wanted:  # A step cut short by a boundary says little about the next.
-            wanted = min(h * factor, _LONGEST_STEP)
+        running = False
+        for lane in lanes:
+            by_lane[_H, lane] = by_lane[_TAKEN, lane] = 0.0
+            if progress[lane].status == RUNNING:
+                running = True
+                _plan_step(lane, progress[lane], by_lane, system.step_summer, times[-1])
+        if not running:
+            return
 
-        _fit_curves(h, y, new, slopes, curves)
-        fraction, victim = _first_extinction(y, new, curves, threshold)
-        if victim >= 0:
-            end = min(end, t + fraction * h)
-            for k in range(n):
-                new[k] = _along(y, curves, k, fraction)
-            new[victim] = 0.0
-        while row < times.size and times[row] < end:
-            x = (times[row] - t) / h
-            for k in range(n):
-                biomass[row, k] = max(_along(y, curves, k, x), threshold) if y[k] > 0 else 0.0
-            row += 1
+        _try_step(wide, step, y, slopes, new, known)
+        step[_SQUARE] = _step_error(step[_H], y, new, slopes, errors)
+        _fit_curves(step[_H], y, new, slopes, curves)
+        lowest, highest = 0 * step[_H] + math.inf, new[0]
+        for k in range(y.size):
+            floor = _floor(y, new, curves, k)
+            lowest = if_less(floor, lowest, floor, lowest)
+            highest = if_less(highest, new[k], new[k], highest)
+        step[_LOWEST], step[_HIGHEST] = lowest, highest
 
-        known = 0 if end == switch else 1  # The last slope is the next step's first.
-        for k in range(n):
-            if y[k] > 0 and new[k] < threshold:
-                new[k], extinct_at[k], known = 0.0, end, 0
-            y[k], slopes[0, k] = new[k], slopes[6, k]
-            if y[k] > CEILING:
-                return BLEW_UP, k, (end, wanted, row, steps_this_year)
-        if victim >= 0:
-            _drop_dead_links(system, y)
-        if np.floor(end) > np.floor(t):
-            steps_this_year = 0
-        t = end
-        if t == times[-1]:
-            for k in range(n):
-                biomass[-1, k] = y[k]
-            return FINISHED, 0, (t, wanted, row, steps_this_year)
-    return PAUSED, 0, (t, wanted, row, steps_this_year)
+        died = False
+        known = 1  # The last slope is the next step's first, unless something jumps.
+        for lane in lanes:
+            p, h, error = progress[lane], by_lane[_H, lane], math.sqrt(by_lane[_SQUARE, lane])
+            if p.status != RUNNING:
+                continue
+            better = h * min(5.0, max(0.2, 0.9 * (tolerance / error) ** 0.2))
+            p.steps_this_year += 1
+            stuck = error > tolerance and p.time + better == p.time
+            if stuck or p.steps_this_year > MOST_STEPS_A_YEAR:
+                p.status, p.culprit = STALLED, state.errors[:, lane].argmax()
+            elif error > tolerance:
+                p.wanted = better
+            else:
+                if p.end == p.time + p.wanted:  # A step cut short says little about the next.
+                    p.wanted = min(better, _LONGEST_STEP)
+                calm = threshold <= by_lane[_LOWEST, lane] and by_lane[_HIGHEST, lane] <= CEILING
+                quiet = calm and p.end < times[p.row]
+                if not quiet and _record(lane, lanes, state, times, threshold):
+                    known, died = 0, True
+                if p.end == p.switch:
+                    known = 0
+                if np.floor(p.end) > np.floor(p.time):
+                    p.steps_this_year = 0
+                p.time, by_lane[_TAKEN, lane] = p.end, 1.0
+
+        taken = step[_TAKEN]
+        for k in range(y.size):
+            y[k] = if_less(0, taken, new[k], y[k])
+            slopes[0, k] = if_less(0, taken, slopes[6, k], slopes[0, k])
+        if died:
+            _drop_dead_links(wide, state.y)

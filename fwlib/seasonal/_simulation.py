@@ -2,26 +2,20 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, get_args
+from typing import get_args
 
 import numpy as np
 import pandas as pd
 
 from fwlib._checks import check_between, check_choice, refuse
 from fwlib._model import Model
-from fwlib._seasons import DAYS_PER_YEAR
 from fwlib.errors import InputError, SimulationError
-from fwlib.seasonal._equations import Vector, handling_in_use, link_positions
-from fwlib.seasonal._forcing import Forcing, mean_and_swing, seasonal_growth
-
-if TYPE_CHECKING:
-    from fwlib.seasonal._kernel import System
+from fwlib.seasonal._equations import Vector
+from fwlib.seasonal._forcing import Forcing
 
 _MOST_OUTPUT_BYTES = 2e9
 # Any looser, and the error estimate misses unstable steps, which invent extinctions and blow-ups.
 _LOOSEST_TOLERANCE = 1e-3
-# Steps times (links + species) between returns to Python, which is where Ctrl-C is noticed.
-_WORK_PER_CALL = 2_000_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -92,56 +86,47 @@ def simulate(
         InputError: for an impossible setting, or an output above 2 GB.
         SimulationError: if a biomass blows up or the solver stalls, with the species and time.
     """
-    from fwlib.seasonal import _kernel  # Importing Numba is slow, and only this needs it.
+    from fwlib.seasonal import _solver  # Importing Numba is slow, and only runs need it.
 
-    if not isinstance(model, Model):
-        raise InputError(
-            f"model is a {type(model).__name__}. Make a Model with fwlib.parameterise."
-        )
-    problems: list[str] = []
-    check_choice("forcing", forcing, get_args(Forcing), problems)
-    check_between("years", years, 0, math.inf, problems)
-    check_between("samples_per_year", samples_per_year, 0, math.inf, problems)
-    check_between("tolerance", tolerance, 1e-14, 1, problems)
-    check_between("extinction_threshold", extinction_threshold, 1e-200, math.inf, problems)
-    refuse(problems)
-    model = replace(model)  # Check again, and keep a copy that later edits cannot reach.
-
-    start = pd.concat([model.predators["initial_biomass"], model.prey["initial_biomass"]])
-    times = _output_times(float(years), float(samples_per_year), len(start))
-    y = np.where(start < extinction_threshold, 0.0, start)
-    extinct_at = np.where(y == 0, 0.0, np.nan)
-    biomass = np.empty((len(times), len(y)))
-
-    system = _as_arrays(model, forcing)
-    limits = min(float(tolerance), _LOOSEST_TOLERANCE), float(extinction_threshold)
-    steps = max(1, _WORK_PER_CALL // (len(model.links) + len(y)))
-    status, progress = _kernel.PAUSED, _kernel.Progress(0.0, _kernel.FIRST_STEP, 0, 0)
-    while status == _kernel.PAUSED:
-        status, culprit, fields = _kernel.advance(
-            system, progress, y, extinct_at, times, biomass, *limits, steps
-        )
-        progress = _kernel.Progress(*fields)
-    if status != _kernel.FINISHED:
-        name, time = start.index[culprit], progress.time
-        message = (
-            f"{name!r} blew up at year {time:.4g}: its biomass passed {_kernel.CEILING:g} g/ha. "
-            "Check that its competition or self_regulation is above 0."
-            if status == _kernel.BLEW_UP
-            else f"The solver stalled at year {time:.4g}: {name!r}, at {y[culprit]:.3g} g/ha, "
-            "changes too fast to follow. Check the size and units of its rates and links."
-        )
-        raise SimulationError(message, name, time)
-
-    lost = pd.Series(extinct_at, index=start.index, name="extinction_time").dropna()
+    model = checked_model(model)
+    limits = checked_limits(years, forcing, tolerance, extinction_threshold, samples_per_year)
+    problem = _solver.prepare(model, forcing)
+    times = _output_times(float(years), float(samples_per_year), len(problem.species))
+    (solution,) = _solver.solve([problem], times, *limits)
+    if isinstance(solution, SimulationError):
+        raise solution
+    lost = pd.Series(solution.extinct_at, index=problem.species, name="extinction_time").dropna()
     return Run(
-        pd.DataFrame(biomass, index=pd.Index(times, name="time"), columns=start.index, copy=False),
+        pd.DataFrame(solution.biomass, pd.Index(times, name="time"), problem.species, copy=False),
         lost.sort_values(kind="stable"),
         model,
         forcing,
         float(samples_per_year),
         *limits,
     )
+
+
+def checked_model(model: object) -> Model:
+    """A copy that later edits cannot reach, checked again in case of earlier ones."""
+    if not isinstance(model, Model):
+        raise InputError(
+            f"model is a {type(model).__name__}. Make a Model with fwlib.parameterise."
+        )
+    return replace(model)
+
+
+def checked_limits(
+    years: float, forcing: Forcing, tolerance: float, threshold: float, samples_per_year: float = 52
+) -> tuple[float, float]:
+    """Check a run's settings, and give the tolerance and extinction threshold to use."""
+    problems: list[str] = []
+    check_choice("forcing", forcing, get_args(Forcing), problems)
+    check_between("years", years, 0, math.inf, problems)
+    check_between("samples_per_year", samples_per_year, 0, math.inf, problems)
+    check_between("tolerance", tolerance, 1e-14, 1, problems)
+    check_between("extinction_threshold", threshold, 1e-200, math.inf, problems)
+    refuse(problems)
+    return min(float(tolerance), _LOOSEST_TOLERANCE), float(threshold)
 
 
 def _output_times(years: float, samples_per_year: float, n_species: int) -> Vector:
@@ -155,32 +140,3 @@ def _output_times(years: float, samples_per_year: float, n_species: int) -> Vect
     # The margin keeps a sample from landing a rounding error short of the end.
     before_end = max(1, math.ceil(years * samples_per_year - 1e-6))
     return np.append(np.arange(before_end) / samples_per_year, years)
-
-
-def _as_arrays(model: Model, forcing: Forcing) -> "System":
-    from fwlib.seasonal._kernel import System
-
-    predators, n = model.predators, len(model.predators)
-    eater, eaten = link_positions(model)
-    mean, swing = mean_and_swing(model.links)
-    growth_mean, growth_swing = mean_and_swing(seasonal_growth(model, forcing))
-    constant = eaten >= len(model.prey)
-    order = np.lexsort((eaten, eater))
-    order = order[~constant[order]]
-    return System(
-        own_mean=np.concatenate([-predators["mortality"], growth_mean]),
-        own_swing=np.concatenate([np.zeros(n), growth_swing]),
-        crowding=np.concatenate([predators["self_regulation"], model.prey["competition"]]),
-        per_gram=1 / predators["body_mass"].to_numpy(),
-        handling=handling_in_use(model),
-        constant_mean=np.bincount(eater[constant], mean[constant], n).astype(float),
-        constant_swing=np.bincount(eater[constant], swing[constant], n).astype(float),
-        first_link=np.searchsorted(eater[order], np.arange(n + 1)).astype(np.uint64),
-        link_prey=(n + eaten[order]).astype(np.uint32),
-        link_mean=mean[order],
-        link_swing=swing[order],
-        efficiency=float(model.efficiency),
-        step_summer=model.summer_days / DAYS_PER_YEAR if forcing == "step" else 0.0,
-        link_rate=np.empty(len(order)),
-        searchers=np.empty(n),
-    )

@@ -93,6 +93,46 @@ def test_the_counts_and_the_slope_are_the_papers(web):
 
 
 @needs_tables
+def test_the_seasonal_structure_and_its_tests(web):
+    counts = seasonal.season_counts(web)
+    assert counts["both"].tolist() == [17, 75, 92, 235]  # The paper has 72 foods.
+    predators, prey = (table for _, table in seasonal.structure(web).groupby("level"))
+
+    def result(table, measure):
+        test = seasonal.paired_test(table[f"{measure}_summer"], table[f"{measure}_winter"])
+        return test.statistic, float(f"{test.p:.2g}")
+
+    assert result(prey, "proportional") == (1459, 0.43)  # The paper has 1421 and 0.43.
+    assert result(predators, "proportional") == (99, 0.15)
+    # The paper's test. It has W = 114, which takes the weasel's tie for a difference.
+    assert result(predators, "partners") == (101, 0.0012)
+    winter = predators["partners_winter"].copy()
+    winter["Mustela_nivalis"] -= 1e-6
+    assert result(predators.assign(partners_winter=winter), "partners") == (114, 0.0011)
+
+
+@needs_tables
+@pytest.mark.parametrize("regulation", ["model", "data"])
+@pytest.mark.parametrize("response", ["I", "II"])
+def test_prey_with_only_a_mean_density_are_matched_in_grams_and_not_in_heads(
+    web, response, regulation
+):
+    run = fwlib.simulate(datasets.bialowieza_model(response, regulation))
+    spring = seasonal.compare_biomass(run, web).xs("spring", level="season").query("filled")
+    assert len(spring) == 21
+    ratio = spring["log_ratio"].dropna()
+    assert (ratio.abs() < 1).all()
+    assert ((ratio + np.log10(web.prey["body_mass"])).abs() < 1).sum() <= 1
+
+
+@needs_tables
+def test_the_archived_growth_rates_make_g_6_to_85_times_that_of_eq_21(web):
+    printed = seasonal.breeding_growth(web).drop("Lutra_lutra")
+    factors = (web.predators["growth_rate"] / printed).agg(["min", "max"])
+    assert factors.round().tolist() == [6, 85]
+
+
+@needs_tables
 def test_the_web_reads_none_of_the_authors_parameter_tables(monkeypatch):
     read = []
     monkeypatch.setattr(

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numba
 import numpy as np
 import plain
 import pytest
@@ -9,7 +10,9 @@ from invented import random_web, shuffled
 
 import fwlib
 from fwlib import seasonal
-from fwlib.seasonal import _forcing, _kernel, _simulation
+from fwlib.seasonal import _forcing, _kernel, _solver
+
+compiled_change = numba.njit(_kernel._change)
 
 
 @pytest.mark.parametrize("forcing", ["sinusoid", "step"])
@@ -25,13 +28,13 @@ def test_the_three_statements_agree(seed, response, forcing):
     model = replace(model, prey=model.prey.assign(growth_amplitude=amplitude))
     start = model.species["initial_biomass"]
     in_numpy, in_loops = seasonal.equations(model, forcing), plain.equations(model, forcing)
-    system = _simulation._as_arrays(model, forcing)
+    system = _solver.prepare(model, forcing).system
 
     for t in rng.uniform(0, 5, 8):
         state = start * rng.lognormal(0, 2, len(start)) * (rng.uniform(size=len(start)) > 0.1)
         y, compiled = state.to_numpy(copy=True), np.empty(len(state))
         signal = float(_forcing.season_signal(t, forcing, model.summer_days))
-        _kernel._change(system, signal, y, compiled)
+        compiled_change(system, signal, y, compiled)
         expected = in_loops(t, state.to_dict())
         np.testing.assert_allclose(in_numpy(t, y), [expected[n] for n in state.index], rtol=1e-9)
         np.testing.assert_allclose(compiled, in_numpy(t, y), rtol=1e-9)

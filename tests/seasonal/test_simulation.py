@@ -16,7 +16,7 @@ from pytest import approx
 
 import fwlib
 from fwlib.errors import InputError, SimulationError
-from fwlib.seasonal import _simulation
+from fwlib.seasonal import _solver
 
 FOREST = fwlib.datasets.bialowieza_model()
 
@@ -95,7 +95,7 @@ def test_the_output_runs_from_the_start_to_the_last_time(years, samples, rows):
 @pytest.mark.parametrize("forcing", ["sinusoid", "step"])
 def test_sampling_and_pausing_do_not_change_the_solution(forcing, monkeypatch):
     weekly = fwlib.simulate(FOREST, 12, forcing=forcing)
-    monkeypatch.setattr(_simulation, "_WORK_PER_CALL", 1)
+    monkeypatch.setattr(_solver, "_WORK_PER_CALL", 1)
     yearly = fwlib.simulate(FOREST, 12, forcing=forcing, samples_per_year=1)
     assert len(weekly.extinct) > 5
     np.testing.assert_allclose(yearly.biomass, weekly.biomass[::52], rtol=1e-9)
@@ -129,6 +129,12 @@ def test_a_blow_up_in_finite_time_is_named_with_its_time():
     with pytest.raises(SimulationError, match="'owl' blew up at year 2") as caught:
         fwlib.simulate(model, 100)
     assert caught.value.time == approx(2, rel=1e-5)
+
+
+@pytest.mark.parametrize("power", [100, *range(290, 308, 3)])
+def test_growth_near_overflow_is_an_error_and_never_an_extinction(power):
+    with pytest.raises(SimulationError, match="'vole'"):
+        fwlib.simulate(edited(pair(), "prey", "vole", growth_rate=10.0**power), 1)
 
 
 @pytest.mark.parametrize("rate", [1e9, 1e150, 1e305])

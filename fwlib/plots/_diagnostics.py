@@ -1,0 +1,145 @@
+"""Runs against the observations (the paper's Figs. 5–7), and against each other.
+
+A comparison is a table from `fwlib.seasonal.compare_biomass`.
+"""
+
+from collections.abc import Mapping
+from itertools import cycle
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from fwlib.errors import InputError
+from fwlib.plots._scatter import against, draw_equality, draw_points, panel_grid
+from fwlib.plots._style import (
+    COLOURS,
+    DASHES,
+    GREY,
+    INK,
+    MARKERS,
+    SEASON_COLOURS,
+    add_legend,
+    log_axes,
+    styled,
+)
+from fwlib.seasonal import rank_abundance
+from fwlib.seasonal._diagnostics import AFTER_BREEDING
+
+_PLURAL = {"predator": "predators", "prey": "prey"}
+_WIDEST_RATIO = 2  # In powers of ten. The inset's end bars take everything beyond.
+
+
+@styled
+def fit(comparisons: Mapping[str, pd.DataFrame]) -> Figure:
+    """Simulated against observed biomass of the survivors, with their ratios inset (Fig. 5)."""
+    figure, grid = panel_grid(len(comparisons), "Observed (g/ha)", "Simulated (g/ha)", shared=True)
+    for axes, (title, table) in zip(grid, comparisons.items(), strict=True):
+        alive = table[~table["extinct"]]
+        for (level, season), rows in alive.groupby(["level", "season"]):
+            points, marker = rows[["observed", "simulated"]], "^" if level == "predator" else "o"
+            label = f"{_PLURAL[str(level)]}, {season}"
+            draw_points(axes, points, label, SEASON_COLOURS[str(season)], marker)
+        axes.set_title(title)
+        inset = axes.inset_axes((0.68, 0.13, 0.3, 0.2))
+        ratios = alive["log_ratio"].dropna().clip(-_WIDEST_RATIO, _WIDEST_RATIO)
+        inset.hist(ratios, 16, range=(-_WIDEST_RATIO, _WIDEST_RATIO), color=GREY)
+        inset.axvline(0, color=INK, linewidth=0.7)
+        inset.set_xticks([-_WIDEST_RATIO, 0, _WIDEST_RATIO])
+        inset.set_xlabel("log₁₀ ratio", size=7, labelpad=0)
+        inset.tick_params(labelsize=7, length=2, pad=1)
+        inset.patch.set_visible(False)
+        inset.yaxis.set_visible(False)
+        inset.spines["left"].set_visible(False)
+    for axes in grid:
+        draw_equality(axes)
+    add_legend(figure, loc="outside upper center", ncols=4)
+    return figure
+
+
+@styled
+def breeding(groups: Mapping[str, Mapping[str, pd.DataFrame]]) -> Figure:
+    """Biomass after breeding against spring's (Fig. 6), for groups of named comparisons."""
+    figure, grid = panel_grid(2 * len(groups), "Spring (g/ha)", "", shared=False)
+    panels = [(level, title) for level in AFTER_BREEDING for title in groups]
+    for axes, (level, title) in zip(grid, panels, strict=True):
+        after = AFTER_BREEDING[level]
+        for label, colour, values in _series(groups[title], counted_only=True):
+            seasons = pd.DataFrame({z: _season(values, level, z) for z in ("spring", after)})
+            draw_points(axes, seasons, label, colour, "o")
+        draw_equality(axes)
+        axes.set(title=f"{title}: {_PLURAL[level]}", ylabel=f"{after.title()} (g/ha)")
+    add_legend(figure, loc="outside upper center", ncols=4)
+    return figure
+
+
+def deviations(groups: Mapping[str, Mapping[str, pd.DataFrame]]) -> Figure:
+    """Squared deviations of the survivors under two named comparisons, by group (Fig. 7A, C)."""
+    names = {tuple(pair) for pair in groups.values()}
+    if len(names) != 1 or len(first := names.pop()) != 2:
+        raise InputError("Give every group the same two named comparisons.")
+    panels = {}
+    for title, pair in groups.items():
+        squares = pd.DataFrame({n: t["squared_deviation"][~t["extinct"]] for n, t in pair.items()})
+        levels = squares.groupby(pair[first[0]]["level"])
+        panels[title] = {_PLURAL[str(level)]: rows for level, rows in levels}
+    xlabel, ylabel = (f"Squared deviation, {name} (g²/ha²)" for name in first)
+    return against(panels, xlabel, ylabel)
+
+
+@styled
+def abundances(groups: Mapping[str, Mapping[str, pd.DataFrame]]) -> Figure:
+    """Species abundance distributions in spring and after breeding, by group (Fig. 7B, D)."""
+    figure, grid = panel_grid(2 * len(groups), "Species, by rank", "Biomass (g/ha)", shared=False)
+    panels = [(level, title) for level in AFTER_BREEDING for title in groups]
+    for axes, (level, title) in zip(grid, panels, strict=True):
+        for label, colour, values in _series(groups[title], counted_only=False):
+            for season, dash in zip(("spring", AFTER_BREEDING[level]), DASHES, strict=False):
+                when = "spring" if season == "spring" else "after breeding"
+                ranked = rank_abundance(_season(values, level, season))
+                axes.plot(ranked, dash, color=colour, linewidth=1.2, label=f"{label}, {when}")
+        log_axes(axes, "y")
+        axes.locator_params("x", integer=True)
+        axes.set_title(f"{title}: {_PLURAL[level]}")
+    add_legend(figure, loc="outside upper center", ncols=3)
+    return figure
+
+
+@styled
+def sensitivity(
+    shifts: Mapping[str, "pd.Series[float]"], shares: "pd.Series[float]", ylabel: str
+) -> Figure:
+    """Each member's shift against its group's share of the flux, both as percent.
+
+    ``shifts`` has a column of `fwlib.seasonal.sensitivity` for each panel, indexed as
+    `fwlib.seasonal.perturbations` names its members. The largest size has filled markers.
+    """
+    figure, grid = panel_grid(len(shifts), "Group's share of the flux (%)", ylabel, shared=True)
+    styles = list(zip(shares.index, cycle((*COLOURS, INK)), cycle((*MARKERS, "^"))))
+    for axes, (title, values) in zip(grid, shifts.items(), strict=True):
+        group, size = (values.index.get_level_values(level) for level in (0, 1))
+        for name, colour, marker in styles:
+            for largest in (False, True):
+                y = 100 * values[(group == name) & ((size == size.max()) == largest)]
+                style = {"label": name} if largest else {"mfc": "none"}
+                axes.plot([100 * shares[name]] * len(y), y, marker, color=colour, ms=5, **style)
+        log_axes(axes)
+        axes.set_title(title)
+    add_legend(figure, loc="outside upper center", ncols=4)
+    return figure
+
+
+def _series(
+    comparisons: Mapping[str, pd.DataFrame], counted_only: bool
+) -> list[tuple[str, str, pd.DataFrame]]:
+    """The label, colour and rows (level, biomass) of the observations, and of each simulation."""
+    first = next(iter(comparisons.values()))
+    seen = first[~first["filled"]] if counted_only else first
+    return [("observed", INK, seen.assign(biomass=seen["observed"]))] + [
+        (label, colour, table.assign(biomass=table["simulated"])[~table["extinct"]])
+        for (label, table), colour in zip(comparisons.items(), cycle(COLOURS))
+    ]
+
+
+def _season(rows: pd.DataFrame, level: str, season: str) -> "pd.Series[float]":
+    wanted = (rows["level"] == level) & (rows.index.get_level_values("season") == season)
+    return rows["biomass"][wanted].droplevel("season")

@@ -1,0 +1,72 @@
+"""One quantity against another that it should equal."""
+
+from collections.abc import Mapping
+from itertools import cycle
+from math import ceil
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from fwlib.plots._style import COLOURS, GREY, INK, MARKERS, WIDTH, add_legend, log_axes, styled
+
+
+@styled
+def against(
+    panels: Mapping[str, Mapping[str, pd.DataFrame]], xlabel: str, ylabel: str, log: bool = True
+) -> Figure:
+    """Panels of named point sets, each a table of x and y, around the line of equality.
+
+    On log axes, grey lines mark a factor of ten, and points at 0 are left out.
+    """
+    figure, grid = panel_grid(len(panels), xlabel, ylabel, shared=True)
+    for axes, (title, sets) in zip(grid, panels.items(), strict=True):
+        for (label, table), colour, marker in zip(sets.items(), cycle(COLOURS), cycle(MARKERS)):
+            draw_points(axes, table, label, colour, marker, log)
+        axes.set_title(title)
+    for axes in grid:
+        draw_equality(axes, log)
+    add_legend(figure, loc="outside upper center", ncols=4)
+    return figure
+
+
+def panel_grid(count: int, xlabel: str, ylabel: str, shared: bool) -> tuple[Figure, list[Axes]]:
+    """Panels two to a row, labelled along the left and the bottom."""
+    columns = min(count, 2)
+    rows = ceil(count / columns)
+    figure, cells = plt.subplots(
+        rows, columns, figsize=(WIDTH, 0.7 + 3 * rows), sharex=shared, sharey=shared, squeeze=False
+    )
+    grid = list(cells.flat)
+    for spare in grid[count:]:
+        spare.remove()
+    for axes in grid[count - columns : count]:
+        axes.set_xlabel(xlabel)
+    for axes in grid[:count:columns]:
+        axes.set_ylabel(ylabel)
+    return figure, grid[:count]
+
+
+def draw_points(
+    axes: Axes, table: pd.DataFrame, label: str, colour: str, marker: str, log: bool = True
+) -> None:
+    shown = (table[table > 0] if log else table).dropna()
+    # The fewer the points, the nearer the top, so that a small set is not buried.
+    style: dict[str, Any] = {"ms": 4, "alpha": 0.75, "mew": 0, "zorder": 2 + 1 / (1 + len(shown))}
+    if marker == "^":  # A triangle looks smaller than other markers of its size.
+        style |= {"ms": 5, "mew": 0.4, "mec": INK}
+    axes.plot(*shown.to_numpy().T, marker, color=colour, label=label, **style)
+
+
+def draw_equality(axes: Axes, log: bool = True) -> None:
+    """Draw y = x through the points, which must be there already."""
+    if log:
+        log_axes(axes)
+    for factor in (1, 10, 0.1) if log else (1,):
+        x = np.array([1e-30, 1e30] if log else [0, 1e3])
+        line = Line2D(x, factor * x, color=INK if factor == 1 else GREY, lw=0.7, zorder=1)
+        axes.add_artist(line)  # Unlike a plotted line, this leaves the limits alone.

@@ -1,0 +1,44 @@
+"""The web's structure in each season (the paper's Fig. 2)."""
+
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.figure import Figure
+
+from fwlib import seasonal
+from fwlib._web import FoodWeb
+from fwlib.plots._scatter import draw_equality, draw_points
+from fwlib.plots._style import GREY, INK, LEVEL_COLOURS, WIDTH, add_legend, styled
+from fwlib.seasonal import FilledWeb
+
+
+@styled
+def structure(web: FoodWeb | FilledWeb) -> Figure:
+    """Each species' seasonality, similarity between seasons, and proportional generality."""
+    table = seasonal.structure(web)
+    figure, panels = plt.subplot_mosaic("AC;BC", figsize=(WIDTH, 4.8), width_ratios=(1.1, 1))
+    a, b, c = (panels[letter] for letter in "ABC")
+    for axes, column, filled in ((a, "seasonality", 1), (b, "bray_curtis", 1), (b, "jaccard", 0)):
+        ranked = table.sort_values(column, ascending=False, kind="stable")
+        ranked = ranked.assign(rank=np.arange(len(ranked)) + 1)
+        for level, colour in reversed(LEVEL_COLOURS.items()):
+            rows = ranked[ranked["level"] == level]
+            face = colour if filled else "none"
+            axes.plot(rows["rank"], rows[column], "o", ms=3.5, mew=0.6, color=colour, mfc=face)
+    a.axhline(1 - np.log(2), color=GREY, linewidth=0.7, linestyle=":", zorder=1)
+    a.text(0, 1 - np.log(2) + 0.02, "the same flux in both seasons", size=8)
+    a.set(title="A  Predation seasonality", ylabel="PS")
+    b.set(title="B  Similarity of the seasons", xlabel="Species, by rank", ylabel="Similarity")
+    b.text(1, 1, "○ Jaccard\n● Bray–Curtis", transform=b.transAxes, ha="right", va="top", size=8)
+
+    pairs = table[["proportional_summer", "proportional_winter"]].dropna()
+    levels = {level: pairs[table["level"][pairs.index] == level] for level in LEVEL_COLOURS}
+    for level, rows in levels.items():
+        draw_points(c, rows, level, LEVEL_COLOURS[level], "o", log=False)
+    for rows in levels.values():
+        c.plot(*rows.mean(), "+", color=INK, markersize=11, label="mean of a level")
+    draw_equality(c, log=False)
+    top = 1.05 * max([1, *pairs.to_numpy().flat])
+    c.set(title="C  Generality and vulnerability", xlim=(0, top), ylim=(0, top), aspect="equal")
+    c.set(xlabel="Proportional, in summer", ylabel="Proportional, in winter")
+    add_legend(figure, loc="outside upper center", ncols=3)
+    return figure

@@ -1,0 +1,173 @@
+# ---
+# jupyter:
+#   fwlib:
+#     needs_tables: true
+#   jupytext:
+#     formats: ipynb,py:percent
+#     notebook_metadata_filter: fwlib,-jupytext.text_representation
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Seasonal structure
+#
+# *Paper: §2.2–2.3, Fig. 2.*
+#
+# Is the winter web just a thinner copy of the summer web? If it were, a model could average the two and
+# lose little. This chapter measures how much they differ: in how much is eaten, in who eats whom, and in
+# how varied the diets are. Every measure starts from the [fluxes](01_web.ipynb#the-whole-web)
+# $\Gamma_{ki}^z$, the g/ha of prey $k$ that predator $i$ takes in season $z$.
+
+# %%
+import numpy as np
+import pandas as pd
+
+import fwlib
+from fwlib import plots, seasonal
+
+web = seasonal.fill_gaps(fwlib.datasets.bialowieza())
+names = web.source.common_names
+owl = seasonal.fluxes(web).loc["Strix_aluco"]  # A row for each of the owl's foods.
+seasonal.season_counts(web)
+
+# %% [markdown]
+# The paper reports the same 136 species and 441 links in summer, 101 and 292 in winter, and 17
+# predators and 235 links in both. It counts 72 foods in both seasons, where the tables give 75. Its
+# own totals imply 75 too: 115 summer foods and 84 winter foods make 124 only if 75 are shared.
+#
+# ## How seasonal is predation?
+#
+# Let $s_j^z$ be the fraction of predator $j$'s yearly flux that falls in season $z$. Its **predation
+# seasonality** is
+#
+# $$
+# \mathrm{PS}_j = 1 + s_j^S \ln s_j^S + s_j^W \ln s_j^W
+# $$
+#
+# This is 1 for a predator that hunts in one season only, and $1 - \ln 2 = 0.31$ for one that eats the
+# same in both. For a prey, the fractions are of what all its predators take from it.
+
+# %%
+s = owl.sum() / owl.sum().sum()
+print(f"Tawny owls do {s['summer']:.0%} of their eating in summer.")
+print(f"PS = {1 + (s * np.log(s)).sum():.2f}")
+
+# %% [markdown]
+# ## Do the partners change?
+#
+# An owl could eat the same amount all year, and still eat different things. Two indices compare a
+# species' summer links with its winter links. **Jaccard's** counts partners, and **Bray–Curtis** weighs
+# each by its flux:
+#
+# $$
+# J_j = \frac{\text{partners in both seasons}}{\text{partners in either}} , \qquad
+# B_j = \frac{2 \sum_k \min \left( \Gamma_{kj}^S, \Gamma_{kj}^W \right)}
+# {\sum_k \left( \Gamma_{kj}^S + \Gamma_{kj}^W \right)}
+# $$
+#
+# Both run from 0, for nothing in common, to 1. A species of one season only scores 0.
+
+# %%
+both = (owl > 0).all(axis="columns").sum()
+overlap = 2 * owl.min(axis="columns").sum() / owl.sum().sum()
+print(f"Of the owl's {len(owl)} foods, {both} are eaten in both seasons.")
+print(f"Jaccard {both / len(owl):.2f}, Bray–Curtis {overlap:.2f}")
+
+# %% [markdown]
+# ## How varied is a diet?
+#
+# Counting foods would give a stray beetle the weight of a staple. The **effective number** of prey,
+# $e^H$, is how many equally important foods would make a diet as varied. With $p_k$ the share of prey $k$
+# in the predator's flux that season,
+#
+# $$
+# H_j^z = -\sum_k p_k \ln p_k
+# $$
+#
+# A diet may narrow in winter only because the forest has less to offer. So the paper divides by the
+# effective number of prey on offer, $e^{H_{\max}}$, which is the same formula on the prey's shares of all
+# prey biomass in that season. The ratio is the predator's **proportional generality**. Swap the two
+# levels, and it is a prey's **proportional vulnerability**.
+
+# %%
+p = owl / owl.sum()
+effective = np.exp(-(p * np.log(p[p > 0])).sum())
+on_offer = seasonal.available_partners(web).loc["predator"]
+table = {"owl's prey": effective, "prey on offer": on_offer}
+pd.DataFrame(table).assign(generality=effective / on_offer).round(2)
+
+# %% [markdown]
+# The owl's diet narrows in winter, and by more than the forest's offer does.
+#
+# The paper leaves open which species count as on offer. We count those that have a link in that season,
+# so the birds that have flown south are out. Constant food has no biomass, and is out too. Despite its
+# name, $H_{\max}$ is no ceiling: a diet can be more even than the forest, and score above 1.
+#
+# ## Every species
+#
+# `seasonal.structure` does all of this for predators and prey alike.
+
+# %% mystnb={"figure": {"caption": "**The paper's Fig. 2, recomputed.** Each point is a species. In B, each index has its own ranking. In C, a point below the line has fewer partners in winter, for what is on offer; species of one season only are left out."}, "image": {"alt": "Three panels. A: seasonality by rank, with a plateau at 1 and predators at both ends. B: two similarity indices by rank, both falling to zero for a third of species. C: winter against summer generality, with prey clustered at low values and predators spread along the diagonal."}}
+plots.structure(web)
+
+# %%
+metrics = seasonal.structure(web)
+predators, prey = (metrics[metrics["level"] == x] for x in ("predator", "prey"))
+kinds = ["all year", "in between", "summer only"]
+kind = pd.cut(predators["seasonality"], [0, 0.5, 0.99, 1], labels=kinds)
+print(f"All year (PS up to 0.5): {(kind == 'all year').sum()} predators")
+for label in kinds[1:]:
+    print(f"{label.capitalize()}:", ", ".join(names[kind.index[kind == label]]))
+
+# %%
+print(f"Of {len(prey)} foods:")
+print(f"  {(prey['jaccard'] == 1).sum()} have the same predators all year")
+print(f"  {(prey['seasonality'] == 1).sum()} are eaten in one season only")
+print(f"  {(prey['flux_winter'] > prey['flux_summer']).sum()} lose more in winter")
+metrics.groupby("level")[["jaccard", "bray_curtis"]].mean().add_prefix("mean ").round(
+    2
+)
+
+# %% [markdown]
+# Predators hunt either all year or in summer only, with the paper's two exceptions. Prey fill the whole
+# range. Only a fifth of them face the same predators all year, and on average a species keeps about
+# half of its links from one season to the next. The winter web is a different web, which is the case
+# for a seasonal model.
+#
+# ## Do predators specialise in winter?
+#
+# Wilcoxon's signed-rank test asks whether the summer values tend to be the higher, among the species
+# that have both. A large $W$ and a small $p$ say that they do.
+
+
+# %%
+def test(table, measure):
+    summer, winter = table[f"{measure}_summer"], table[f"{measure}_winter"]
+    result = seasonal.paired_test(summer, winter)
+    return {
+        "species": result.pairs,
+        "W": round(result.statistic),
+        "p": f"{result.p:.2g}",
+    }
+
+
+tests = {
+    "prey: proportional vulnerability": test(prey, "proportional"),
+    "predators: proportional generality": test(predators, "proportional"),
+    "predators: effective number of prey": test(predators, "partners"),
+}
+pd.DataFrame(tests).T
+
+# %% [markdown]
+# Prey are as vulnerable in one season as in the other. The paper agrees, with $W = 1421$ and the same
+# $p = 0.43$.
+#
+# For predators there are two answers. They do eat fewer kinds of prey in winter (last row). But fewer
+# are on offer, and allowing for that leaves no clear sign of specialisation ($p = 0.15$). The paper
+# reports one ($W = 114$, $p < 0.01$), because the authors' code divides both seasons by the summer offer.
+# [What reproduces](11_reproduces.ipynb#3-winter-generality) shows it both ways.
+#
+# Now for [the model](03_model.ipynb) that will carry these two webs through the year.

@@ -1,0 +1,224 @@
+# ---
+# jupyter:
+#   fwlib:
+#     needs_tables: true
+#   jupytext:
+#     formats: ipynb,py:percent
+#     notebook_metadata_filter: fwlib,-jupytext.text_representation
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Robustness
+#
+# *Paper: §5, and Supporting Information D and E.*
+#
+# Nobody knows the density of frogs in a forest to within 10%. Would the results survive other counts? The
+# densities enter the model in two places that the paper tests. They are the **starting biomasses**
+# (experiment D), and they are behind the **discovery rates** (experiment E).
+#
+# As [before](08_simulations.ipynb#four-variants), `model` is eq. 22, and `data` is eq. 21 with the
+# [archived growth rates](06_mortality.ipynb#which-growth-rates-does-data-use).
+
+# %%
+import pandas as pd
+
+import fwlib
+from fwlib import plots, seasonal
+
+web = seasonal.fill_gaps(fwlib.datasets.bialowieza())
+variants = {f"Type {f}, {g}": (f, g) for f in ("I", "II") for g in ("model", "data")}
+models = {label: fwlib.parameterise(web, *v) for label, v in variants.items()}
+references = {label: fwlib.simulate(model) for label, model in models.items()}
+
+# %% [markdown]
+# ## The design
+#
+# Take a group of prey, and move each of its species up or down at random, by 10% or by 50%. There are
+# three cold-blooded groups and three warm-blooded ones, and each trio is also moved
+# together. With three replicates, that makes 48 sets of factors. Each is applied to the original web.
+
+# %%
+trios = {
+    "cold-blooded": ["fish", "reptiles", "amphibians"],
+    "warm-blooded": ["birds", "rodents", "ungulates"],
+}
+groups = {}
+for trio, members in trios.items():
+    for name, kinds in [
+        *((kind, [kind]) for kind in members),
+        (f"all 3 {trio}", members),
+    ]:
+        groups[name] = web.prey.index[web.prey["group"].isin(kinds)]
+
+design = seasonal.perturbations(groups, sizes=(0.1, 0.5), replicates=3, seed=0)
+print(f"{len(design)} sets of factors. One of them, for the ungulates:")
+design["ungulates", 0.5, 1].rename(web.source.common_names).to_frame("factor").T
+
+# %% [markdown]
+# The signs come from our own seed, so single runs will differ from the paper's.
+#
+# ## One case
+#
+# Halve some rodents and raise the others by half. For D, that changes where the run starts. For E, the
+# summer and winter densities change and the model is estimated again. A vole that is half as common, and
+# just as often eaten, must be twice as easy to find ([eq. 16](04_predation.ipynb#type-ii)). Starting
+# biomasses and carrying capacities stay as they were.
+
+# %%
+factors, vole = design["rodents", 0.5, 1], "Clethrionomys_glareolus"
+original = models["Type I, model"]
+moved = seasonal.scale_start(original, factors)  # D
+estimated = fwlib.parameterise(
+    seasonal.scale_densities(web, factors), "I", "model"
+)  # E
+
+change = (estimated.links / original.links).loc[("Strix_aluco", vole), "winter"]
+print(f"Bank vole density × {factors[vole]}, so the owl's rate on it × {change:.2f}")
+
+# %% mystnb={"figure": {"caption": "Bank voles as a percentage of their biomass in the original run, under type I with `model` regulation, when each rodent's density is changed by 50%."}, "image": {"alt": "Two curves over five years. With another start, the voles begin at 50 percent and reach 100 within a year. With other discovery rates they dip far below 100 every winter."}}
+before = references["Type I, model"].biomass.loc[:5, vole]
+cases = {"D: another start": moved, "E: other discovery rates": estimated}
+after = {
+    k: 100 * fwlib.simulate(m, 5).biomass[vole] / before for k, m in cases.items()
+}
+plots.curves(pd.DataFrame(after), "Time (years)", "Bank voles (% of the original)")
+
+# %% [markdown]
+# The other start is soon forgotten. The other rates are another model, with a cycle of its own.
+#
+# ## All 384 runs
+#
+# `fwlib.ensemble` runs [many models at once](../book/library.md#many-runs). `sensitivity` then compares
+# each with the original: which species are lost or saved, and how far the biomasses of the last ten years
+# have shifted. The measure is ours. For one species, with biomass $B$ in the original and $B'$ in the
+# changed run, summed over the four seasons,
+#
+# $$
+# \text{shift} = \frac{\sum \left| B' - B \right|}{\sum \left( B' + B \right) / 2}
+# $$
+#
+# A small shift is simply the relative change, and an extinction counts as 200%. We average it over the
+# predators, and over the prey.
+
+
+# %%
+def long_cycles(run):
+    patterns = seasonal.cycle_periods(run)["pattern"]
+    return patterns.isin(["multi-year", "irregular"]).sum()
+
+
+def experiment(label, alter):
+    members = {key: alter(label, factors) for key, factors in design.items()}
+    runs = fwlib.ensemble(members, years=100, keep=long_cycles, progress=False)
+    table = seasonal.sensitivity(runs, references[label])
+    return table.assign(long_cycles=pd.Series(runs.kept))
+
+
+# %%
+alterations = {
+    "D": lambda label, f: seasonal.scale_start(models[label], f),
+    "E": lambda label, f: fwlib.parameterise(
+        seasonal.scale_densities(web, f), *variants[label]
+    ),
+}
+results = pd.concat(
+    {
+        (x, v): experiment(v, alter)
+        for x, alter in alterations.items()
+        for v in variants
+    },
+    names=["experiment", "variant", "group", "size", "replicate"],
+)
+print(f"{len(results)} runs")
+
+# %% [markdown]
+# ### D: the starting biomasses
+
+
+# %% tags=["hide-input"]
+def summarise(table):
+    table = table.assign(net=table["saved"] - table["lost"])
+    runs = table.rename(index="{:.0%}".format, level="size").groupby(
+        ["size", "variant"]
+    )
+    return pd.DataFrame(
+        {
+            "survivors, mean change": runs["net"].mean().round(1),
+            "lowest": runs["net"].min(),
+            "highest": runs["net"].max(),
+            "predator shift (%)": (100 * runs["predator_shift"].mean()).round(1),
+            "prey shift (%)": (100 * runs["prey_shift"].mean()).round(1),
+        }
+    )
+
+
+summarise(results.loc["D"])
+
+# %% [markdown]
+# The start does not matter: no species changes its fate. What little remains after a century belongs to the species that are
+# [still drifting](09_diagnostics.ipynb#is-every-cycle-annual): start one lower, and it is lower at year
+# 100.
+#
+# ### E: the densities behind the rates
+
+# %% tags=["hide-input"]
+summarise(results.loc["E"])
+
+# %%
+odd = results[results["long_cycles"] > 0]
+print(f"Runs with a cycle longer than a year, or an irregular one: {len(odd)}")
+swapped = results.loc["E"].eval("lost + saved")
+print(f"Most species to change fate in one run: {swapped.max()}")
+
+# %% [markdown]
+# The number of survivors holds up, as the paper says: on average it moves by less than one, and never by
+# more than five. No run has a cycle longer than a year. *Which* species survive is less sure, since losses
+# and rescues can cancel.
+#
+# The biomasses move much less than the densities did, and about half as far under type II as under type I.
+# A predator that is nearly full cannot profit much from a prey that is easier to find. The paper makes the
+# same point in favour of type II.
+#
+# ## Which counts matter most?
+#
+# The paper suggests that a group matters as much as it feeds the predators. Here is each group's share of
+# the yearly flux, without constant food, beside the mean shifts that it causes when changed by 50%.
+
+# %%
+eaten = seasonal.fluxes(web).sum(axis="columns").groupby("prey").sum()[web.prey.index]
+shares = pd.Series(
+    {g: eaten[names].sum() / eaten.sum() for g, names in groups.items()}
+)
+large = results.loc["E"].xs(0.5, level="size").groupby("group").mean()
+by_group = {
+    "species": pd.Series({g: len(names) for g, names in groups.items()}),
+    "share of flux (%)": 100 * shares,
+    "predator shift (%)": 100 * large["predator_shift"],
+    "prey shift (%)": 100 * large["prey_shift"],
+    "fates changed": large["lost"] + large["saved"],
+}
+by_group = pd.DataFrame(by_group, index=list(groups))
+by_group.round(1)
+
+# %% mystnb={"figure": {"caption": "Experiment E: how far the predators shift, against the changed group's share of the flux. Each point is a run. Filled markers are changes of 50%, and open ones of 10%."}, "image": {"alt": "Four log-log scatters. In every variant the predators' shift rises with the group's share of the flux, from reptiles to rodents, and it is lower under type II."}}
+shifts = {v: results.xs("E").xs(v)["predator_shift"] for v in variants}
+plots.sensitivity(shifts, shares, "Mean shift of the predators (%)")
+
+# %%
+single = by_group.loc[[*trios["cold-blooded"], *trios["warm-blooded"]]]
+rho = single.corr("spearman")["share of flux (%)"]
+for level in ("predator", "prey"):
+    print(f"Rank correlation with the {level} shift: {rho[f'{level} shift (%)']:.2f}")
+
+# %% [markdown]
+# For the predators, the paper's suggestion holds: the rodents carry the most flux, and move them most. The
+# ungulates matter less than their flux suggests, since they feed just wolf and lynx. For the prey, the
+# number of species matters as well. The birds are more than half of them, and many are near the edge.
+#
+# So to pin down the predators, count the rodents. To know which species persist, count the rare birds.
+#
+# That completes the paper. The last chapter of this part [keeps the score](11_reproduces.ipynb).

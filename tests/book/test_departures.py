@@ -1,0 +1,38 @@
+"""The archived type II prey loss lives in one chapter, so it is tested from there."""
+
+from dataclasses import replace
+
+import chapters
+import jupytext
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.integrate import solve_ivp
+
+import fwlib
+
+
+@pytest.mark.parametrize(
+    ("regulation", "variant", "alive"),
+    [("model", "model", 109), ("data", "data_archived_growth", 124)],
+)
+def test_the_archived_loss_matches_an_independent_simulation(regulation, variant, alive, reference):
+    names = {
+        "np": np,
+        "pd": pd,
+        "seasonal": fwlib.seasonal,
+        "solve_ivp": solve_ivp,
+        "replace": replace,
+    }
+    for cell in jupytext.read(chapters.NOTEBOOKS / "11_reproduces.py").cells:
+        if "archived-loss" in cell.metadata.get("tags", []):
+            exec(cell.source, names)
+    printed = fwlib.simulate(fwlib.datasets.bialowieza_model("II", regulation))
+    run = names["run_with_archived_loss"](printed)
+
+    assert len(run.persisting) == alive
+    stored = pd.read_csv(reference / "bialowieza-biomass.csv", comment="#", index_col="species")
+    for year in (1, 10, 100):
+        expected = stored[f"type_II_archived_loss:{variant}:year_{year}"]
+        expected = expected[expected > 0.001]
+        np.testing.assert_allclose(run.biomass.loc[year, expected.index], expected, rtol=0.001)

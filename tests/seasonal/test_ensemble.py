@@ -1,0 +1,195 @@
+import gc
+import os
+import threading
+import time
+import weakref
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from distributed import Client, LocalCluster
+from invented import edited, lone_prey, pair, random_web, shuffled
+
+import fwlib
+from fwlib import seasonal
+from fwlib.errors import InputError, SimulationError
+
+TABLES = ("final_biomass", "extinction_times", "seasonal_biomass")
+
+
+def ensemble(models, years=12, **options):
+    return fwlib.ensemble(models, years, progress=False, **options)
+
+
+def forests(count):
+    """All four variants in turn, each with its own discovery rates."""
+    random = np.random.default_rng(0)
+    four = [fwlib.datasets.bialowieza_model(f, g) for f in ("I", "II") for g in ("model", "data")]
+    models = (four[n % 4] for n in range(count))
+    return [replace(m, links=m.links * random.uniform(0.5, 1.5, m.links.shape)) for m in models]
+
+
+@pytest.fixture(scope="module")
+def mixed():
+    """Full and part batches of one web, with strangers among them."""
+    models = forests(21)
+    models[9] = shuffled(models[9], 0)
+    models[10] = replace(models[10], efficiency=0.2)
+    models[11] = replace(models[11], summer_days=100)
+    return [*models, pair(), lone_prey(), *(fwlib.parameterise(random_web(s)) for s in range(3))]
+
+
+def assert_same(one, other):
+    for name in TABLES:
+        pd.testing.assert_frame_equal(getattr(one, name), getattr(other, name), check_exact=True)
+
+
+@pytest.mark.parametrize("forcing", ["sinusoid", "step"])
+def test_each_member_is_what_simulate_gives(mixed, forcing):
+    settings = {"forcing": forcing, "tolerance": 1e-7, "extinction_threshold": 1e-4}
+    runs = ensemble(mixed, 12.5, **settings)
+    assert runs.extinction_times.count().sum() > 100
+    for member, model in enumerate(mixed):
+        run = fwlib.simulate(model, 12.5, samples_per_year=730 * 2, **settings)
+        for ours, expected in (
+            (runs.final_biomass.loc[member], run.biomass.iloc[-1]),
+            (runs.extinction_times.loc[member], run.extinction_times),
+            (runs.seasonal_biomass.loc[member], seasonal.seasonal_means(run).unstack()),
+        ):
+            assert ours.dropna().to_dict() == pytest.approx(expected.to_dict(), rel=1e-9, abs=0)
+        assert runs.alive[member] == len(run.persisting)
+
+
+def test_results_do_not_depend_on_the_workers(mixed):
+    one = ensemble(mixed, workers=1)
+    assert_same(ensemble(mixed, workers=2), one)
+    assert_same(ensemble(iter(mixed), workers=5), one)
+
+
+def test_a_failure_is_reported_by_index_and_changes_no_other_member():
+    good = [edited(pair(), "prey", "vole", growth_rate=3 + n) for n in range(12)]
+    bad = list(good)
+    bad[0] = edited(pair(), "predators", "owl", self_regulation=-1)
+    bad[3] = edited(pair(), "prey", "vole", growth_rate=1e305)
+    bad[4] = "a model"
+    bad[9] = pair()
+    bad[9].prey.loc["vole", "competition"] = -1
+    with pytest.warns(RuntimeWarning, match="4 of 12 members failed.*first is 0: 'owl' blew up"):
+        runs = ensemble(bad)
+
+    kinds = {member: type(error) for member, error in runs.failures.items()}
+    assert kinds == {0: SimulationError, 3: SimulationError, 4: InputError, 9: InputError}
+    assert "stalled" in str(runs.failures[3])
+    expected = ensemble(good)
+    for name in TABLES:
+        ours, theirs = getattr(runs, name), getattr(expected, name)
+        assert ours.loc[list(kinds)].isna().all(axis=None)
+        assert ours.drop(list(kinds)).equals(theirs.drop(list(kinds)))
+    assert len(runs.alive) == 8
+
+
+def test_all_may_fail_and_there_may_be_none():
+    with pytest.warns(RuntimeWarning, match="1 of 1"):
+        assert ensemble({"x": None}).final_biomass.shape == (1, 0)
+    assert repr(ensemble([])) == "<Ensemble of 0 models, 0 failed>"
+
+
+def test_a_dict_names_the_members_and_keep_sees_each_run():
+    def keep(run):
+        return len(run.biomass) / (len(run.persisting) - 1)
+
+    with pytest.warns(RuntimeWarning, match="division by zero"):
+        runs = ensemble({("a", 1): lone_prey(), ("b", 2): pair()}, 2, keep=keep)
+    assert runs.final_biomass.index.tolist() == [("a", 1), ("b", 2)]
+    assert (runs.kept, list(runs.failures)) == ({("b", 2): 105}, [("a", 1)])
+    assert ensemble([pair()]).kept == {}
+
+
+def test_a_series_of_models_keeps_its_names():
+    assert ensemble(pd.Series({"x": pair(), "y": pair()})).alive.to_dict() == {"x": 2, "y": 2}
+
+
+def test_a_run_shorter_than_a_year_has_only_its_own_seasons():
+    seasons = ensemble([lone_prey()], 0.3).seasonal_biomass.loc[0].droplevel("species")
+    assert seasons.dropna().index.tolist() == ["spring", "summer"]
+
+
+def test_a_generator_may_edit_one_model_again_and_again():
+    def models():
+        model = lone_prey(amplitude=0)
+        for growth in range(2, 22):
+            model.prey["growth_rate"] = float(growth)
+            yield model
+
+    voles = ensemble(models()).final_biomass["vole"]
+    np.testing.assert_allclose(voles, 100 * np.arange(2, 22), rtol=1e-5)
+
+
+def test_a_generators_models_are_not_all_held():
+    made, held = weakref.WeakSet(), []
+
+    def models():
+        for _ in range(100):
+            made.add(model := pair())
+            yield model
+        gc.collect()
+        held.append(len(made))
+
+    assert len(ensemble(models(), 1).alive) == 100
+    assert held[0] <= 2
+
+
+def test_an_interruption_stops_the_workers():
+    before, model = set(threading.enumerate()), fwlib.datasets.bialowieza_model()
+
+    def models():
+        yield from [model] * 8  # Hours of work.
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        ensemble(models(), 1e8)
+    deadline = time.monotonic() + 120
+    while any("ThreadPool" in t.name for t in set(threading.enumerate()) - before):
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
+def test_the_progress_bar_counts_the_runs(capsys):
+    fwlib.ensemble([pair()] * 11, 1)
+    assert "11/11" in capsys.readouterr().err
+    ensemble([pair()], 1)
+    assert capsys.readouterr().err == ""
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"models": pair()}, "Give a list of models"),
+        ({"years": 0}, "years is 0"),
+        ({"workers": 0}, "workers is 0"),
+        ({"workers": 1.5}, "workers is 1.5"),
+        ({"keep": True}, "keep is True"),
+        ({"client": "localhost"}, "as a Dask Client"),
+    ],
+)
+def test_an_impossible_setting_is_refused(options, message):
+    with pytest.raises(InputError, match=message):
+        ensemble(**{"models": [pair()]} | options)
+
+
+@pytest.mark.filterwarnings("ignore:1 of 27 members failed")
+def test_a_dask_cluster_of_two_workers_gives_the_same(mixed):
+    models = [*mixed, lone_prey(competition=0)]
+    options = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": "127.0.0.1:0"}
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, processes=True, **options) as cluster,
+        Client(cluster) as client,
+    ):
+        client.wait_for_workers(2)
+        runs = ensemble(models, client=client, keep=lambda run: os.getpid())
+        assert set(runs.kept.values()) == set(client.run(os.getpid).values())
+        assert len(ensemble([pair()], client=client).alive) == 1  # The client is still open.
+    assert len(set(runs.kept.values()) - {os.getpid()}) == 2
+    assert_same(runs, ensemble(models))
+    assert runs.failures[26].species == "vole"
