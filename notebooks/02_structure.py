@@ -127,15 +127,14 @@ print(f"Of {len(prey)} foods:")
 print(f"  {(prey['jaccard'] == 1).sum()} have the same predators all year")
 print(f"  {(prey['seasonality'] == 1).sum()} are eaten in one season only")
 print(f"  {(prey['flux_winter'] > prey['flux_summer']).sum()} lose more in winter")
-metrics.groupby("level")[["jaccard", "bray_curtis"]].mean().add_prefix("mean ").round(
-    2
-)
+indices = {"jaccard": "mean Jaccard", "bray_curtis": "mean Bray–Curtis"}
+metrics.groupby("level")[list(indices)].mean().rename(columns=indices).round(2)
 
 # %% [markdown]
 # Predators hunt either all year or in summer only, with the paper's two exceptions. Prey fill the whole
 # range. Only a fifth of them face the same predators all year, and on average a species keeps about
-# half of its links from one season to the next. The winter web is a different web, which is the case
-# for a seasonal model.
+# half of its links from one season to the next. The winter web is a different web, and that is the
+# reason to model the seasons.
 #
 # ## Do predators specialise in winter?
 #

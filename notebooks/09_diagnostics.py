@@ -42,7 +42,8 @@ runs = {
 # %% [markdown]
 # ## Observed against simulated
 #
-# Every species was counted in spring, and again after breeding: prey in summer and predators in autumn.
+# Most species were counted in spring, and again after breeding: prey in summer and predators in autumn.
+# (For 21 prey a mean density stands in for both counts.)
 # In the model those are the times 0, 0.25 and 0.5 of each year, which we average over the last ten years.
 # The error is measured as a ratio, so that a wren counts as much as a bison.
 
@@ -159,11 +160,11 @@ changes = {
 pd.DataFrame({label: worse(*pair) for label, pair in changes.items()}).T
 
 # %% [markdown]
-# `data` keeps more species alive, and fits them worse: its predators are at most half as common as the
-# real ones. That is the paper's trade-off between persistence and accuracy, and it
+# `data` keeps more species alive, and fits them worse: its typical predator is half as common as the
+# real one, or less. That is the paper's trade-off between persistence and accuracy, and it
 # [comes from the archived growth rates](11_reproduces.ipynb#2-the-growth-rates-of-eq-21). Type II fits most
-# predators better than type I does, and most prey worse. The largest deviations are the same in every
-# variant, so neither choice is their cause.
+# predators better than type I does, and most prey worse. The largest deviations lie on the diagonal, so
+# the estimate of self-regulation is not their cause.
 #
 # ## Common and rare species
 #
@@ -233,10 +234,8 @@ for label, run in runs.items():
     for result in (run, long):
         found = seasonal.cycle_periods(result)["pattern"]
         patterns[label, f"year {result.years:.0f}"] = found.value_counts()
-    for species, year in long.extinction_times[lambda t: t > 100].items():
-        print(
-            f"{label}: the {names[species]} is lost around year {round(year, -1):.0f}"
-        )
+    for species, year in long.extinction_times[lambda t: t > 100].round(-1).items():
+        print(f"{label}: the {names[species]} is lost around year {year:.0f}")
 kinds = ["annual", "drifting", "multi-year", "irregular"]
 pd.DataFrame(patterns).reindex(kinds).fillna(0).astype(int).T
 

@@ -46,13 +46,10 @@ trios = {
     "cold-blooded": ["fish", "reptiles", "amphibians"],
     "warm-blooded": ["birds", "rodents", "ungulates"],
 }
-groups = {}
+groups, group = {}, web.prey["group"]
 for trio, members in trios.items():
-    for name, kinds in [
-        *((kind, [kind]) for kind in members),
-        (f"all 3 {trio}", members),
-    ]:
-        groups[name] = web.prey.index[web.prey["group"].isin(kinds)]
+    groups |= {name: group.index[group == name] for name in members}
+    groups[f"all 3 {trio}"] = group.index[group.isin(members)]
 
 design = seasonal.perturbations(groups, sizes=(0.1, 0.5), replicates=3, seed=0)
 print(f"{len(design)} sets of factors. One of them, for the ungulates:")
@@ -65,21 +62,20 @@ design["ungulates", 0.5, 1].rename(web.source.common_names).to_frame("factor").T
 #
 # Halve some rodents and raise the others by half. For D, that changes where the run starts. For E, the
 # summer and winter densities change and the model is estimated again. A vole that is half as common, and
-# just as often eaten, must be twice as easy to find ([eq. 16](04_predation.ipynb#type-ii)). Starting
+# just as often eaten, must be twice as easy to find ([eq. 6](04_predation.ipynb#type-i)). Starting
 # biomasses and carrying capacities stay as they were.
 
 # %%
 factors, vole = design["rodents", 0.5, 1], "Clethrionomys_glareolus"
 original = models["Type I, model"]
 moved = seasonal.scale_start(original, factors)  # D
-estimated = fwlib.parameterise(
-    seasonal.scale_densities(web, factors), "I", "model"
-)  # E
+recounted = seasonal.scale_densities(web, factors)  # E
+estimated = fwlib.parameterise(recounted, "I", "model")
 
 change = (estimated.links / original.links).loc[("Strix_aluco", vole), "winter"]
 print(f"Bank vole density × {factors[vole]}, so the owl's rate on it × {change:.2f}")
 
-# %% mystnb={"figure": {"caption": "Bank voles as a percentage of their biomass in the original run, under type I with `model` regulation, when each rodent's density is changed by 50%."}, "image": {"alt": "Two curves over five years. With another start, the voles begin at 50 percent and reach 100 within a year. With other discovery rates they dip far below 100 every winter."}}
+# %% mystnb={"figure": {"caption": "Bank voles as a percentage of their biomass in the original run, under type I with `model` regulation, when each rodent's density is changed by 50%."}, "image": {"alt": "Two curves over five years. With another start, the voles begin at 50 percent and reach 100 within a year. With other discovery rates they stay well below 100 all year."}}
 before = references["Type I, model"].biomass.loc[:5, vole]
 cases = {"D: another start": moved, "E: other discovery rates": estimated}
 after = {
@@ -142,9 +138,8 @@ print(f"{len(results)} runs")
 # %% tags=["hide-input"]
 def summarise(table):
     table = table.assign(net=table["saved"] - table["lost"])
-    runs = table.rename(index="{:.0%}".format, level="size").groupby(
-        ["size", "variant"]
-    )
+    table = table.rename(index="{:.0%}".format, level="size")
+    runs = table.groupby(["size", "variant"])
     return pd.DataFrame(
         {
             "survivors, mean change": runs["net"].mean().round(1),
@@ -159,9 +154,9 @@ def summarise(table):
 summarise(results.loc["D"])
 
 # %% [markdown]
-# The start does not matter: no species changes its fate. What little remains after a century belongs to the species that are
-# [still drifting](09_diagnostics.ipynb#is-every-cycle-annual): start one lower, and it is lower at year
-# 100.
+# The start hardly matters: no species changes its fate. What little remains after a century belongs to the
+# species that are [still drifting](09_diagnostics.ipynb#is-every-cycle-annual). Start one lower, and it is
+# lower at year 100; under another seed, one can cross the extinction threshold just in time to be counted.
 #
 # ### E: the densities behind the rates
 
@@ -179,7 +174,8 @@ print(f"Most species to change fate in one run: {swapped.max()}")
 # more than five. No run has a cycle longer than a year. *Which* species survive is less sure, since losses
 # and rescues can cancel.
 #
-# The biomasses move much less than the densities did, and about half as far under type II as under type I.
+# One species can move a long way, as the bank vole did. But on average the biomasses move much less than the
+# densities, and about half as far under type II as under type I.
 # A predator that is nearly full cannot profit much from a prey that is easier to find. The paper makes the
 # same point in favour of type II.
 #

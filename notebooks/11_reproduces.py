@@ -361,7 +361,7 @@ statement(
 
 
 def squares(*variants):
-    """The squared deviations of each variant, for the species alive in all of them."""
+    """Each variant's squared deviations, for the species alive in all of them."""
     kept = [fits[v]["squared_deviation"][~fits[v]["extinct"]] for v in variants]
     return pd.concat(kept, axis="columns", join="inner").to_numpy().T
 
@@ -498,7 +498,8 @@ show(first)
 # %% tags=["hide-input"]
 verdicts = pd.Series([row[-1] for row in card]).value_counts()
 explained = sum(row[-1] == "differs" and "departure" in row[0] for row in card)
-print(f"Of {len(card)} claims:", ", ".join(f"{v}: {n}" for v, n in verdicts.items()))
+n = verdicts.reindex(["reproduced", "close", "differs"], fill_value=0)
+print("Of {} claims, {} reproduce, {} are close and {} differ.".format(len(card), *n))
 print(f"{explained} of those that differ are down to a departure.")
 
 # %% [markdown]
@@ -548,7 +549,7 @@ def with_archived_loss(model):
 
 # %% tags=["hide-input", "archived-loss"]
 def run_with_archived_loss(run):
-    """Repeat a run under SciPy, stopping at each extinction to set that species to 0."""
+    """Repeat a run under SciPy, stopping at each extinction to zero that species."""
     change, times = with_archived_loss(run.model), run.biomass.index.to_numpy()
     t, y, rows, lost = 0.0, run.biomass.iloc[0].to_numpy(copy=True), [], {}
 
@@ -607,12 +608,9 @@ plots.curves(pd.DataFrame(curves), "Time (years)", "Species alive (%)")
 panels = {}
 for f in responses:
     both = {"archived rates": runs[f, "data"], "eq. 21 as printed": printed[f]}
-    panels[f"Type {f}"] = {
-        label: seasonal.compare_biomass(run, web).query("level == 'predator'")[
-            ["observed", "simulated"]
-        ]
-        for label, run in both.items()
-    }
+    for label, run in both.items():
+        fit = seasonal.compare_biomass(run, web).query("level == 'predator'")
+        panels.setdefault(f"Type {f}", {})[label] = fit[["observed", "simulated"]]
 plots.against(panels, "Observed (g/ha)", "Simulated (g/ha)")
 
 # %%
@@ -648,26 +646,26 @@ for label, table in ways.items():
     test = seasonal.paired_test(table["partners_summer"], table["partners_winter"])
     print(f"{label}: W = {test.statistic:.0f}, p = {test.p:.3f}")
 
-gap = effective["partners_summer"] - effective["partners_winter"]
-print(
-    "Same diet in both seasons:",
-    ", ".join(field.common_names[gap.index[gap.abs() < 1e-12]]),
-)
-gap = gap.round(12)
-gap["Mustela_nivalis"] = 1e-15
-nudged = stats.wilcoxon(gap, alternative="greater")
-print(
-    f"With the weasel's tie broken: W = {nudged.statistic:.0f}, p = {nudged.pvalue:.3f}"
-)
-
 # %% [markdown]
 # The summer offer gives the paper's $p$, but not yet its $W$ of 114. Three predators have the same diet in
 # both seasons, and the test drops such ties. The weasel's two diets differ in the table by a rounding error,
-# some $10^{-13}$ of a percent. Counted as a difference, that gives 114.
-#
+# though. Counted as a difference, that gives 114.
+
+# %%
+gap = (effective["partners_summer"] - effective["partners_winter"]).round(12)
+print("Ties:", ", ".join(field.common_names[gap.index[gap == 0]]))
+diet = field.diets.loc["Mustela_nivalis"]
+slip = (diet["summer"] - diet["winter"]).abs().max()
+print(f"The weasel's shares differ by {slip:.0e} of a percent at most.")
+
+gap["Mustela_nivalis"] = slip
+nudged = stats.wilcoxon(gap, alternative="greater")
+print(f"Weasel's tie broken: W = {nudged.statistic:.0f}, p = {nudged.pvalue:.3f}")
+
+# %% [markdown]
 # **What it changes.** With one denominator for both seasons, the test is of the raw number of prey. So it
-# stands that predators eat fewer kinds of prey in winter. What does not stand is that they narrow their diet
-# more than the forest narrows its offer.
+# stands that predators eat fewer kinds of prey in winter. There is no clear evidence that they narrow their
+# diet more than the forest narrows its offer.
 #
 # ### 4. The exceptions in Fig. 5
 #

@@ -290,6 +290,16 @@ def _first_extinction(
 
 
 @_compiled
+def _largest(values: Floats, lane: int) -> int:
+    """``values[:, lane].argmax()``, which would take a second longer to compile."""
+    best = 0
+    for k in range(len(values)):
+        if values[k, lane] > values[best, lane]:
+            best = k
+    return best
+
+
+@_compiled
 def _record(
     lane: int, lanes: tuple[int, ...], state: State, times: Floats, threshold: float
 ) -> bool:
@@ -316,8 +326,10 @@ def _record(
         p.status = FINISHED
         for k in range(y.size):
             biomass[-1, k] = new[k]
-    if state.step[_HIGHEST, lane] > CEILING and new.max() > CEILING:
-        p.status, p.culprit = BLEW_UP, new.argmax()
+    if state.step[_HIGHEST, lane] > CEILING:
+        p.culprit = _largest(state.new, lane)
+        if new[p.culprit] > CEILING:
+            p.status = BLEW_UP
     return victim >= 0
 
 
@@ -368,7 +380,7 @@ def advance(
             p.steps_this_year += 1
             stuck = error > tolerance and p.time + better == p.time
             if stuck or p.steps_this_year > MOST_STEPS_A_YEAR:
-                p.status, p.culprit = STALLED, state.errors[:, lane].argmax()
+                p.status, p.culprit = STALLED, _largest(state.errors, lane)
             elif error > tolerance:
                 p.wanted = better
             else:
