@@ -5,31 +5,37 @@
 >>> fwlib.simulate(model, years=100)
 <Run of 'Białowieża forest': 117 of 142 species alive at year 100>
 
-The public names are those listed here and in `fwlib.seasonal`, `fwlib.datasets`, `fwlib.plots`
-and `fwlib.errors`. Modules that start with an underscore are private.
+The public names are those listed here and in `fwlib.seasonal`, `fwlib.datasets`, `fwlib.plots`,
+`fwlib.report` and `fwlib.errors`. Modules that start with an underscore are private.
 """
 
 from fwlib import datasets, errors, seasonal
+from fwlib._io.export import write_web
 from fwlib._io.models import load_model, save_model
 from fwlib._io.results import write_run
+from fwlib._io.webs import Check, check_web, read_web
 from fwlib._model import Model
 from fwlib._version import __version__
 from fwlib._web import FoodWeb
 from fwlib.seasonal import Ensemble, Run, ensemble, parameterise, simulate
 
 __all__ = [
+    "Check",
     "Ensemble",
     "FoodWeb",
     "Model",
     "Run",
     "__version__",
+    "check_web",
     "datasets",
     "ensemble",
     "errors",
     "load_model",
     "parameterise",
+    "read_web",
     "save_model",
     "seasonal",
     "simulate",
     "write_run",
+    "write_web",
 ]

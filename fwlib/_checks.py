@@ -6,19 +6,21 @@ report them all. The ``require_*`` functions raise at once.
 
 import difflib
 import math
+import re
 import sys
+import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import repeat
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from fwlib._seasons import DAYS_PER_YEAR
+from fwlib._seasons import DAYS_PER_YEAR, SEASONS
 from fwlib.errors import InputError
 
 # Kind of number: lowest, highest, and how to ask for it.
@@ -28,6 +30,8 @@ _RANGES = {
     "non-negative": (0.0, sys.float_info.max, "a number that is 0 or more"),
     "fraction": (0.0, 1.0, "a number from 0 to 1"),
 }
+# These would give a season's column the name of another column.
+_NOT_SEASONS = {"spring", "autumn", "mean", "max", "predator", "prey", "amplitude", "peak"}
 
 
 @dataclass(frozen=True)
@@ -42,7 +46,24 @@ class Column:
     optional: bool = False
 
 
-def refuse(problems: list[str]) -> None:
+class Problem(str):
+    """A message that knows its table, species and column, so that a reader can name the cell."""
+
+    table: str
+    species: str
+    column: str
+    fault: str
+
+    def __new__(cls, table: str, species: object, column: str, fault: str) -> Self:
+        self = super().__new__(cls, f"{table}, {species!r}: {fault}")
+        self.table, self.species, self.column, self.fault = table, str(species), column, fault
+        return self
+
+    def __reduce__(self) -> tuple[type[Self], tuple[str, ...]]:
+        return type(self), (self.table, self.species, self.column, self.fault)
+
+
+def refuse(problems: Sequence[str]) -> None:
     """Raise one error for all the problems, if there are any."""
     if problems:
         raise InputError(*problems)
@@ -82,11 +103,52 @@ def require_species(names: Iterable[str], known: pd.Index, kind: str) -> None:
     refuse([f"{n!r} is not a {kind} here.{suggestion(n, known)}" for n in names if n not in known])
 
 
-def require_settings(name: object, summer_days: object, efficiency: object) -> None:
+def check_seasons(seasons: object, problems: list[str]) -> None:
+    """The user's names for the breeding season and for the other one."""
+    names = list(seasons) if isinstance(seasons, tuple | list) else []
+    if len(names) != 2 or not all(
+        isinstance(name, str) and re.fullmatch(r"[^\W\d_]\w*([ -]\w+)*", name) for name in names
+    ):
+        problems.append(
+            f"seasons is {seasons!r}. Give two names that start with a letter and have no "
+            'punctuation, the breeding season first: ["wet", "dry"].'
+        )
+        return
+    first, second = map(column_key, names)
+    if first == second or {first, second} & _NOT_SEASONS:
+        problems.append(
+            f"seasons is {seasons!r}. Give two different names, neither of them one of "
+            f"{', '.join(sorted(_NOT_SEASONS))}."
+        )
+    elif first == SEASONS[1] or second == SEASONS[0]:
+        problems.append(
+            f"seasons is {seasons!r}, but 'summer' always means the first season, when the prey "
+            "breed, and 'winter' the second. Swap them, or choose other names."
+        )
+
+
+def column_key(name: str) -> str:
+    """What is left of a column's name without letter case, spaces and separators."""
+    return re.sub(r"[\s_.-]+", "", unicodedata.normalize("NFKC", name)).casefold()
+
+
+def in_range(value: float, column: Column) -> bool:
+    low, high, _ = _RANGES[column.kind]
+    return low <= value <= high
+
+
+def wanted_number(column: Column) -> str:
+    return _RANGES[column.kind][2]
+
+
+def require_settings(
+    name: object, summer_days: object, efficiency: object, seasons: object
+) -> None:
     """The settings that a web and a model have in common."""
     problems = [] if isinstance(name, str) else [f"name is {name!r}. Give text."]
     check_between("summer_days", summer_days, 0, DAYS_PER_YEAR, problems)
     check_between("efficiency", efficiency, 0, 1, problems)
+    check_seasons(seasons, problems)
     refuse(problems)
 
 

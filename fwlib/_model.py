@@ -68,6 +68,7 @@ class Model:
         name: What to call the model.
         summer_days: Length of the breeding season.
         efficiency: e, the predator biomass made from one gram of food.
+        seasons: What the web calls summer and winter, in figures and written tables.
     """
 
     prey: pd.DataFrame
@@ -80,12 +81,12 @@ class Model:
     name: str = "Food web"
     summer_days: float = 168
     efficiency: float = 0.1
+    seasons: tuple[str, str] = SEASONS
 
     def __post_init__(self) -> None:
-        require_settings(self.name, self.summer_days, self.efficiency)
-        problems: list[str] = []
-        check_choice("response", self.response, get_args(Response), problems)
-        check_choice("regulation", self.regulation, get_args(Regulation), problems)
+        require_settings(self.name, self.summer_days, self.efficiency, self.seasons)
+        object.__setattr__(self, "seasons", tuple(self.seasons))
+        problems = _variant_problems(self.response, self.regulation)
         for title, (key, columns) in _TABLES.items():
             table = conform(getattr(self, title), title, key, columns, problems)
             object.__setattr__(self, title, table)
@@ -117,3 +118,14 @@ class Model:
             f"<Model {self.name!r}: type {self.response}, regulation {self.regulation!r}, "
             f"{len(self.predators)} predators, {len(self.prey)} prey, {len(self.links)} links>"
         )
+
+
+def require_variant(response: object, regulation: object) -> None:
+    refuse(_variant_problems(response, regulation))
+
+
+def _variant_problems(response: object, regulation: object) -> list[str]:
+    problems: list[str] = []
+    check_choice("response", response, get_args(Response), problems)
+    check_choice("regulation", regulation, get_args(Regulation), problems)
+    return problems

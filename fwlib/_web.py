@@ -1,11 +1,13 @@
 """A food web as it was observed, gaps included."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+import networkx as nx
 import pandas as pd
 
-from fwlib._checks import Column, check_links, conform, refuse, require_settings
-from fwlib._seasons import SEASONS, season_days
+from fwlib._checks import Column, Problem, check_links, conform, refuse, require_settings
+from fwlib._seasons import SEASONS, own_names, season_days
 
 _TEXT = Column("text", optional=True)
 _FLAG = Column("flag", optional=True)
@@ -47,6 +49,14 @@ _GROUPS = {
     "growth_rate": Column("positive", "1/y", optional=True),
     "body_mass": Column("positive", "g", optional=True),
 }
+# The key and the columns of each table.
+TABLES = {
+    "prey": (["species"], _PREY),
+    "predators": (["species"], _PREDATORS),
+    "diets": (["predator", "prey"], dict.fromkeys(SEASONS, _SHARE)),
+    "groups": (["group"], _GROUPS),
+}
+SEASON_PREFIXES = ("", "density_", "days_")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -71,6 +81,8 @@ class FoodWeb:
         name: What to call the web.
         summer_days: Length of the breeding season. Winter is the rest of 365 days.
         efficiency: e, the predator biomass made from one gram of food.
+        seasons: Your names for the breeding season and the other one, such as ("wet", "dry").
+            Tables may come with them, as in ``density_wet``; here they have summer and winter.
     """
 
     prey: pd.DataFrame
@@ -80,30 +92,23 @@ class FoodWeb:
     name: str = "Food web"
     summer_days: float = 168
     efficiency: float = 0.1
+    seasons: tuple[str, str] = SEASONS
 
     def __post_init__(self) -> None:
-        require_settings(self.name, self.summer_days, self.efficiency)
+        require_settings(self.name, self.summer_days, self.efficiency, self.seasons)
+        object.__setattr__(self, "seasons", tuple(self.seasons))
+        usual = {own: name for name, own in own_names(self.seasons, SEASON_PREFIXES).items()}
         problems: list[str] = []
-        for title, key, columns in (
-            ("prey", ["species"], _PREY),
-            ("predators", ["species"], _PREDATORS),
-            ("diets", ["predator", "prey"], dict.fromkeys(SEASONS, _SHARE)),
-            ("groups", ["group"], _GROUPS),
-        ):
-            table = conform(getattr(self, title), title, key, columns, problems)
-            object.__setattr__(self, title, table)
+        for title, (key, columns) in TABLES.items():
+            table = getattr(self, title)
+            if isinstance(table, pd.DataFrame):
+                table = table.rename(columns={o: n for o, n in usual.items() if n in columns})
+            object.__setattr__(self, title, conform(table, title, key, columns, problems))
 
         check_links(
             self.diets, "diets", self.predators.index.tolist(), self.prey.index.tolist(), problems
         )
-        for season, length in season_days(self.summer_days).items():
-            days = self.predators[f"days_{season}"]
-            problems += [
-                f"predators, {name!r}: days_{season} is {value:g}, but {season} lasts "
-                f"{length:g} days. Lower it, or change summer_days."
-                for name, value in days[days > length + 1e-9].items()
-            ]
-        refuse(problems)
+        refuse([*problems, *overstays(self.predators, self.summer_days, self.seasons)])
 
     @property
     def common_names(self) -> "pd.Series[str]":
@@ -112,8 +117,46 @@ class FoodWeb:
         names = [common or str(species).replace("_", " ") for species, common in given.items()]
         return pd.Series(names, index=given.index, name="common_name")
 
+    def to_networkx(self) -> nx.DiGraph:
+        """The web as it was observed, with an arrow from food to predator for each diet row.
+
+        A node has its species' ``level`` ("predator", "prey" or "constant") and every cell of
+        its row that is not empty. An edge has the ``summer`` and ``winter`` share, as given.
+        `fwlib.seasonal.season_graph` gives one season's modelled web, with its fluxes.
+        """
+        graph = nx.DiGraph(name=self.name, seasons=self.seasons, summer_days=self.summer_days)
+        food = self.prey.assign(level=self.prey["constant"].map({True: "constant", False: "prey"}))
+        for table in self.predators.assign(level="predator"), food:
+            graph.add_nodes_from(
+                (name, {key: cell for key, cell in row.items() if pd.notna(cell) and cell != ""})
+                for name, row in table.to_dict("index").items()
+            )
+        shares = self.diets.fillna(0.0).swaplevel()
+        graph.add_edges_from(
+            (*link, row) for link, row in zip(shares.index, shares.to_dict("records"), strict=True)
+        )
+        return graph
+
     def __repr__(self) -> str:
         return (
             f"<FoodWeb {self.name!r}: {len(self.predators)} predators, {len(self.prey)} foods, "
             f"{len(self.diets)} diet rows>"
         )
+
+
+def overstays(predators: pd.DataFrame, summer_days: float, seasons: Sequence[str]) -> list[Problem]:
+    """The predators that are present for more days than a season has."""
+    problems = []
+    for season, own in own_names(seasons).items():
+        days, length = predators[f"days_{season}"], season_days(summer_days)[season]
+        problems += [
+            Problem(
+                "predators",
+                name,
+                f"days_{season}",
+                f"days_{own} is {value:g}, but {own} lasts {length:g} days. "
+                "Lower it, or change summer_days.",
+            )
+            for name, value in days[days > length + 1e-9].items()
+        ]
+    return problems

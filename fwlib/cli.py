@@ -2,21 +2,37 @@
 
 import argparse
 import io
+import os
+import shlex
 import sys
 from collections.abc import Sequence
 from pathlib import Path
-from typing import get_args
+from typing import Any, get_args
 
 from fwlib import datasets
+from fwlib._io.folders import holds_web
 from fwlib._io.models import load_model
 from fwlib._io.results import check_destination, write_run
-from fwlib._model import Model, Regulation, Response
+from fwlib._io.sources import is_local
+from fwlib._io.webs import Check, check_web
+from fwlib._io.workbook import WORKBOOKS
+from fwlib._model import Regulation, Response
 from fwlib._version import __version__
+from fwlib.datasets import _example
 from fwlib.errors import FwlibError, InputError
 from fwlib.seasonal import simulate
 from fwlib.seasonal._forcing import Forcing
 
 __all__ = ["main"]
+
+_WEB = "a folder of CSV files, an .xlsx workbook, a saved model, 'example' or 'bialowieza'"
+_EPILOG = """\
+to try it on an invented web, and then make that your own:
+  fwlib init my_web
+  fwlib check my_web
+  fwlib run my_web --out results
+
+exit codes: 0 done (warnings or not), 1 a problem, 2 wrong usage, 130 interrupted"""
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -25,91 +41,179 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # Not every terminal can spell Białowieża.
     try:
-        options.action(options)
+        return int(options.action(options) or 0)
+    except BrokenPipeError:  # As after `| head`. Python would complain again as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
     except (FwlibError, OSError) as error:
-        print(f"fwlib: {error}", file=sys.stderr)
+        if isinstance(error, InputError) and len(error.problems) > 1:
+            count = f"fwlib: {len(error.problems)} problems:"
+            print(count, *error.problems, sep="\n- ", file=sys.stderr)
+        else:
+            print(f"fwlib: {error}", file=sys.stderr)
+        return 1
+    except MemoryError:
+        print("fwlib: out of memory. Ask for fewer years, or use a smaller web.", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         print("fwlib: interrupted", file=sys.stderr)
         return 130
-    return 0
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog="fwlib", description="Simulate seasonal food webs.")
+    parser = argparse.ArgumentParser(
+        prog="fwlib",
+        description="Estimate a seasonal food-web model from diets and densities, and simulate it.",
+        epilog=_EPILOG,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
     parser.add_argument("--version", action="version", version=f"fwlib {__version__}")
     commands = parser.add_subparsers(title="commands", dest="command", required=True)
 
+    init = commands.add_parser(
+        "init",
+        help="copy the example web, to edit",
+        description="Copy a small invented web, for you to edit into your own. No file is "
+        "overwritten.",
+        epilog="example: fwlib init my_web",
+    )
+    init.set_defaults(action=_init)
+    init.add_argument(
+        "path", metavar="DIR", type=Path, help="a folder for CSV files, or a name ending in .xlsx"
+    )
+
+    check = commands.add_parser(
+        "check",
+        help="report every problem, and every gap that a rule will fill",
+        description="Read a web and estimate its model, without running it or writing anything. "
+        "Lists problems, warnings and gaps. Exits with 1 if there is a problem.",
+        epilog="example: fwlib check my_web",
+    )
+    check.set_defaults(action=_check)
+    _add_web_arguments(check)
+
     run = commands.add_parser(
         "run",
-        help="simulate a web and write the results",
-        description="Simulate a web. Writes biomass.csv (weekly, g/ha), species_parameters.csv, "
-        "link_parameters.csv and summary.json.",
+        help="simulate a web, and write the results and a report",
+        description="Estimate a web's model and simulate it. Writes report.html, biomass.csv "
+        "(weekly, g/ha), species_parameters.csv, link_parameters.csv and summary.json. It "
+        "replaces no file but those of an earlier run.",
         epilog="example: fwlib run bialowieza --out results",
     )
     run.set_defaults(action=_run)
-    run.add_argument("web", metavar="WEB", help="'bialowieza', or the file of a saved model")
     run.add_argument(
         "--out", metavar="DIR", type=Path, required=True, help="folder for the results"
     )
+    _add_web_arguments(run)
     run.add_argument(
-        "--response",
-        choices=get_args(Response),
-        help="functional response: linear (I) or saturating (II, the default)",
+        "--years", metavar="N", type=float, default=100, help="length of the run (default: 100)"
     )
-    run.add_argument(
-        "--regulation",
-        choices=get_args(Regulation),
-        help="predator self-regulation: from maximum intake (model, the default) or from growth "
-        "rates (data)",
-    )
-    run.add_argument("--years", metavar="N", type=float, default=100, help="default: 100")
     run.add_argument(
         "--forcing",
         choices=get_args(Forcing),
         default="sinusoid",
-        help="shape of the seasons (default: sinusoid)",
+        help="how the seasons turn: as a wave (sinusoid, the default), or at once and with their "
+        "real lengths (step)",
     )
 
     fetch = commands.add_parser(
         "fetch",
         help="download the field tables",
-        description="Download the field tables into the cache, and verify their checksums.",
+        description="Download the published field tables into the cache, and verify their "
+        "checksums. Your own web does not need them.",
     )
     fetch.set_defaults(action=_fetch)
     return parser
 
 
+def _add_web_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("web", metavar="WEB", help=_WEB)
+    parser.add_argument(
+        "--response",
+        choices=get_args(Response),
+        help="functional response: linear (I) or saturating (II, the default)",
+    )
+    parser.add_argument(
+        "--regulation",
+        choices=get_args(Regulation),
+        help="predator self-regulation: from maximum intake (model, the default) or from growth "
+        "rates (data)",
+    )
+
+
+def _init(options: argparse.Namespace) -> None:
+    paths = _example.copy_example(options.path)
+    where = shlex.quote(str(options.path))
+    print(f"Wrote an invented web: {', '.join(map(str, paths))}")
+    print(f"Put your own numbers in it, and then:\n  fwlib check {where}")
+    print(f"  fwlib run {where} --out results")
+
+
+def _check(options: argparse.Namespace) -> int:
+    found = _examine(options)
+    print(found)
+    return 1 if found.problems else 0
+
+
 def _run(options: argparse.Namespace) -> None:
-    model = _chosen_model(options)
-    check_destination(options.out)  # Before the wait, not after it.
+    found = _examine(options)
+    for warning in found.warnings:
+        print(f"fwlib: warning: {warning}", file=sys.stderr)
+    if (model := found.model) is None:
+        raise InputError(*found.problems)
+    check_destination(options.out, report=True)  # Before the wait, not after it.
     run = simulate(model, options.years, forcing=options.forcing)
-    paths = write_run(run, options.out)
-    print(f"{model.name}: type {model.response} response, regulation from {model.regulation}")
-    if options.web == "bialowieza" and model.regulation == "data":
-        print("Eq. 21 uses the predator growth rates in the authors' archive.")
+
+    os.environ["MPLBACKEND"] = "agg"  # No window is wanted.
+    from fwlib.report import html_report  # Matplotlib is slow to import.
+
+    remarks = []
+    if _is_built_in(options.web, "bialowieza") and model.regulation == "data":
+        remarks.append("Eq. 21 uses the predator growth rates in the authors' archive.")
+    paths = write_run(run, options.out, html_report(run, found.web, [*remarks, *found.warnings]))
+    title = f"{model.name}: type {model.response} response, regulation from {model.regulation}"
+    print(title, *remarks, sep="\n")
     print(
         f"{len(run.persisting)} of {run.biomass.shape[1]} species are alive at year {run.years:g}."
     )
     print(f"Wrote {', '.join(path.name for path in paths)} to {options.out}")
 
 
-def _chosen_model(options: argparse.Namespace) -> Model:
-    asked = {key: value for key in ("response", "regulation") if (value := getattr(options, key))}
-    if options.web == "bialowieza":
-        return datasets.bialowieza_model(**asked)
-    if not Path(options.web).is_file():
-        raise InputError(
-            f"WEB is {options.web!r}. Give 'bialowieza', or the file of a saved model."
-        )
-    model = load_model(options.web)
+def _is_built_in(web: str, name: str) -> bool:
+    """A folder of the same name comes first, if it holds a web."""
+    return web == name and not holds_web(Path(web))
+
+
+def _examine(options: argparse.Namespace) -> Check:
+    asked: dict[str, Any] = {
+        key: value for key in ("response", "regulation") if (value := getattr(options, key))
+    }
+    path = Path(options.web)
+    if _is_built_in(options.web, "example"):
+        return check_web(_example.FOLDER, **asked)
+    if _is_built_in(options.web, "bialowieza"):
+        web = datasets.bialowieza() if is_local("bialowieza/") else None  # Never a download.
+        return Check((), (), (), web, datasets.bialowieza_model(**asked))
+    if not options.web or not path.exists():
+        raise InputError(f"WEB is {options.web!r}, which does not exist. Give {_WEB}.")
+    if not _looks_like_json(path):
+        return check_web(path, **asked)
+    model = load_model(path)
     for key, value in asked.items():
         if value != getattr(model, key):
             raise InputError(
                 f"{options.web} was estimated with {key} {getattr(model, key)}, so it cannot run "
                 f"with --{key} {value}. Drop the option, or estimate the model again."
             )
-    return model
+    return Check((), (), (), None, model)
+
+
+def _looks_like_json(path: Path) -> bool:
+    if not path.is_file() or path.suffix.lower() in WORKBOOKS:
+        return False
+    with path.open("rb") as file:
+        start = file.read(200).lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")
+    return path.suffix.lower() == ".json" or start.startswith(b"{")
 
 
 def _fetch(options: argparse.Namespace) -> None:

@@ -23,6 +23,10 @@ class InputError(FwlibError, ValueError):
         return "\n- ".join([f"{len(self.problems)} problems:", *lines])
 
 
+class InputWarning(UserWarning):
+    """A value can be used, but is hard to believe or had to be guessed."""
+
+
 class TableUnavailableError(FwlibError):
     """A field table is not on this computer and cannot be downloaded."""
 

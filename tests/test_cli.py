@@ -5,6 +5,7 @@ import sys
 
 import pandas as pd
 import pytest
+from files import grids, put, save
 from invented import lone_prey, pair
 
 import fwlib
@@ -59,7 +60,7 @@ def test_a_saved_model_runs_with_its_own_response(folder):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ("bialowieża", "WEB is 'bialowieża'. Give 'bialowieza'"),
+        ("bialowieża", "WEB is 'bialowieża', which does not exist. Give a folder"),
         ("bialowieza --years 0", "years is 0"),
         ("bialowieza --years nan", "years is nan"),
         ("bialowieza --years 1e9", "the limit is 2 GB"),
@@ -102,3 +103,56 @@ def test_ctrl_c_ends_quietly(folder, monkeypatch, capsys):
     assert cli.main(["run", "bialowieza", "--out", "out"]) == 130
     assert capsys.readouterr().err == "fwlib: interrupted\n"
     assert not (folder / "out").exists()
+
+
+def contents(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+@pytest.mark.parametrize("web", ["my web", "mine.xlsx"])
+def test_init_check_and_run_make_a_whole_workflow(web, folder, capsys):
+    assert cli.main(["init", web]) == 0
+    before = contents(folder)
+    assert cli.main(["check", web]) == 0
+    assert "partridge: biomass_max = 97.5 g/ha (from the largest" in capsys.readouterr().out
+    assert cli.main(["init", web]) == 1
+    assert contents(folder) == before
+
+    assert cli.main(["run", web, "--out", "out", "--years", "2", "--response", "I"]) == 0
+    expected = fwlib.simulate(fwlib.parameterise(fwlib.datasets.example(), "I"), 2).biomass
+    written = pd.read_csv("out/biomass.csv", index_col="time")
+    assert written.to_numpy() == pytest.approx(expected.to_numpy(), rel=1e-12)
+    assert "<h1>Invented farmland</h1>" in (folder / "out" / "report.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize("command", ["check web", "run web --out out"])
+def test_every_problem_is_printed_and_nothing_is_written(command, folder, capsys):
+    tables = grids()
+    for row in tables["diets"][1:]:
+        row[2:] = "-1", "x"
+    save(folder / "web", tables)
+    assert cli.main(command.split()) == 1
+    assert "".join(capsys.readouterr()).count("\n- diets.csv, row") == 40
+    assert not (folder / "out").exists()
+
+
+def test_a_warning_reaches_the_terminal_and_the_report(folder, capsys):
+    # A folder that holds a web comes before the built-in of the same name.
+    save(folder / "example", put(grids(), "predators", 3, "daily_intake", "250"))
+    assert cli.main(["run", "example", "--out", "out", "--years", "1"]) == 0
+    assert "3.57 times the body mass" in capsys.readouterr().err
+    assert "3.57 times the body mass" in (folder / "out" / "report.html").read_text("utf-8")
+
+
+def test_a_run_overwrites_only_its_own_files(folder, capsys):
+    web = save(folder / "web", grids())
+    before = contents(web)
+    command = ["run", "web", "--out", "web", "--years", "1"]
+    assert [cli.main(command), cli.main(command)] == [0, 0]
+    assert before.items() < contents(web).items()
+
+    (web / "report.html").write_text("My notes")
+    before = contents(web)
+    assert cli.main(command) == 1
+    assert "report.html is in the way" in capsys.readouterr().err
+    assert contents(web) == before

@@ -4,7 +4,7 @@ from dataclasses import FrozenInstanceError, replace
 import numpy as np
 import pandas as pd
 import pytest
-from invented import edited, web
+from invented import assert_same_model, edited, web
 
 import fwlib
 from fwlib.errors import InputError
@@ -95,3 +95,40 @@ def test_common_names_fall_back_on_the_species():
     made = edited(made, "prey", "Sorex_araneus", group="shrews")
     names = made.common_names
     assert names[["owl", "Sorex_araneus"]].tolist() == ["tawny owl", "Sorex araneus"]
+
+
+def test_tables_may_come_with_the_webs_own_season_names():
+    original = web()
+    tables = {
+        title: getattr(original, title).rename(
+            columns=lambda name: name.replace("summer", "wet").replace("winter", "dry")
+        )
+        for title in ("prey", "predators", "diets")
+    }
+    named = replace(original, **tables, seasons=["wet", "dry"])
+    assert_same_model(named, replace(original, seasons=("wet", "dry")))
+    assert fwlib.seasonal.season_graph(named, "dry").size() == 3
+    with pytest.raises(InputError, match="days_dry is 219, but dry lasts 165 days"):
+        replace(named, summer_days=200)
+
+
+def test_the_graph_has_every_species_and_diet_row():
+    graph = web().to_networkx()
+    assert (len(graph), graph.size(), graph.name) == (6, 6, "Invented wood")
+    assert graph["vole"]["owl"] == {"summer": 50, "winter": 75}
+    levels = [graph.nodes[name]["level"] for name in ("owl", "vole", "worms")]
+    assert levels == ["predator", "prey", "constant"]
+    assert graph.nodes["rat"]["body_mass"] == 256
+    assert "body_mass" not in graph.nodes["worms"]
+
+
+def test_a_web_made_from_tables_gets_the_same_checks_as_files():
+    doubtful = edited(web(), "predators", "owl", birth_rate=0, daily_intake=2000)
+    found = fwlib.check_web(edited(doubtful, "prey", "rat", density_spring=None))
+    assert [problem.split(":")[0] for problem in found.problems] == [
+        "prey, 'rat'",
+        *["predators, 'owl'"] * 2,
+    ]
+    assert found.warnings == (
+        "predators, 'owl': daily_intake is 4 times the body mass. Check the units of both.",
+    )

@@ -3,8 +3,13 @@
 import os
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
+
+import pandas as pd
+
+from fwlib._io.cells import as_text
+from fwlib.errors import InputError
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel carries data/ inside the package; in a clone it stands beside it.
@@ -21,3 +26,33 @@ def replacing(path: Path) -> Iterator[Path]:
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def writing_to(folder: Path) -> Iterator[None]:
+    """Make a folder if need be. If the block fails, remove it again and say why."""
+    made: list[Path] = []
+    try:
+        made = [path for path in (folder, *folder.parents) if not path.exists()]
+        folder.mkdir(parents=True, exist_ok=True)
+        yield
+        made = []
+    except OSError as error:
+        raise InputError(
+            f"{folder} cannot be written to: {error.strerror}. Choose another folder."
+        ) from error
+    finally:
+        for path in made:
+            with suppress(OSError):
+                path.rmdir()
+
+
+def write_csv(table: pd.DataFrame, path: Path, encoding: str = "utf-8") -> None:
+    """Write a table and its index so that a spreadsheet runs none of its text as a formula."""
+    table = table.reset_index(allow_duplicates=True)
+    for position, dtype in enumerate(table.dtypes):
+        if not pd.api.types.is_float_dtype(dtype):
+            table.isetitem(position, table.iloc[:, position].map(as_text).to_numpy())
+    table.rename(columns=as_text).to_csv(
+        path, index=False, encoding=encoding, lineterminator="\r\n"
+    )

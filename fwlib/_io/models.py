@@ -17,6 +17,7 @@ from fwlib.errors import InputError
 _FORMAT = "fwlib model"
 _VERSION = 1
 _SETTINGS = ("name", "response", "regulation", "summer_days", "efficiency", "constant_food")
+_OPTIONAL = ("seasons",)
 _TABLES = ("predators", "prey", "links", "filled")
 
 
@@ -24,7 +25,7 @@ def save_model(model: Model, path: str | PathLike[str]) -> None:
     """Write a model as plain text, replacing ``path``. `load_model` gives back every digit."""
     model = replace(model)  # Never write a file that cannot be loaded.
     head = {"format": _FORMAT, "format_version": _VERSION}
-    head |= {key: getattr(model, key) for key in _SETTINGS}
+    head |= {key: getattr(model, key) for key in (*_SETTINGS, *_OPTIONAL)}
     parts = [f'  "{key}": {_dumps(value)}' for key, value in head.items()]
     for key in _TABLES:
         table = getattr(model, key).reset_index()
@@ -94,7 +95,7 @@ def _from_document(document: Any) -> Model:
     keys = (*_SETTINGS, *_TABLES)
     problems = [f"{key!r} is missing. Restore it." for key in keys if key not in document]
     for key, value in document.items():
-        if key not in keys:
+        if key not in (*keys, *_OPTIONAL):
             problems.append(f"{key!r} is unknown. Rename or remove it.{suggestion(key, keys)}")
         elif key in _TABLES and not (
             isinstance(value, list) and all(isinstance(row, dict) for row in value)

@@ -9,7 +9,9 @@ from pathlib import Path
 import pandas as pd
 
 from fwlib._checks import refuse
-from fwlib._io.files import replacing
+from fwlib._io.files import replacing, write_csv, writing_to
+from fwlib._model import Model
+from fwlib._seasons import own_names
 from fwlib._version import __version__
 from fwlib.errors import InputError
 from fwlib.seasonal import Run, forcing_parameters
@@ -17,59 +19,70 @@ from fwlib.seasonal import Run, forcing_parameters
 _FORMAT = "fwlib run"
 _VERSION = 1
 _SUMMARY = "summary.json"
+_REPORT = "report.html"
 _TABLES = ("biomass.csv", "species_parameters.csv", "link_parameters.csv")
 
 
-def write_run(run: Run, folder: str | PathLike[str]) -> list[Path]:
+def write_run(run: Run, folder: str | PathLike[str], report: str | None = None) -> list[Path]:
     """Write biomass.csv, the two parameter tables and summary.json, and return their paths.
 
-    The folder is made if need be. An earlier run's files are replaced, unless they were edited;
-    no other file is touched.
+    A ``report``, from `fwlib.report.html_report`, is written too, as report.html. The folder is
+    made if need be. An earlier run's files are replaced, unless they were edited; no other file
+    is touched.
 
     Raises:
         InputError: if a file is in the way, or the folder cannot be written to.
     """
     folder = Path(folder)
-    check_destination(folder)
-    model = run.model
-    tables = run.biomass, model.species, model.links.join(forcing_parameters(model.links))
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        with ExitStack() as stack:  # No file is replaced until all of them are complete.
-            summary = stack.enter_context(replacing(folder / _SUMMARY))
-            checksums = {}
-            for name, table in zip(_TABLES, tables, strict=True):
-                draft = stack.enter_context(replacing(folder / name))
-                _write_csv(table, draft)
-                checksums[name] = _checksum(draft)
-            text = json.dumps(_summarise(run) | {"files": checksums}, indent=2, ensure_ascii=False)
-            summary.write_text(text + "\n", encoding="utf-8", newline="\n")
-    except OSError as error:
-        raise InputError(
-            f"{folder} cannot be written to: {error.strerror}. Choose another folder."
-        ) from error
-    return [folder / name for name in (*_TABLES, _SUMMARY)]
+    check_destination(folder, report is not None)
+    contents: dict[str, pd.DataFrame | str] = dict(
+        zip(_TABLES, (run.biomass, run.model.species, link_table(run.model)), strict=True)
+    )
+    contents |= {} if report is None else {_REPORT: report}
+    outdated = report is None and _is_ours(folder / _REPORT)
+    with writing_to(folder), ExitStack() as stack:  # No file is replaced until all are complete.
+        summary = stack.enter_context(replacing(folder / _SUMMARY))
+        checksums = {}
+        for name, content in contents.items():
+            draft = stack.enter_context(replacing(folder / name))
+            if isinstance(content, str):
+                draft.write_text(content, encoding="utf-8", newline="\n")
+            else:
+                write_csv(content, draft)
+            checksums[name] = _checksum(draft)
+        text = json.dumps(_summarise(run) | {"files": checksums}, indent=2, ensure_ascii=False)
+        summary.write_text(text + "\n", encoding="utf-8", newline="\n")
+        if outdated:
+            (folder / _REPORT).unlink()
+    return [folder / name for name in (*contents, _SUMMARY)]
 
 
-def check_destination(folder: Path) -> None:
+def link_table(model: Model) -> pd.DataFrame:
+    """Each link's discovery rates and forcing, under the web's own names for the seasons."""
+    names = own_names(model.seasons)
+    table = model.links.join(forcing_parameters(model.links))
+    return table.assign(peak=table["peak"].map(names)).rename(columns=names)
+
+
+def check_destination(folder: Path, report: bool) -> None:
     """Refuse a folder in which `write_run` would overwrite something that it did not write."""
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Name a folder for the results.")
-    written = _recorded_checksums(folder / _SUMMARY)
-
-    def is_ours(path: Path) -> bool:
-        if written is None or not path.is_file():
-            return False
-        return path.name == _SUMMARY or written.get(path.name) == _checksum(path)
-
     refuse(
         [
             f"{path} is in the way: fwlib did not write it, or it has been edited since. "
             "Move it, or choose another folder."
-            for path in (folder / name for name in (*_TABLES, _SUMMARY))
-            if path.is_symlink() or (path.exists() and not is_ours(path))
+            for path in (folder / name for name in (*_TABLES, _SUMMARY, *[_REPORT] * report))
+            if (path.is_symlink() or path.exists()) and not _is_ours(path)
         ]
     )
+
+
+def _is_ours(path: Path) -> bool:
+    written = _recorded_checksums(path.with_name(_SUMMARY))
+    if written is None or path.is_symlink() or not path.is_file():
+        return False
+    return path.name == _SUMMARY or written.get(path.name) == _checksum(path)
 
 
 def _recorded_checksums(summary: Path) -> dict[str, str] | None:
@@ -103,25 +116,9 @@ def _summarise(run: Run) -> dict[str, object]:
             "samples_per_year": run.samples_per_year,
             "tolerance": run.tolerance,
             "extinction_threshold": run.extinction_threshold,
+            "seasons": list(model.seasons),
             "summer_days": float(model.summer_days),
             "efficiency": float(model.efficiency),
         },
         "extinction_times": run.extinction_times.to_dict(),
     }
-
-
-def _write_csv(table: pd.DataFrame, path: Path) -> None:
-    table = table.reset_index(allow_duplicates=True)
-    for position, dtype in enumerate(table.dtypes):
-        if not pd.api.types.is_float_dtype(dtype):
-            table.isetitem(position, table.iloc[:, position].map(_as_text).to_numpy())
-    table.rename(columns=_as_text).to_csv(
-        path, index=False, encoding="utf-8", lineterminator="\r\n"
-    )
-
-
-def _as_text(cell: object) -> object:
-    """Put an apostrophe before text that a spreadsheet would run as a formula."""
-    if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")):
-        return "'" + cell
-    return cell

@@ -39,6 +39,17 @@ def fetch() -> list[Path]:
     return [table_path(name) for name in registry()]
 
 
+def is_local(prefix: str) -> bool:
+    """Whether the tables whose names start so are all on this computer, sound or not."""
+    roots = _cache(), Path(os.environ.get("FWLIB_DATA") or _cache()).expanduser()
+    names = [name for name in registry() if name.startswith(prefix)]
+    return all(any((root / name).is_file() for root in roots) for name in names)
+
+
+def _cache() -> Path:
+    return Path(os.environ.get("FWLIB_CACHE") or pooch.os_cache("fwlib")).expanduser()
+
+
 def table_path(name: str) -> Path:
     """A verified copy of a table: from ``FWLIB_DATA``, else the cache, else its pinned address.
 
@@ -54,7 +65,7 @@ def table_path(name: str) -> Path:
             )
         return path
 
-    cached = Path(os.environ.get("FWLIB_CACHE") or pooch.os_cache("fwlib")).expanduser() / name
+    cached = _cache() / name
     if cached.is_file() and pooch.file_hash(str(cached)) == checksum:
         return cached
     try:

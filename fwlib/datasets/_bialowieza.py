@@ -5,15 +5,13 @@ The observations are those of Jędrzejewska & Jędrzejewski (1998), with longevi
 
 from dataclasses import dataclass
 from math import log
-from typing import get_args
 
 import pandas as pd
 
-from fwlib._checks import require_choice
 from fwlib._io.files import DATA
 from fwlib._io.models import load_model
 from fwlib._io.sources import table_path
-from fwlib._model import Model, Regulation, Response
+from fwlib._model import Model, Regulation, Response, require_variant
 from fwlib._web import FoodWeb
 
 # The tables' clades as groups. Every other prey clade is an order of birds.
@@ -108,8 +106,7 @@ def bialowieza() -> FoodWeb:
 
 def bialowieza_model(response: Response = "II", regulation: Regulation = "model") -> Model:
     """What `fwlib.parameterise` gives for `bialowieza`. It ships with fwlib: no tables needed."""
-    require_choice("response", response, get_args(Response))
-    require_choice("regulation", regulation, get_args(Regulation))
+    require_variant(response, regulation)
     return load_model(DATA / "models" / f"bialowieza-{response}-{regulation}.json")
 
 

@@ -4,11 +4,11 @@ Each function returns a Matplotlib figure. End a notebook cell with it, or call 
 """
 
 from fwlib.plots._diagnostics import abundances, breeding, deviations, fit, sensitivity
-from fwlib.plots._dynamics import biomass, curves, dynamics
+from fwlib.plots._dynamics import biomass, curves, dynamics, histories
 from fwlib.plots._parameters import competition, discovery, mortality, prey_growth, self_regulation
 from fwlib.plots._scatter import against
 from fwlib.plots._structure import structure
-from fwlib.plots._webs import diet, food_web
+from fwlib.plots._webs import diet, food_web, link_matrix
 
 __all__ = [
     "abundances",
@@ -23,6 +23,8 @@ __all__ = [
     "dynamics",
     "fit",
     "food_web",
+    "histories",
+    "link_matrix",
     "mortality",
     "prey_growth",
     "self_regulation",

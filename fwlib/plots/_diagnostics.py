@@ -3,12 +3,13 @@
 A comparison is a table from `fwlib.seasonal.compare_biomass`.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import cycle
 
 import pandas as pd
 from matplotlib.figure import Figure
 
+from fwlib._seasons import SEASONS, own_names
 from fwlib.errors import InputError
 from fwlib.plots._scatter import against, draw_equality, draw_points, panel_grid
 from fwlib.plots._style import (
@@ -30,14 +31,17 @@ _WIDEST_RATIO = 2  # In powers of ten. The inset's end bars take everything beyo
 
 
 @styled
-def fit(comparisons: Mapping[str, pd.DataFrame]) -> Figure:
-    """Simulated against observed biomass of the survivors, with their ratios inset (Fig. 5)."""
+def fit(comparisons: Mapping[str, pd.DataFrame], seasons: Sequence[str] = SEASONS) -> Figure:
+    """Simulated against observed biomass of the survivors, with their ratios inset (Fig. 5).
+
+    ``seasons`` are the web's names for summer and winter.
+    """
     figure, grid = panel_grid(len(comparisons), "Observed (g/ha)", "Simulated (g/ha)", shared=True)
     for axes, (title, table) in zip(grid, comparisons.items(), strict=True):
         alive = table[~table["extinct"]]
         for (level, season), rows in alive.groupby(["level", "season"]):
             points, marker = rows[["observed", "simulated"]], "^" if level == "predator" else "o"
-            label = f"{_PLURAL[str(level)]}, {season}"
+            label = f"{_PLURAL[str(level)]}, {own_names(seasons).get(str(season), season)}"
             draw_points(axes, points, label, SEASON_COLOURS[str(season)], marker)
         axes.set_title(title)
         inset = axes.inset_axes((0.68, 0.13, 0.3, 0.2))

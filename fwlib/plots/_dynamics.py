@@ -10,17 +10,20 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fwlib._checks import require_species
+from fwlib.errors import InputError
 from fwlib.plots._style import (
     BLUE,
     COLOURS,
     DASHES,
     GREY,
     INK,
+    LEVEL_COLOURS,
     VERMILION,
     WIDTH,
     add_legend,
     full_name,
     log_axes,
+    shortened,
     styled,
 )
 from fwlib.seasonal import Run
@@ -55,6 +58,43 @@ def biomass(run: Run, species: Sequence[str], start: float = 0, end: float | Non
     axes.set(xlabel="Time (years)", ylabel="Biomass (g/ha)")
     log_axes(axes, "y")
     add_legend(figure, loc="outside upper center", ncols=2)
+    return figure
+
+
+@styled
+def histories(run: Run, species: Sequence[str]) -> Figure:
+    """A small panel for each species over the whole run, with its starting biomass dotted.
+
+    In a run of more than 20 years, a band from each year's lowest to its highest replaces the line.
+    """
+    species = [species] if isinstance(species, str) else list(species)
+    require_species(species, run.biomass.columns, "modelled species")
+    if not species:
+        raise InputError("species is empty. Name at least one.")
+    about, columns = run.model.species, min(len(species), 4)
+    rows = -(-len(species) // columns)
+    figure = plt.figure(figsize=(WIDTH, 0.6 + 1.35 * rows))
+    # Each band spans whole years, and a very long run gets no more than 500 of them.
+    span = np.ceil(run.years / 500)
+    for position, name in enumerate(species, start=1):
+        axes, values = figure.add_subplot(rows, columns, position), run.biomass[name]
+        colour = LEVEL_COLOURS[about["level"][name]]
+        if run.years > 20:
+            early = values.iloc[:-1]
+            band = early.groupby(early.index.to_numpy() // span * span).agg(["min", "max"])
+            band.loc[run.years] = band.iloc[-1]
+            axes.fill_between(band.index, *band.to_numpy().T, step="post", color=colour, alpha=0.6)
+        else:
+            axes.plot(values, color=colour, linewidth=1)
+        axes.axhline(values.iloc[0], color=INK, linestyle=":", linewidth=0.8)
+        if name in run.extinct:
+            axes.plot(run.extinction_times[name], 0, "x", color=VERMILION, clip_on=False, zorder=3)
+        axes.set(xlim=(0, run.years), ylim=(0, None))
+        axes.tick_params(labelsize=7.5)
+        label = about["common_name"][name] or name.replace("_", " ")
+        axes.set_title(shortened(label, 88 // columns), size=8.5, weight="normal")
+    figure.supxlabel("Time (years)", size=9)
+    figure.supylabel("Biomass (g/ha)", size=9)
     return figure
 
 

@@ -14,6 +14,7 @@ from fwlib.seasonal import FilledWeb
 @styled
 def structure(web: FoodWeb | FilledWeb) -> Figure:
     """Each species' seasonality, similarity between seasons, and proportional generality."""
+    web = seasonal.fill_gaps(web)
     table = seasonal.structure(web)
     figure, panels = plt.subplot_mosaic("AC;BC", figsize=(WIDTH, 4.8), width_ratios=(1.1, 1))
     a, b, c = (panels[letter] for letter in "ABC")
@@ -25,8 +26,10 @@ def structure(web: FoodWeb | FilledWeb) -> Figure:
             face = colour if filled else "none"
             axes.plot(rows["rank"], rows[column], "o", ms=3.5, mew=0.6, color=colour, mfc=face)
     a.axhline(1 - np.log(2), color=GREY, linewidth=0.7, linestyle=":", zorder=1)
-    a.text(0, 1 - np.log(2) + 0.02, "the same flux in both seasons", size=8)
+    a.text(1, 1 - np.log(2) + 0.02, "the same flux in both seasons", size=8)
     a.set(title="A  Predation seasonality", ylabel="PS")
+    for axes in a, b:
+        axes.locator_params("x", integer=True)
     b.set(title="B  Similarity of the seasons", xlabel="Species, by rank", ylabel="Similarity")
     b.text(1, 1, "○ Jaccard\n● Bray–Curtis", transform=b.transAxes, ha="right", va="top", size=8)
 
@@ -39,6 +42,7 @@ def structure(web: FoodWeb | FilledWeb) -> Figure:
     draw_equality(c, log=False)
     top = 1.05 * max([1, *pairs.to_numpy().flat])
     c.set(title="C  Generality and vulnerability", xlim=(0, top), ylim=(0, top), aspect="equal")
-    c.set(xlabel="Proportional, in summer", ylabel="Proportional, in winter")
+    summer, winter = web.source.seasons
+    c.set(xlabel=f"Proportional, in {summer}", ylabel=f"Proportional, in {winter}")
     add_legend(figure, loc="outside upper center", ncols=3)
     return figure

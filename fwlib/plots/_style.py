@@ -104,6 +104,12 @@ def group_styles(groups: "pd.Series[str]") -> pd.DataFrame:
     return pd.DataFrame(styles, index=sizes.index, columns=["label", "colour", "marker"])
 
 
+def shortened(label: str, most: int) -> str:
+    """A label on one line, with at most so many characters."""
+    label = "".join(letter if letter.isprintable() else " " for letter in label)
+    return label if len(label) <= most else label[: most - 1] + "…"
+
+
 def full_name(species: str, common_name: str) -> str:
     latin = species.replace("_", " ")
     return f"{common_name} ({latin})" if common_name not in ("", latin) else latin

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from fwlib._checks import require_species
+from fwlib._model import Model
 from fwlib._seasons import SEASONS
 from fwlib._web import FoodWeb
 from fwlib.errors import InputError
@@ -18,12 +19,14 @@ from fwlib.plots._style import (
     WIDTH,
     full_name,
     group_styles,
+    shortened,
     styled,
 )
 from fwlib.seasonal import FilledWeb, fill_gaps, intakes, season_graph
 
 _LINE = 0.04  # The height of a label, as a fraction of the larger season's whole flux.
 _BOX = 0.03  # The width of a box, as a fraction of the distance between the two levels.
+_MOST_NAMED = 40  # Species along one side of a matrix.
 
 
 @styled
@@ -55,7 +58,8 @@ def food_web(web: FoodWeb | FilledWeb) -> Figure:
     figure, panels = plt.subplots(2, 1)
     for axes, (season, graph) in zip(panels, graphs.items(), strict=True):
         _draw_season(axes, graph, prey, predators, styles["colour"], web.source.common_names, line)
-        axes.set_title(f"{season.title()}: {totals[season]:,.0f} g/ha eaten")
+        total = f"{totals[season]:,.0f}" if totals[season] >= 10 else f"{totals[season]:.2g}"
+        axes.set_title(f"{web.season_names[season].capitalize()}: {total} g/ha eaten")
     heights = [axes.get_ylim()[0] / line for axes in panels]  # In lines of text.
     panels[0].get_gridspec().set_height_ratios(heights)
     figure.set_size_inches(WIDTH, 1 + 0.155 * sum(heights))
@@ -114,6 +118,34 @@ def _draw_season(
 
 
 @styled
+def link_matrix(model: Model) -> Figure:
+    """A mark for each link in each season, with the best-linked species first. Any size fits."""
+    names = model.species["common_name"]
+    sides = {
+        level: model.links.groupby(level).size().sort_values(ascending=False, kind="stable").index
+        for level in ("prey", "predator")
+    }
+    counts = [len(side) for side in sides.values()]
+    height = 0.16 * min(counts[1], _MOST_NAMED)
+    size = np.clip(min(330 / max(counts[0], 1), 50 * height / max(counts[1], 1)), 0.7, 8)
+    figure, panels = plt.subplots(2, 1, figsize=(WIDTH, 2 + 2 * height), sharex=True)
+    for axes, season, own in zip(panels, SEASONS, model.seasons, strict=True):
+        links = model.links.index[model.links[season] > 0]
+        x, y = (side.get_indexer(links.get_level_values(level)) for level, side in sides.items())
+        axes.plot(x + 1, y + 1, "s", ms=size, mew=0, color=SEASON_COLOURS[season])
+        axes.set(xlim=(0.3, counts[0] + 0.7), ylim=(counts[1] + 0.7, 0.3))
+        axes.set_title(f"{own.capitalize()}: {len(links):,} links")
+        for axis, side in zip((axes.xaxis, axes.yaxis), sides.values(), strict=True):
+            if len(side) <= _MOST_NAMED:
+                labels = [shortened(names.get(n) or n.replace("_", " "), 28) for n in side]
+                turn = 90 if axis is axes.xaxis else 0
+                axis.set_ticks(range(1, len(side) + 1), labels, size=8, rotation=turn)
+        axes.set_ylabel("Predators")
+    panels[1].set_xlabel("Foods, by their number of predators")
+    return figure
+
+
+@styled
 def diet(web: FoodWeb | FilledWeb, predator: str, most: int = 10) -> Figure:
     """What one predator eats in each season: its ``most`` important foods, and the rest."""
     web = fill_gaps(web)
@@ -129,7 +161,8 @@ def diet(web: FoodWeb | FilledWeb, predator: str, most: int = 10) -> Figure:
     figure, axes = plt.subplots(figsize=(WIDTH, 0.8 + 0.28 * len(shown)))
     rows = np.arange(len(shown))
     for offset, season in zip((-0.2, 0.2), SEASONS, strict=True):
-        axes.barh(rows + offset, shown[season], 0.4, color=SEASON_COLOURS[season], label=season)
+        label = web.season_names[season]
+        axes.barh(rows + offset, shown[season], 0.4, color=SEASON_COLOURS[season], label=label)
     axes.set_yticks(rows, labels)
     axes.invert_yaxis()
     axes.set_xlabel(f"Eaten by one {web.source.common_names[predator]} in the season (kg)")

@@ -50,4 +50,5 @@ def parameterise(
         name=web.source.name,
         summer_days=web.source.summer_days,
         efficiency=web.source.efficiency,
+        seasons=web.source.seasons,
     )

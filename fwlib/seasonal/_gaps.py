@@ -1,13 +1,14 @@
 """The rules that complete a web's tables, and the record of where each was used."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from fwlib._checks import refuse
-from fwlib._seasons import DAYS_PER_YEAR, SEASONS, season_days
+from fwlib._checks import Problem, refuse
+from fwlib._seasons import DAYS_PER_YEAR, SEASONS, own_names, season_days
 from fwlib._web import FoodWeb
 from fwlib.errors import InputError
 
@@ -41,6 +42,11 @@ class FilledWeb:
         """η of eq. 5: the fraction of the year that each season takes."""
         return season_days(self.source.summer_days) / DAYS_PER_YEAR
 
+    @property
+    def season_names(self) -> dict[str, str]:
+        """What the web calls summer and winter."""
+        return own_names(self.source.seasons)
+
     def __repr__(self) -> str:
         return (
             f"<FilledWeb {self.source.name!r}: {len(self.predators)} predators, "
@@ -69,6 +75,13 @@ def fill_gaps(web: FoodWeb | FilledWeb) -> FilledWeb:
     """
     if isinstance(web, FilledWeb):
         return web
+    filled, problems = fill_what_can_be(web)
+    refuse(problems)
+    return filled
+
+
+def fill_what_can_be(web: FoodWeb) -> tuple[FilledWeb, list[str]]:
+    """`fill_gaps`, but the gaps that no rule fills stay empty, and come back as problems."""
     if not isinstance(web, FoodWeb):
         raise InputError(f"web is a {type(web).__name__}. Give a FoodWeb.")
     web = replace(web)  # Check again: a table may have been edited in place.
@@ -78,7 +91,12 @@ def fill_gaps(web: FoodWeb | FilledWeb) -> FilledWeb:
     predators = _fill_predators(web, gaps)
     shares = _fill_shares(web, predators, gaps)
     problems += [
-        f"diets: {name!r} eats nothing in either season. Give it a diet, or remove the predator."
+        Problem(
+            "predators",
+            name,
+            "species",
+            f"{name!r} eats nothing in either season. Give it a diet, or remove the predator.",
+        )
         for name in predators.index.difference(shares.index.unique("predator"))
     ]
     if predators.empty:
@@ -91,10 +109,25 @@ def fill_gaps(web: FoodWeb | FilledWeb) -> FilledWeb:
     ]
     food = web.prey[eaten].sort_index()
     prey = _fill_prey(food[~food["constant"]], gaps)
-    _check_prey(prey, shares, problems)
-    refuse(problems)
+    _check_prey(prey, shares, own_names(web.seasons), problems)
     constant = tuple(food.index[food["constant"]])
-    return FilledWeb(prey, predators, shares, constant, gap_table(gaps), web)
+    return FilledWeb(prey, predators, shares, constant, gap_table(gaps), web), problems
+
+
+def in_own_seasons(filled: pd.DataFrame, seasons: Sequence[str]) -> pd.DataFrame:
+    """A table of gaps as flat columns, with a web's own names for summer and winter."""
+    names = own_names(seasons)
+
+    def renamed(match: re.Match[str]) -> str:
+        return names[match[0]]
+
+    table = filled.reset_index()
+    # A quantity may go on to name a prey, such as the winter wren, which must stay as it is.
+    quantity = r"(^|(?<=^days_)|(?<=^biomass_))(summer|winter)"
+    return table.assign(
+        quantity=[re.sub(quantity, renamed, text) for text in table["quantity"]],
+        rule=[re.sub("summer|winter", renamed, text) for text in table["rule"]],
+    )
 
 
 def gap_table(gaps: list[Gap]) -> pd.DataFrame:
@@ -197,22 +230,34 @@ def _fill_prey(prey: pd.DataFrame, gaps: list[Gap]) -> pd.DataFrame:
     )
 
 
-def _check_prey(prey: pd.DataFrame, shares: pd.DataFrame, problems: list[str]) -> None:
-    def report(where: "pd.Series[bool]", fault: str) -> None:
-        problems.extend(f"prey, {name!r}: {fault}" for name in where.index[where])
+def _check_prey(
+    prey: pd.DataFrame, shares: pd.DataFrame, seasons: Mapping[str, str], problems: list[str]
+) -> None:
+    def report(where: "pd.Series[bool]", column: str, fault: str) -> None:
+        problems.extend(Problem("prey", name, column, fault) for name in where.index[where])
 
-    report(prey["body_mass"].isna(), "body_mass is empty. Give it in g, or mark the food constant.")
+    report(
+        prey["body_mass"].isna(),
+        "body_mass",
+        "body_mass is empty. Give it in g, or mark the food constant.",
+    )
     prey = prey[prey["body_mass"].notna()]
-    for when in ("spring", "summer"):
+    for when, own in ("spring", "spring"), ("summer", seasons["summer"]):
         report(
             prey[f"biomass_{when}"].isna(),
-            f"there is no {when} density. Give density_{when} or density_mean, in N/ha.",
+            f"density_{when}",
+            f"there is no {own} density. Give density_{own} or density_mean, in N/ha.",
         )
-    report(~(prey["biomass_max"] > 0), "there is no maximum density. Give density_max, in N/ha.")
-    for season in SEASONS:
+    report(
+        ~(prey["biomass_max"] > 0),
+        "density_max",
+        "there is no maximum density. Give density_max, in N/ha.",
+    )
+    for season, own in seasons.items():
         eaten = prey.index.isin(shares.index[shares[season] > 0].get_level_values("prey"))
         report(
             (prey[f"biomass_{season}"] == 0) & eaten,
-            f"it is eaten in {season}, when its density is 0. "
-            f"Give density_{season} above 0, or remove its {season} shares.",
+            f"density_{season}",
+            f"it is eaten in {own}, when its density is 0. "
+            f"Give density_{own} above 0, or remove its {own} shares.",
         )

@@ -3,11 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from fwlib._checks import refuse, suggestion
+from fwlib._checks import Problem, refuse, suggestion
 from fwlib._web import FoodWeb
 from fwlib.seasonal._gaps import FilledWeb, fill_gaps
 
 MASS_EXPONENT = -1 / 4  # eq. 17
+_MOST_GROUPS_SEARCHED = 100  # For a misspelt group's nearest name, which is slow to find.
 
 
 def reference_species(web: FoodWeb | FilledWeb) -> pd.DataFrame:
@@ -36,14 +37,16 @@ def growth_rates(web: FoodWeb | FilledWeb) -> "pd.Series[float]":
     prey, coefficients = web.prey, reference_species(web)["coefficient"]
     coefficient = coefficients.reindex(prey["group"]).to_numpy()
     rates = prey["growth_rate"].fillna(coefficient * prey["body_mass"] ** MASS_EXPONENT)  # eq. 18
-    refuse(
-        [
-            f"prey, {name!r}: there is no growth rate. Give its growth_rate, or give its group "
-            f"{group!r} max_juveniles or a growth_rate in groups."
-            + suggestion(group, coefficients.index)
-            for name, group in prey["group"][rates.isna()].items()
-        ]
-    )
+    rated = web.source.groups[["growth_rate", "max_juveniles"]].dropna(how="all").index
+    lacking = prey["group"][prey["growth_rate"].isna() & ~prey["group"].isin(rated)]
+    fixes = {
+        group: f"give its group {group!r} max_juveniles or a growth_rate in groups."
+        + suggestion(group, rated[:_MOST_GROUPS_SEARCHED])
+        for group in lacking.unique()
+    }
+    fixes[""] = "put it in a group that has max_juveniles or a growth_rate."
+    fault = "there is no growth rate. Give its growth_rate, or "
+    refuse([Problem("prey", name, "growth_rate", fault + fixes[g]) for name, g in lacking.items()])
     return rates
 
 

@@ -36,10 +36,12 @@ def season_graph(web: FoodWeb | FilledWeb, season: str) -> nx.DiGraph:
 
     It holds the species that have a link in that season. Nodes have a ``level`` ("predator",
     "prey" or "constant"), ``group`` and ``common_name``; edges have an ``intake`` (G, g per head)
-    and a ``flux`` (Γ, g/ha).
+    and a ``flux`` (Γ, g/ha). ``season`` is "summer", "winter" or the web's own name for one.
     """
-    require_choice("season", season, SEASONS)
     web = fill_gaps(web)
+    seasons = {name: usual for usual, own in web.season_names.items() for name in (own, usual)}
+    require_choice("season", season, seasons)
+    season = seasons[season]
     edges = pd.DataFrame({"intake": intakes(web)[season], "flux": fluxes(web)[season]})
     graph = nx.from_pandas_edgelist(
         edges[edges["intake"] > 0].reset_index(), "prey", "predator", True, nx.DiGraph

@@ -5,7 +5,7 @@ from typing import get_args
 import numpy as np
 import pandas as pd
 
-from fwlib._checks import refuse, require_choice
+from fwlib._checks import Problem, refuse, require_choice
 from fwlib._model import Regulation
 from fwlib._web import FoodWeb
 from fwlib.seasonal._gaps import FilledWeb, fill_gaps
@@ -55,9 +55,14 @@ def self_regulation(web: FoodWeb | FilledWeb, regulation: Regulation) -> pd.Data
         )
     refuse(
         [
-            f"predators, {name!r}: fully fed it gains {gain[name]:.3g} a year and loses "
-            f"{mortality[name]:.3g}, so eq. 22 is not positive. Check its daily_intake (g/day), "
-            "body_mass (g) and longevity (years)."
+            Problem(
+                "predators",
+                name,
+                "daily_intake",
+                f"fully fed it gains {gain[name]:.3g} a year and loses {mortality[name]:.3g}, so "
+                "eq. 22 is not positive. Check its daily_intake (g/day), body_mass (g) and "
+                "longevity (years).",
+            )
             for name in rate.index[rate <= 0]
         ]
     )

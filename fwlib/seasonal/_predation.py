@@ -4,7 +4,7 @@ from typing import get_args
 
 import pandas as pd
 
-from fwlib._checks import refuse, require_choice
+from fwlib._checks import Problem, refuse, require_choice
 from fwlib._model import Response
 from fwlib._seasons import DAYS_PER_YEAR, SEASONS
 from fwlib._web import FoodWeb
@@ -34,10 +34,15 @@ def accessibility(web: FoodWeb | FilledWeb) -> pd.DataFrame:
     busy = rate.mul(handling, axis="index")  # The share of time spent handling food.
     refuse(
         [
-            f"predators, {name!r}: it eats {rate[season][name]:,.0f} g/y in {season}, and type II "
-            f"can only approach its ceiling of {1 / handling[name]:,.0f} g/y (eq. 15). "
-            "Give a birth_rate and a juvenile_intake above 0, or use type I."
-            for season in SEASONS
+            Problem(
+                "predators",
+                name,
+                "juvenile_intake" if web.predators["birth_rate"][name] else "birth_rate",
+                f"it eats {rate[season][name]:,.0f} g/y in {own}, and type II can only approach "
+                f"its ceiling of {1 / handling[name]:,.0f} g/y (eq. 15). "
+                "Give a birth_rate and a juvenile_intake above 0, or use type I.",
+            )
+            for season, own in web.season_names.items()
             for name in busy.index[busy[season] >= _SATURATED]
         ]
     )

@@ -97,3 +97,21 @@ def test_a_failure_at_the_last_file_leaves_the_earlier_run_whole(run, tmp_path, 
     with pytest.raises(InputError, match="No space left"):
         fwlib.write_run(fwlib.simulate(pair(), 3), tmp_path)
     assert contents(tmp_path) == before
+
+
+def test_a_run_with_no_report_removes_the_outdated_one(tmp_path):
+    run = fwlib.simulate(pair(), 1)
+    assert tmp_path / "report.html" in fwlib.write_run(run, tmp_path, report="<p>Old")
+    fwlib.write_run(run, tmp_path)
+    assert not (tmp_path / "report.html").exists()
+    (tmp_path / "report.html").write_text("Mine")
+    fwlib.write_run(run, tmp_path)
+    assert (tmp_path / "report.html").read_text() == "Mine"
+
+
+def test_the_link_table_uses_the_webs_own_seasons(tmp_path):
+    fwlib.write_run(fwlib.simulate(replace(pair(), seasons=("wet", "dry")), 1), tmp_path)
+    assert (tmp_path / "link_parameters.csv").read_text().splitlines() == [
+        "predator,prey,wet,dry,mean,amplitude,peak",
+        "owl,vole,20.0,20.0,20.0,0.0,wet",
+    ]

@@ -1,0 +1,85 @@
+"""Units in headers, such as ``kg`` or ``ind./10 km²``, and the factors that convert them."""
+
+import re
+import unicodedata
+from fractions import Fraction
+
+# A unit's size, and its powers of grams, metres and days.
+_Unit = tuple[Fraction, tuple[int, int, int]]
+_NONE, _MASS, _LENGTH, _AREA, _TIME = (0, 0, 0), (1, 0, 0), (0, 1, 0), (0, 2, 0), (0, 0, 1)
+_WORDS: dict[str, _Unit] = {
+    word: (Fraction(size), powers)
+    for words, size, powers in (
+        ("n no nr num number ind indiv individual animal head capita adult", "1", _NONE),
+        ("young juvenile offspring birth", "1", _NONE),
+        ("mg milligram", "0.001", _MASS),
+        ("g gram gramme", "1", _MASS),
+        ("kg kilogram kilogramme", "1000", _MASS),
+        ("t tonne", "1000000", _MASS),
+        ("lb pound", "453.59237", _MASS),
+        ("oz ounce", "28.349523125", _MASS),
+        ("m metre meter", "1", _LENGTH),
+        ("km kilometre kilometer", "1000", _LENGTH),
+        ("mi mile", "1609.344", _LENGTH),
+        ("ha hectare", "10000", _AREA),
+        ("acre", "4046.8564224", _AREA),
+        ("d day", "1", _TIME),
+        ("wk week", "7", _TIME),
+        ("mo month", "365/12", _TIME),
+        ("y yr year annum", "365", _TIME),
+    )
+    for word in words.split()
+}
+_TERM = re.compile(r"(/)|(?:([1-9]\d{0,6}) ?)?([a-z]+)\.?(?: ?\^?(-[12])|\^?([12]))?|1|[ .*·]")
+# How the library's longer units read here, and what a header may leave unsaid.
+_PLAIN = {"young per head and year": "1/y", "young per pair and year": "1/y"}
+_IMPLIED = {"g/day": "/day", "young per head and year": "/y", "young per pair and year": "/y"}
+
+
+def conversion(written: str, wanted: str) -> Fraction | None:
+    """What to multiply a value in the ``written`` unit by. None for a unit of another kind."""
+    if "pair" in wanted:  # Elsewhere, pairs would need a guess at the animals that do not breed.
+        written = re.sub("pairs?|females?", "n", written, flags=re.IGNORECASE)
+    target = _parse(_PLAIN.get(wanted, wanted))
+    for text in written, written + _IMPLIED.get(wanted, ""):
+        if (unit := _parse(text)) and target and unit[1] == target[1]:
+            return unit[0] / target[0]
+    return None
+
+
+def is_unit(written: str) -> bool:
+    """Whether the text is a unit of mass, area or time, or one made of them."""
+    unit = _parse(written)
+    return unit is not None and unit[1] != _NONE
+
+
+def convert(value: float, factor: Fraction) -> float:
+    """The product as if worked in decimals, so that 0.021 kg is exactly 21 g."""
+    try:
+        return value if factor == 1 else float(Fraction(repr(value)) * factor)
+    except (OverflowError, ValueError):  # Too large, or not finite to begin with.
+        return value * float(factor)
+
+
+def _parse(text: str) -> _Unit | None:
+    text = re.sub(r"\bMg\b", "t", unicodedata.normalize("NFKC", text)).lower()
+    text = text.replace("_", " ").replace("−", "-").replace("#", "n").strip()
+    text = re.sub(r"\bsq(?:uare)?\.? ?([a-z]+)", r"\g<1>2", re.sub(r"\b(per|and)\b", "/", text))
+    size, powers, sign, end = Fraction(1), _NONE, 1, 0
+    for match in _TERM.finditer(text):
+        if match.start() != end:
+            return None
+        end = match.end()
+        slash, count, word, negative, positive = match.groups()
+        if slash:
+            sign = -1
+        elif word:
+            # "ms" is not metres.
+            unit = _WORDS.get(word) or (_WORDS.get(word[:-1]) if word[2:].endswith("s") else None)
+            if unit is None:
+                return None
+            power = sign * int(negative or positive or 1)
+            size *= Fraction(count or 1) ** (1 if power > 0 else -1) * unit[0] ** power
+            mass, length, time = (a + power * b for a, b in zip(powers, unit[1], strict=True))
+            powers = mass, length, time
+    return (size, powers) if text and end == len(text) else None

@@ -1,0 +1,29 @@
+"""A small invented web, to try the workflow on and to start one's own from."""
+
+from contextlib import ExitStack
+from pathlib import Path
+
+from fwlib._io.export import require_room, write_web
+from fwlib._io.files import DATA, replacing, writing_to
+from fwlib._io.webs import read_web
+from fwlib._web import FoodWeb
+
+FOLDER = DATA / "example"
+
+
+def example() -> FoodWeb:
+    """Four predators and their foods on a farm. Every number is invented."""
+    return read_web(FOLDER)
+
+
+def copy_example(path: Path) -> list[Path]:
+    """Copy the example's files into a folder, or write it as a workbook. Nothing is overwritten."""
+    if path.suffix.lower() == ".xlsx":
+        return write_web(example(), path)
+    sources = sorted(FOLDER.iterdir())
+    targets = [path / source.name for source in sources]
+    require_room(targets, overwrite=False)
+    with writing_to(path), ExitStack() as stack:
+        for source, target in zip(sources, targets, strict=True):
+            stack.enter_context(replacing(target)).write_bytes(source.read_bytes())
+    return targets

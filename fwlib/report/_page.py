@@ -1,0 +1,217 @@
+"""The report's contents: which figures and tables a run gets."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import jinja2
+import numpy as np
+import pandas as pd
+
+from fwlib import plots, seasonal
+from fwlib._io.results import link_table
+from fwlib._model import Model
+from fwlib._seasons import SEASONS, own_names, season_days
+from fwlib._version import __version__
+from fwlib._web import FoodWeb
+from fwlib.errors import InputError
+from fwlib.report._parts import image, number, table
+from fwlib.seasonal import FilledWeb, Run
+from fwlib.seasonal._gaps import in_own_seasons
+
+_MOST_BANDS, _MOST_BANDED_PREDATORS = 1_000, 30  # Beyond these, the web is drawn as a matrix.
+_MOST_PANELS = 24
+_MOST_LINKS_LISTED = 2_000
+_LAST_YEARS = 10
+
+
+def html_report(
+    run: Run, web: FoodWeb | FilledWeb | None = None, warnings: Sequence[str] = ()
+) -> str:
+    """The page that ``fwlib run`` writes as report.html. It loads nothing, and has no script.
+
+    Args:
+        run: From `fwlib.simulate`.
+        web: The observations that the model was estimated from. Without them the page has no
+            fluxes, and the fit is to the starting biomasses alone.
+        warnings: Sentences to show at the top, such as those of `fwlib.check_web`.
+    """
+    if not isinstance(run, Run):
+        raise InputError(f"run is a {type(run).__name__}. Make a Run with fwlib.simulate.")
+    model = run.model
+    filled = None if web is None else seasonal.fill_gaps(web)
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__, "."),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["number"] = number
+    return environment.get_template("page.html").render(
+        run=run,
+        model=model,
+        observed=filled is not None,
+        warnings=[warnings] if isinstance(warnings, str) else warnings,
+        version=__version__,
+        days=season_days(model.summer_days).tolist(),
+        last=min(_LAST_YEARS, run.years),
+        fit=_fit(run, filled),
+        web=_web(model, filled),
+        structure=_structure(model, filled),
+        parameters=_parameters(model),
+        gaps=table(in_own_seasons(model.filled, model.seasons).set_index("species"), model),
+        dynamics=_dynamics(run),
+    )
+
+
+def _web(model: Model, web: FilledWeb | None) -> dict[str, Any]:
+    present = model.links > 0
+    counts = {
+        "Predators": present.groupby("predator").any(),
+        "Foods": present.groupby("prey").any(),
+        "Links": present,
+    }
+    summer, winter = model.seasons
+    rows = {
+        title: {
+            f"In {summer}": found["summer"].sum(),
+            f"In {winter}": found["winter"].sum(),
+            "In both": found.all(axis="columns").sum(),
+            "In either": found.any(axis="columns").sum(),
+        }
+        for title, found in counts.items()
+    }
+    few = len(model.links) <= _MOST_BANDS and len(model.predators) <= _MOST_BANDED_PREDATORS
+    banded = web is not None and few and not model.prey.empty
+    figure = plots.food_web(web) if web is not None and banded else plots.link_matrix(model)
+    return {"figure": image(figure), "banded": banded, "counts": table(pd.DataFrame(rows).T)}
+
+
+def _structure(model: Model, web: FilledWeb | None) -> dict[str, Any]:
+    summer, winter = model.seasons
+    if web is None:
+        present = model.links[model.links.any(axis="columns")] > 0
+        present = present.assign(jaccard=present.all(axis="columns"))
+        how = {"summer": "sum", "winter": "sum", "jaccard": "mean"}
+        levels = {level: present.groupby(level).agg(how) for level in ("predator", "prey")}
+        metrics = pd.concat(levels, names=["level", "species"]).reset_index("level")
+    else:
+        metrics = seasonal.structure(web)
+    headers = {"seasonality": "Seasonality PS", "bray_curtis": "Bray–Curtis"}
+    for season, own in zip(SEASONS, (summer, winter), strict=True):
+        headers[season] = f"Links in {own}"
+        headers[f"flux_{season}"] = f"Flux, {own} (g/ha)"
+        headers[f"partners_{season}"] = f"Partners, {own}"
+        headers[f"proportional_{season}"] = f"Proportional, {own}"
+    return {
+        "figure": None if web is None else image(plots.structure(web)),
+        "table": table(metrics.rename(columns=headers), model),
+    }
+
+
+def _parameters(model: Model) -> dict[str, Any]:
+    start = {"group": "Group", "initial_biomass": "Starting biomass (g/ha)"}
+    predators = start | {
+        "body_mass": "Body mass M (g)",
+        "mortality": "Mortality m (1/y)",
+        "self_regulation": "Self-regulation g (ha/g/y)",
+        **({"handling_time": "Handling time h (y/g)"} if model.response == "II" else {}),
+        "regulation_rule": "Source of g",
+    }
+    prey = start | {
+        "growth_rate": "Growth rate r (1/y)",
+        "growth_amplitude": "Amplitude ε",
+        "competition": "Competition β (ha/g/y)",
+    }
+    links = link_table(model).iloc[:_MOST_LINKS_LISTED].reset_index("prey")
+    unit = np.where(links["prey"].isin(model.constant_food), "g/y per head", "ha/y per head")
+    links.insert(4, "Unit of the rates", unit)
+    headers = {own: f"Rate in {own}" for own in model.seasons}
+    headers |= {"prey": "Food", "mean": "Mean rate", "amplitude": "Amplitude ε"}
+    return {
+        "predators": table(model.predators[list(predators)].rename(columns=predators), model),
+        "prey": table(model.prey[list(prey)].rename(columns=prey), model),
+        "links": table(links.rename(columns=headers), model),
+    }
+
+
+def _dynamics(run: Run) -> dict[str, Any]:
+    model = run.model
+    late = run.biomass.loc[run.years - 1 :]
+    ends = pd.DataFrame(
+        {
+            "level": model.species["level"],
+            "At the start (g/ha)": run.biomass.iloc[0],
+            "Last year's lowest (g/ha)": late.min(),
+            "Last year's highest (g/ha)": late.max(),
+        }
+    ).loc[run.biomass.columns]
+    try:
+        ends["pattern"] = (
+            seasonal.cycle_periods(run)["pattern"].reindex(ends.index).fillna("extinct")
+        )
+    except InputError:  # The run is too short to tell.
+        patterns = {}
+    else:
+        patterns = ends["pattern"][run.persisting].value_counts().to_dict()
+
+    # Each level gets half of the panels, or more if the other has too few species.
+    rank = ends.groupby("level")["At the start (g/ha)"].rank(ascending=False, method="first")
+    shown = ends.index[ends.index.isin(rank.nsmallest(_MOST_PANELS).index)]
+    lost = model.species.loc[run.extinct, ["level", "group"]]
+    return {
+        "histories": image(plots.histories(run, shown.tolist())),
+        "shown": len(shown),
+        "community": image(plots.dynamics({"": run}, min(_LAST_YEARS, run.years))),
+        "table": table(ends, model),
+        "patterns": patterns,
+        "extinctions": table(lost.assign(**{"Extinct at year": run.extinction_times}), model),
+    }
+
+
+def _fit(run: Run, web: FilledWeb | None) -> dict[str, Any]:
+    model = run.model
+    try:
+        means = seasonal.seasonal_means(run, _LAST_YEARS)
+    except InputError as error:
+        return {"why_not": str(error)}
+    if web is not None:
+        comparison = seasonal.compare_biomass(run, web, _LAST_YEARS)
+        mass = pd.concat([web.predators["body_mass"], web.prey["body_mass"]])
+    else:
+        start = model.species["initial_biomass"]
+        extinct = start.index.isin(run.extinct)
+        simulated = means["spring"].mask(extinct, 0.0)
+        comparison = model.species[["level"]].assign(
+            season="spring",
+            observed=start,
+            simulated=simulated,
+            log_ratio=np.log10((simulated / start).where(simulated > 0)),
+            extinct=extinct,
+        )
+        comparison = comparison.set_index("season", append=True)
+
+    rows = comparison.reset_index("season")
+    shown = pd.DataFrame(
+        {
+            "When": rows["season"].replace(own_names(model.seasons)),
+            "Observed (g/ha)": rows["observed"],
+            "Simulated (g/ha)": rows["simulated"],
+            "Simulated ÷ observed": 10 ** rows["log_ratio"],
+        }
+    )
+    if web is not None:
+        for position, kind in enumerate(("observed", "simulated"), start=3):
+            density = rows[kind].to_numpy() / mass[rows.index].to_numpy()
+            shown.insert(position, f"{kind.capitalize()} (N/ha)", density)
+        shown["Note"] = np.select(
+            [rows["extinct"], rows["filled"]], ["extinct", "mean density"], ""
+        )
+    errors = rows["log_ratio"].dropna().abs()
+    return {
+        "why_not": None,
+        "figure": image(plots.fit({"": comparison}, model.seasons)),
+        "table": table(shown, model),
+        "compared": len(errors),
+        "within": {factor: int((errors <= np.log10(factor)).sum()) for factor in (2, 10)},
+    }

@@ -1,0 +1,63 @@
+"""The built wheel, installed away from the clone beside its declared dependencies alone."""
+
+import json
+import os
+import subprocess
+import sys
+import venv
+import zipfile
+from email import message_from_bytes
+from importlib import metadata
+from pathlib import Path
+
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+def needed(requirements, found):
+    """The installed distributions that some requirements pull in, without any extras."""
+    for requirement in map(Requirement, requirements or ()):
+        name = canonicalize_name(requirement.name)
+        if name not in found and (
+            not requirement.marker or requirement.marker.evaluate({"extra": ""})
+        ):
+            found[name] = metadata.distribution(name)
+            needed(found[name].requires, found)
+    return found
+
+
+def test_the_wheel_runs_offline_without_the_books_tools(tmp_path):
+    def call(*command, cwd=tmp_path):
+        keep = {k: v for k, v in os.environ.items() if not k.startswith(("FWLIB", "PYTHON"))}
+        env = keep | {"FWLIB_OFFLINE": "1", "FWLIB_CACHE": str(tmp_path / "cache")}
+        done = subprocess.run(command, cwd=cwd, env=env, capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+        return done.stdout.strip()
+
+    call(sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path, cwd=ROOT)
+    (wheel,) = tmp_path.glob("*.whl")
+    with zipfile.ZipFile(wheel) as archive:
+        (record,) = (name for name in archive.namelist() if name.endswith("/METADATA"))
+        dependencies = needed(message_from_bytes(archive.read(record)).get_all("Requires-Dist"), {})
+    assert not {"jupyter-book", "sphinx", "ipython", "nbval", "pytest"} & set(dependencies)
+
+    venv.create(tmp_path / "env", symlinks=True)
+    python = tmp_path / "env" / "bin" / "python"
+    site = Path(call(python, "-c", "import site; print(site.getsitepackages()[0])"))
+    for distribution in dependencies.values():  # Linked, so that no index is needed.
+        for top in {file.parts[0] for file in distribution.files} - {"..", "__pycache__"}:
+            if not (site / top).exists():
+                (site / top).symlink_to(distribution.locate_file(top))
+    call(sys.executable, "-m", "pip", "--python", python, "install", "--no-index", wheel)
+
+    fwlib = python.with_name("fwlib")
+    assert call(python, "-c", "import fwlib; print(fwlib.__file__)").startswith(str(site))
+    call(fwlib, "init", "mine.xlsx")
+    assert "no problems" in call(fwlib, "check", "mine.xlsx")
+    for web, counts in ("example", (11, 11)), ("bialowieza", (142, 117)):
+        call(fwlib, "run", web, "--out", web)
+        summary = json.loads((tmp_path / web / "summary.json").read_bytes())
+        assert (summary["modelled"], summary["persisting"]) == counts
+        assert "Extinctions" in (tmp_path / web / "report.html").read_text(encoding="utf-8")
