@@ -27,6 +27,7 @@ models: $(READY)
 bench: $(READY)
 	$(BIN)/python tests/benchmarks/single_run.py
 	$(BIN)/python tests/benchmarks/many_runs.py
+	$(BIN)/python tests/benchmarks/large_webs.py
 
 clean:
 	rm -rf _build .venv

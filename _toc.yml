@@ -14,8 +14,13 @@ parts:
       - file: notebooks/09_diagnostics
       - file: notebooks/10_robustness
       - file: notebooks/11_reproduces
+  - caption: Using the model
+    chapters:
+      - file: notebooks/14_your_web
   - caption: Reference
     chapters:
+      - file: book/input
+      - file: book/command
       - file: book/running
       - file: book/library
       - file: book/data

@@ -51,7 +51,7 @@ web.diets.loc[[(owl, vole)]].round(1)
 # ## Filling the gaps
 #
 # No field study measures everything. `fill_gaps` completes the tables by
-# [a few fixed rules](../book/library.md#how-gaps-are-filled), and records every use of one.
+# [a few fixed rules](../book/input.md#how-gaps-are-filled), and records every use of one.
 
 # %%
 filled = seasonal.fill_gaps(web)

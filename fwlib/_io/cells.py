@@ -32,9 +32,12 @@ _MISSING = {"", "-", "--", "–", "—", "−", "na", "n/a", "n.a.", "#n/a", "<n
 _FLAGS = dict.fromkeys(("yes", "y", "true", "t", "x", "1", "1.0", "1,0"), True)
 _FLAGS |= dict.fromkeys(("no", "n", "false", "f", "0", "0.0", "0,0"), False)
 _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u2060\ufeff"))
+# Full-width digits and signs, and the typeset minus, as their plain forms.
+_NARROW = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | {ord("−"): ord("-")}
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _FORMULA = re.compile(r"'*\s*[=+\-@]")
 
+_CLEAN = re.compile(r"\d{1,30}(\.(\d\d?|\d{4,30}))?|0\.\d{3}", re.ASCII)  # Most cells.
 _SIMPLE = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,4})?", re.ASCII)
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([., '’])\d{3}(?:\2\d{3})*)(?:(?!\2)([.,])(\d+))?", re.A)
@@ -110,15 +113,19 @@ def decimal_sign(cells: Iterable[Cell], usual: str | None) -> str | None:
             seen |= set(text) & set(".,")
         elif match := _GROUPED.fullmatch(text):
             seen |= set(match[3] or {",": ".", ".": ","}.get(match[2], ""))
-    return "." if "." in seen else "," if seen else usual
+        if "." in seen:
+            return "."
+    return "," if seen else usual
 
 
 def _bare(text: str) -> str:
-    return tidy(text).replace("−", "-").removeprefix("'").removesuffix("%").rstrip()
+    return tidy(text).translate(_NARROW).removeprefix("'").removesuffix("%").rstrip()
 
 
 def _parse(cell: str, decimal: str | None, share: bool) -> float:
-    text = tidy(cell).lower()
+    if _CLEAN.fullmatch(cell):
+        return float(cell)
+    text = tidy(cell).translate(_NARROW).lower()
     if text in _MISSING:
         return float("nan")
     if share and text.removeprefix("'") in _TRACES:

@@ -118,6 +118,8 @@ def add_matrix(
     top, side = _corner(sheet, roster)
     across = [matrix_name(cell, roster) for cell in sheet.rows[top][1]]
     rows = [row for row in sheet.below(top, found) if not _is_total(row[1][side], roster)]
+    if not rows:
+        raise InputError(f"{sheet.label} has a header and no rows. Fill it in.")
     down = [matrix_name(cells[side], roster) for _, cells in rows]
     columns = _share_columns(sheet, top, side, across, rows, roster, found)
     decimal = sheet.decimal((cells[at] for _, cells in rows for at in columns), decimal)

@@ -43,7 +43,9 @@ class Roster:
     def report(self, found: Findings) -> None:
         """Give one problem for each name that `match` did not know."""
         for (text, level), places in self._unknown.items():
-            if not self.has(text, _OTHER[level]):
+            if not text:
+                fix = f"is no name, yet there are shares for it. Name the {level}."
+            elif not self.has(text, _OTHER[level]):
                 nearest = self._matches[text, level][0]
                 fix = f"is not in {self.labels[level]}. Add it there, or correct the name."
                 fix += f" Did you mean {nearest!r}?" if nearest else ""

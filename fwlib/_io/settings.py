@@ -46,7 +46,7 @@ def declared_encoding(toml: bytes) -> str | None:
 
 
 def toml_entries(label: str, text: str) -> list[Entry]:
-    text = re.sub(r"\r+\n?", "\n", text)
+    text = re.sub(r"\r+\n?", "\n", text).replace("\xa0", " ")
     try:
         document = tomllib.loads(text)
     except (ValueError, RecursionError) as error:

@@ -91,6 +91,11 @@ def read_table(
     headers = _match_headers(sheet, top, columns, names, aliases, found)
     rows = sheet.below(top, found)
     numeric = [h.position for name, h in headers.items() if columns[name].kind not in _EMPTY]
+    if rows and _is_units([rows[0][1][at] for at in numeric]):
+        found.problems.append(
+            f"{sheet.label}, row {rows.pop(0)[0]}: this is a row of units. Delete it, and put each "
+            "unit in its column's header, as in 'body_mass (kg)'."
+        )
     decimal = sheet.decimal((cells[at] for _, cells in rows for at in numeric), decimal)
 
     typed = {name: header.text for name, header in headers.items()}
@@ -250,6 +255,15 @@ def _suffixed(text: str, names: Mapping[str, str]) -> tuple[str | None, str]:
         if column_key(name) in names and (units.is_unit(unit) or _is_percent(unit)):
             return names[column_key(name)], unit
     return None, ""
+
+
+def _is_units(cells: list[Cell]) -> bool:
+    texts = [text.strip(" ()[]") for text in _texts(cells)]
+    if any(isinstance(cell, float) for cell in cells) or any(
+        t[:1].isdigit() and t[:2] != "1/" for t in texts
+    ):
+        return False
+    return any(units.is_unit(text) or text == "%" for text in texts)
 
 
 def _is_percent(unit: str) -> bool:

@@ -49,7 +49,6 @@ def decode(files: Mapping[str, bytes], declared: str | None, found: Findings) ->
     texts = {}
     for label, data in files.items():
         if not (encoding := encodings[label] or fallback):
-            texts[label] = data.decode("ascii", "replace")  # Its numbers can still be checked.
             continue
         try:
             texts[label] = data.decode(encoding).lstrip("\ufeff")
@@ -106,11 +105,11 @@ def _code_page(files: Mapping[str, bytes], found: Findings) -> str | None:
             + ", or ".join(f'encoding = "{page}" to read {quoted(w)}' for w, page in choices)
             + ". Or save as UTF-8."
         )
-    else:
-        found.problems.append(
-            f"{which}, and its encoding cannot be told. Save as UTF-8, or name the code page in "
-            'web.toml, as in encoding = "cp1257".'
-        )
+        return next(iter(readings.values()))  # Any of them will do to look for other problems.
+    found.problems.append(
+        f"{which}, and its encoding cannot be told. Save as UTF-8, or name the code page in "
+        'web.toml, as in encoding = "cp1257".'
+    )
     return None
 
 

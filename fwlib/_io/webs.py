@@ -63,8 +63,8 @@ class Check:
             lines += [f"{title} ({len(items)}):", *(f"- {i}" for i in items), ""] if items else []
         if (model := self.model) is None:
             return "\n".join([*lines, "The web cannot be used until the problems are mended."])
-        size = f"{len(model.predators)} predators, {len(model.prey)} prey, {len(model.links)} links"
-        return "\n".join([*lines, f"{model.name}: no problems. The model has {size}."])
+        size = f"{len(model.predators) + len(model.prey)} species, {len(model.links)} links"
+        return "\n".join([*lines, f"{model.name}: no problems ({size})."])
 
 
 def read_web(path: str | PathLike[str]) -> FoodWeb:

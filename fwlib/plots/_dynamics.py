@@ -83,7 +83,8 @@ def histories(run: Run, species: Sequence[str]) -> Figure:
             early = values.iloc[:-1]
             band = early.groupby(early.index.to_numpy() // span * span).agg(["min", "max"])
             band.loc[run.years] = band.iloc[-1]
-            axes.fill_between(band.index, *band.to_numpy().T, step="post", color=colour, alpha=0.6)
+            low, high = band["min"], band["max"]
+            axes.fill_between(band.index, low, high, step="post", color=colour, alpha=0.6)
         else:
             axes.plot(values, color=colour, linewidth=1)
         axes.axhline(values.iloc[0], color=INK, linestyle=":", linewidth=0.8)

@@ -7,6 +7,7 @@ import nbformat
 import pytest
 
 import fwlib
+from fwlib._web import TABLES
 
 ROOT = chapters.NOTEBOOKS.parent
 each_chapter = pytest.mark.parametrize("source", chapters.sources(), ids=lambda path: path.stem)
@@ -56,6 +57,14 @@ def test_every_figure_has_a_caption_and_alt_text(source):
     for cell in drawn:
         assert cell.metadata["mystnb"]["figure"]["caption"]
         assert cell.metadata["mystnb"]["image"]["alt"]
+
+
+@pytest.mark.parametrize("title", TABLES)
+def test_the_input_format_page_describes_every_column(title):
+    page = (ROOT / "book" / "input.md").read_text(encoding="utf-8")
+    section = page.split(f"### {title}.csv")[1].split("\n#")[0]
+    key, columns = TABLES[title]
+    assert [name for name in [*key, *columns] if f"`{name}`" not in section] == []
 
 
 def test_the_equations_come_in_the_papers_order_and_can_be_typeset():

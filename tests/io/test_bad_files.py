@@ -24,6 +24,7 @@ FAULTS = [
     ("prey", 3, "body_mass", "", "body_mass is empty"),
     ("prey", 3, "density_max", "inf", "'inf' is not a number"),
     ("prey", 3, "density_max", "1e999", "1e999 is not possible"),
+    ("prey", 3, "density_max", "10²", "not a number"),
     ("prey", 3, "density_max", "4_0", "not a number"),
     ("prey", 3, "density_max", "40%", "only a share can be"),
     ("prey", 4, "density_winter", "0", "eaten in winter, when its density is 0"),
@@ -56,7 +57,7 @@ def test_a_fault_is_placed_and_causes_no_others(title, row, column, value, messa
 
 @pytest.mark.parametrize("form", ["csv", "xlsx"])
 def test_all_problems_come_at_once(form, tmp_path):
-    chosen = [FAULTS[i] for i in (0, 2, 4, 6, 8, 14, 15, 16, 17, 19, 20, 22)]
+    chosen = [FAULTS[i] for i in (0, 2, 4, 6, 8, 15, 16, 17, 18, 20, 21, 23)]
     tables = grids()
     for fault in chosen:
         put(tables, *fault[:4])
@@ -94,6 +95,12 @@ def test_rows_are_numbered_as_a_spreadsheet_shows_them(tmp_path):
     [
         ("prey.csv", "earthworms,", "Field_Vole,,9,,,,,,,1,2,3\nearthworms,", "duplicate of row 2"),
         ("prey.csv", "earthworms,", "weasel,,9,,,,,,,1,2,3\nearthworms,", "in predators.csv too"),
+        (
+            "prey.csv",
+            "field vole",
+            ",,(kg),,,N/ha,,,,,,1/y\nfield vole",
+            "row 2: this is a row of units",
+        ),
         ("prey.csv", "species,", "animal,", "row 1: there is no column 'species'"),
         ("prey.csv", "density_autumn", "density_max", "columns 8 .* and 11 .* are the same"),
         ("prey.csv", "0.08,", "0,08,", "row 7 has 13 cells, and the header has 12"),
@@ -168,6 +175,7 @@ def test_a_path_that_is_not_a_web(name, message, tmp_path):
     [
         (1, 2, "red fx", "row 1, column 2: 'red fx' is not in predators.csv.*mean 'red fox'"),
         (3, 1, "feld vole", "row 3, column 1: 'feld vole' is not in prey.csv"),
+        (3, 1, "", "row 3, column 1: '' is no name, yet there are shares"),
         (5, 1, "weasel", "row 5, column 1: 'weasel' is a predator"),
         (4, 1, "rabbit", "row 4, column 1: 'rabbit' is in the matrix twice"),
         (2, 3, "-1", r"row 2 \('rabbit'\), column weasel: -1 is not possible"),

@@ -242,6 +242,7 @@ def test_a_trace_is_a_hundredth_of_a_percent_on_either_scale(others, trace, expe
         (True, ";", "", "1\u202f234", 1234),
         (False, ",", "", "1,234,567", 1234567),
         (False, ",", "", "0,234", 0.234),
+        (False, ",", "", "２．５", 2.5),
         (False, ",", "", "1.5E+03", 1500),
     ],
 )
