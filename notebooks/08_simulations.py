@@ -188,11 +188,12 @@ print(f"Of those, within 0.01%: {(error < 1e-4).sum()}")
 # %% [markdown]
 # ## Run it yourself
 #
-# From a terminal, this writes the weekly biomasses, the parameters and a summary to a folder:
+# From a terminal, this writes the weekly biomasses, the parameters and a report to a folder:
 #
 # ```bash
 # fwlib run bialowieza --response II --regulation model --years 100 --out results
 # ```
 #
-# [Using fwlib](../book/library.md) describes those files, and how to change a model and run it again.
+# [Command line](../book/command.md) describes those files, and [Using fwlib](../book/library.md) how to
+# change a model and run it again.
 # Next: [does the simulated forest look like the real one?](09_diagnostics.ipynb)

@@ -74,10 +74,10 @@ wet_days = 150
 # %%
 write(
     "prey.csv",
-    """species,group,body_mass,density_spring,density_wet,density_dry,density_mean,density_max
-grass rat,rodents,60,8,25,14,,40
-finch,birds,15,,,,3,5
-""",
+    "species,group,body_mass,"
+    "density_spring,density_wet,density_dry,density_mean,density_max\n"
+    "grass rat,rodents,60,8,25,14,,40\n"
+    "finch,birds,15,,,,3,5\n",
 )
 
 # %% [markdown]
@@ -95,9 +95,9 @@ write("groups.csv", "group,max_juveniles\nrodents,60\nbirds,10\n")
 # %%
 write(
     "predators.csv",
-    """species,body_mass,daily_intake,birth_rate,longevity,density_spring (N/km2),biomass_autumn (kg/km2)
-kite,250,60,1.5,10,1.2,0.6
-""",
+    "species,body_mass,daily_intake,birth_rate,longevity,"
+    "density_spring (N/km2),biomass_autumn (kg/km2)\n"
+    "kite,250,60,1.5,10,1.2,0.6\n",
 )
 
 # %% [markdown]

@@ -101,7 +101,7 @@ def only_constant_food():
     [
         (web, 0.1, "The fit cannot be judged"),
         (one_season, 2, "no diet recorded"),
-        (only_constant_food, 2, "never depleted: rat, thrush, vole, worms"),
+        (only_constant_food, 2, "Constant food (rat, thrush, vole, worms)"),
         (lone_prey, 1, "No gap was filled"),
         (lambda: lone_prey(start=0), 40, "1 species fell below"),
     ],
