@@ -16,6 +16,10 @@ parts:
       - file: notebooks/11_reproduces
   - caption: Using the model
     chapters:
+      - file: notebooks/12_extinctions
+      - file: notebooks/13_what_if
+        sections:
+          - file: notebooks/13b_sampling_error
       - file: notebooks/14_your_web
   - caption: Reference
     chapters:

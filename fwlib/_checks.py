@@ -38,12 +38,13 @@ _NOT_SEASONS = {"spring", "autumn", "mean", "max", "predator", "prey", "amplitud
 class Column:
     """What a column holds: ``text``, a ``flag`` or a kind of number.
 
-    An optional column may be absent or have empty cells, which become "", False or NaN.
+    An optional column may be absent or have empty cells, which become "", False or ``empty``.
     """
 
     kind: str
     unit: str = ""
     optional: bool = False
+    empty: float = math.nan
 
 
 class Problem(str):
@@ -92,6 +93,25 @@ def check_between(name: str, value: object, low: float, high: float, problems: l
     if not low < _as_float(value) < high:
         limit = f" and below {high:g}" if math.isfinite(high) else ""
         problems.append(f"{name} is {value!r}. Use a finite number above {low:g}{limit}.")
+
+
+def require_between(name: str, value: object, low: float, high: float) -> None:
+    problems: list[str] = []
+    check_between(name, value, low, high, problems)
+    refuse(problems)
+
+
+def check_within(name: str, value: object, low: float, high: float, problems: list[str]) -> None:
+    """The value must be a finite number from ``low`` to ``high``, both included."""
+    if not low <= _as_float(value) <= min(high, sys.float_info.max):
+        limits = f"from {low:g} to {high:g}" if math.isfinite(high) else f"that is {low:g} or more"
+        problems.append(f"{name} is {value!r}. Use a finite number {limits}.")
+
+
+def require_within(name: str, value: object, low: float = 0, high: float = math.inf) -> None:
+    problems: list[str] = []
+    check_within(name, value, low, high, problems)
+    refuse(problems)
 
 
 def require_count(name: str, value: object, least: int = 1) -> None:
@@ -177,6 +197,8 @@ def conform(
         given = table[name].to_numpy() if name in table else np.full(len(table), np.nan)
         cells[name], good, wanted = _convert(given, column)
         empty = pd.isna(given)
+        if not math.isnan(column.empty):
+            cells[name][empty] = column.empty
         for row in np.flatnonzero(np.where(empty, not column.optional, ~good)).tolist():
             value = "empty" if empty[row] else repr(given[row : row + 1].tolist()[0])
             problems.append(f"{title}, {_row_name(index[row])}: {name} is {value}. Give {wanted}.")

@@ -5,7 +5,16 @@ from typing import Literal, get_args
 
 import pandas as pd
 
-from fwlib._checks import Column, check_choice, check_links, conform, refuse, require_settings
+from fwlib._change import Change
+from fwlib._checks import (
+    Column,
+    check_choice,
+    check_links,
+    conform,
+    refuse,
+    require_settings,
+    suggestion,
+)
 from fwlib._seasons import SEASONS
 
 Response = Literal["I", "II"]
@@ -25,6 +34,7 @@ _TABLES = {
             "growth_rate": Column("finite", "1/y"),
             "growth_amplitude": Column("fraction"),
             "competition": Column("non-negative", "ha/g/y"),
+            "competition_amplitude": Column("fraction", optional=True, empty=0),
         },
     ),
     "predators": (
@@ -55,7 +65,8 @@ class Model:
     Attributes:
         prey: By ``species``: initial_biomass (g/ha), growth_rate (the yearly mean r, 1/y),
             growth_amplitude (ε of eq. 23: 1 in the paper, 0 for no seasonality), competition
-            (β, ha/g/y), [common_name, group].
+            (β, ha/g/y), [common_name, group, competition_amplitude: the fraction by which β falls
+            in summer, 0 in the paper].
         predators: By ``species``: initial_biomass (g/ha), body_mass (M, g), mortality (m, 1/y),
             self_regulation (g, ha/g/y), handling_time (h, y/g; unused under type I),
             [common_name, group, regulation_rule: how g was estimated].
@@ -69,6 +80,8 @@ class Model:
         summer_days: Length of the breeding season.
         efficiency: e, the predator biomass made from one gram of food.
         seasons: What the web calls summer and winter, in figures and written tables.
+        changes: Removals, harvests and changes of growth that happen during a run.
+        step_only: Whether to refuse the sinusoid, which would ignore the seasons' lengths.
     """
 
     prey: pd.DataFrame
@@ -82,6 +95,8 @@ class Model:
     summer_days: float = 168
     efficiency: float = 0.1
     seasons: tuple[str, str] = SEASONS
+    changes: tuple[Change, ...] = ()
+    step_only: bool = False
 
     def __post_init__(self) -> None:
         require_settings(self.name, self.summer_days, self.efficiency, self.seasons)
@@ -105,7 +120,25 @@ class Model:
         check_links(self.links, "links", self.predators.index.tolist(), food, problems)
         if self.prey.empty and self.predators.empty:
             problems.append("The model has no species. Give at least one prey or predator.")
-        refuse(problems)
+        if not isinstance(self.step_only, bool):
+            problems.append(f"step_only is {self.step_only!r}. Use True or False.")
+        refuse([*problems, *self._change_problems()])
+        object.__setattr__(self, "changes", tuple(self.changes))
+
+    def _change_problems(self) -> list[str]:
+        changes = self.changes
+        if not isinstance(changes, tuple | list) or not all(isinstance(c, Change) for c in changes):
+            return [f"changes is {changes!r}. Give a list of fwlib.seasonal.Change."]
+        problems = []
+        for change in changes:
+            prey_only = change.kind == "growth"
+            known = self.prey.index if prey_only else self.prey.index.append(self.predators.index)
+            if change.species not in known:
+                problems.append(
+                    f"changes names {change.species!r}, which is not a modelled "
+                    f"{'prey' if prey_only else 'species'}.{suggestion(change.species, known)}"
+                )
+        return problems
 
     @property
     def species(self) -> pd.DataFrame:

@@ -111,7 +111,6 @@ def _parser() -> argparse.ArgumentParser:
     run.add_argument(
         "--forcing",
         choices=get_args(Forcing),
-        default="sinusoid",
         help="how the seasons turn: as a wave (sinusoid, the default), or at once and with their "
         "real lengths (step)",
     )
@@ -162,7 +161,8 @@ def _run(options: argparse.Namespace) -> None:
     if (model := found.model) is None:
         raise InputError(*found.problems)
     check_destination(options.out, report=True)  # Before the wait, not after it.
-    run = simulate(model, options.years, forcing=options.forcing)
+    forcing: Forcing = options.forcing or ("step" if model.step_only else "sinusoid")
+    run = simulate(model, options.years, forcing=forcing)
 
     os.environ["MPLBACKEND"] = "agg"  # No window is wanted.
     from fwlib.report import html_report  # Matplotlib is slow to import.

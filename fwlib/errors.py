@@ -45,3 +45,7 @@ class SimulationError(FwlibError):
 
     def __str__(self) -> str:
         return str(self.args[0])
+
+
+class CycleError(FwlibError):
+    """No annual cycle was found."""

@@ -160,11 +160,14 @@ constant.round().astype(int).add_suffix(" (kg/y)")
 # Here are eqs. 2, 3, 23, 26 and 27 together, exactly as `seasonal.equations` states them in NumPy. The
 # arrays `i` and `k` hold each link's predator and food, and `np.bincount` sums over links. The
 # `signal` is the sine wave or the step. A `swing` is $\bar\chi \, \epsilon_\chi$, made negative for a
-# rate that peaks in winter, which covers both lines of eq. 23.
+# rate that peaks in winter, which covers both lines of eq. 23. The `factor`, the `harvest` and the swing
+# of `beta` do nothing until [What if](13_what_if.ipynb) uses them.
 
 # %% tags=["hide-input"]
 change = seasonal.equations(model)
-Markdown(f"```python\n{textwrap.dedent(inspect.getsource(change))}```")
+terms = inspect.getclosurevars(change).nonlocals["terms"]
+source = "\n".join(textwrap.dedent(inspect.getsource(f)) for f in (terms, change))
+Markdown(f"```python\n{source}```")
 
 # %% [markdown]
 # Call it at time 0, and it tells how fast each species is changing on the first day of summer.

@@ -701,3 +701,5 @@ pd.DataFrame(panels).map(within_tenfold).rename_axis("within a factor of ten")
 # Its method stands, and so does its main result: a large seasonal web, estimated from field tables with no
 # tuning, holds together at about the observed biomasses. Use eq. 3b for gain and loss alike, and prefer
 # eq. 22 for self-regulation. Those are the defaults of `fwlib`.
+#
+# The rest of the book goes beyond the paper, starting with [why species go extinct](12_extinctions.ipynb).

@@ -29,7 +29,12 @@ def equations(model, forcing="sinusoid"):
             else:
                 winter = p["growth_rate"] * (1 - p["growth_amplitude"])
                 r = (p["growth_rate"] - (1 - eta) * winter) / eta if is_summer else winter
-            result[k] = biomass[k] * (r - p["competition"] * biomass[k])
+            beta, swing = p["competition"], p["competition"] * p["competition_amplitude"]
+            if forcing == "sinusoid":
+                beta -= swing * sin(2 * pi * t)
+            else:
+                beta = beta - swing if is_summer else (beta - eta * (beta - swing)) / (1 - eta)
+            result[k] = biomass[k] * (r - beta * biomass[k])
         for i, p in predators.items():
             finds = {}
             for (eater, k), rates in links.items():

@@ -154,3 +154,23 @@ def test_an_unknown_species_is_named():
         plots.diet(web(), "owls")
     with pytest.raises(InputError, match="'mole' is not a modelled species"):
         plots.biomass(fwlib.simulate(pair(), 1), ["mole"])
+
+
+def test_the_figures_of_cycles_and_scenarios_draw_their_numbers():
+    model = edited(fwlib.parameterise(web()), "prey", "thrush", growth_rate=0.01)
+    cycle = seasonal.annual_cycle(model)
+    points = plots.multipliers({"wood": cycle}).axes[0].collections[0].get_offsets()
+    assert points[:, 0].tolist() == cycle.multipliers["multiplier"].to_numpy().real.tolist()
+    _, predation = plots.exclusion(cycle).axes[0].lines
+    assert predation.get_xdata() == [seasonal.invasion_rates(cycle)["predation"]["thrush"]]
+
+    members = {name: seasonal.remove(model, name) for name in ("owl", "stoat")}
+    runs = fwlib.ensemble(members, 300, progress=False)
+    ratios = seasonal.relative_biomass(runs, fwlib.simulate(model, 300))
+    saved, lost, _ = plots.effects(ratios, model).axes[0].lines
+    assert saved.get_xydata().tolist() == [[0, ratios.columns.get_loc("thrush")]]
+    assert lost.get_xydata().tolist() == [[0, 0], [1, 1]]
+    outlook = seasonal.outlook(runs)
+    bars = plots.intervals(outlook, model).axes[0].patches
+    assert [bar.get_width() for bar in bars] == outlook["persistence"].tolist()
+    assert "0.5" in texts(plots.grid_map({"chance": outlook[["persistence"]]}, "x", "y", "z"))

@@ -2,13 +2,14 @@
 
 import json
 from collections import Counter
-from dataclasses import replace
+from dataclasses import asdict, fields, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from fwlib._change import Change
 from fwlib._checks import refuse, suggestion
 from fwlib._io.files import replacing
 from fwlib._model import Model
@@ -17,7 +18,7 @@ from fwlib.errors import InputError
 _FORMAT = "fwlib model"
 _VERSION = 1
 _SETTINGS = ("name", "response", "regulation", "summer_days", "efficiency", "constant_food")
-_OPTIONAL = ("seasons",)
+_OPTIONAL = ("seasons", "step_only", "changes")
 _TABLES = ("predators", "prey", "links", "filled")
 
 
@@ -26,6 +27,7 @@ def save_model(model: Model, path: str | PathLike[str]) -> None:
     model = replace(model)  # Never write a file that cannot be loaded.
     head = {"format": _FORMAT, "format_version": _VERSION}
     head |= {key: getattr(model, key) for key in (*_SETTINGS, *_OPTIONAL)}
+    head["changes"] = list(map(asdict, model.changes))
     parts = [f'  "{key}": {_dumps(value)}' for key, value in head.items()]
     for key in _TABLES:
         table = getattr(model, key).reset_index()
@@ -97,11 +99,19 @@ def _from_document(document: Any) -> Model:
     for key, value in document.items():
         if key not in (*keys, *_OPTIONAL):
             problems.append(f"{key!r} is unknown. Rename or remove it.{suggestion(key, keys)}")
-        elif key in _TABLES and not (
+        elif key in (*_TABLES, "changes") and not (
             isinstance(value, list) and all(isinstance(row, dict) for row in value)
         ):
             problems.append(f"{key!r} is not a table. Give a list of rows, each in braces.")
     refuse(problems)
     for key in _TABLES:
         document[key] = pd.DataFrame(document[key], dtype=object)
+    document["changes"] = list(map(_change, document.get("changes", [])))
     return Model(**document)
+
+
+def _change(row: dict[str, Any]) -> Change:
+    names = [field.name for field in fields(Change)]
+    if not {"species", "kind"} <= row.keys() <= set(names):
+        raise InputError(f"a change has {', '.join(row)}. Give it {', '.join(names)}.")
+    return Change(**row)

@@ -120,5 +120,6 @@ def _summarise(run: Run) -> dict[str, object]:
             "summer_days": float(model.summer_days),
             "efficiency": float(model.efficiency),
         },
+        "changes": list(map(str, model.changes)),
         "extinction_times": run.extinction_times.to_dict(),
     }

@@ -3,10 +3,12 @@
 Each function returns a Matplotlib figure. End a notebook cell with it, or call its ``savefig``.
 """
 
+from fwlib.plots._annual import exclusion, multipliers
 from fwlib.plots._diagnostics import abundances, breeding, deviations, fit, sensitivity
 from fwlib.plots._dynamics import biomass, curves, dynamics, histories
 from fwlib.plots._parameters import competition, discovery, mortality, prey_growth, self_regulation
 from fwlib.plots._scatter import against
+from fwlib.plots._scenarios import effects, grid_map, intervals
 from fwlib.plots._structure import structure
 from fwlib.plots._webs import diet, food_web, link_matrix
 
@@ -21,11 +23,16 @@ __all__ = [
     "diet",
     "discovery",
     "dynamics",
+    "effects",
+    "exclusion",
     "fit",
     "food_web",
+    "grid_map",
     "histories",
+    "intervals",
     "link_matrix",
     "mortality",
+    "multipliers",
     "prey_growth",
     "self_regulation",
     "sensitivity",

@@ -23,6 +23,7 @@ from fwlib.plots._style import (
     add_legend,
     full_name,
     log_axes,
+    short_names,
     shortened,
     styled,
 )
@@ -72,6 +73,7 @@ def histories(run: Run, species: Sequence[str]) -> Figure:
     if not species:
         raise InputError("species is empty. Name at least one.")
     about, columns = run.model.species, min(len(species), 4)
+    labels = short_names(run.model)
     rows = -(-len(species) // columns)
     figure = plt.figure(figsize=(WIDTH, 0.6 + 1.35 * rows))
     # Each band spans whole years, and a very long run gets no more than 500 of them.
@@ -92,8 +94,7 @@ def histories(run: Run, species: Sequence[str]) -> Figure:
             axes.plot(run.extinction_times[name], 0, "x", color=VERMILION, clip_on=False, zorder=3)
         axes.set(xlim=(0, run.years), ylim=(0, None))
         axes.tick_params(labelsize=7.5)
-        label = about["common_name"][name] or name.replace("_", " ")
-        axes.set_title(shortened(label, 88 // columns), size=8.5, weight="normal")
+        axes.set_title(shortened(labels[name], 88 // columns), size=8.5, weight="normal")
     figure.supxlabel("Time (years)", size=9)
     figure.supylabel("Biomass (g/ha)", size=9)
     return figure

@@ -12,6 +12,8 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
+from fwlib._model import Model
+
 # Okabe and Ito's palette, which people with any common colour blindness can tell apart.
 BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
 COLOURS = (BLUE, ORANGE, GREEN, "#CC79A7", "#56B4E9", VERMILION, "#D4C61F")
@@ -108,6 +110,15 @@ def shortened(label: str, most: int) -> str:
     """A label on one line, with at most so many characters."""
     label = "".join(letter if letter.isprintable() else " " for letter in label)
     return label if len(label) <= most else label[: most - 1] + "…"
+
+
+def short_names(model: Model) -> "pd.Series[str]":
+    """What to call each species of a model along an axis."""
+    names = model.species["common_name"]
+    labels = [
+        shortened(common or str(name).replace("_", " "), 28) for name, common in names.items()
+    ]
+    return pd.Series(labels, names.index)
 
 
 def full_name(species: str, common_name: str) -> str:

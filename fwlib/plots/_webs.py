@@ -19,6 +19,7 @@ from fwlib.plots._style import (
     WIDTH,
     full_name,
     group_styles,
+    short_names,
     shortened,
     styled,
 )
@@ -120,7 +121,7 @@ def _draw_season(
 @styled
 def link_matrix(model: Model) -> Figure:
     """A mark for each link in each season, with the best-linked species first. Any size fits."""
-    names = model.species["common_name"]
+    names = short_names(model)
     sides = {
         level: model.links.groupby(level).size().sort_values(ascending=False, kind="stable").index
         for level in ("prey", "predator")
@@ -137,7 +138,7 @@ def link_matrix(model: Model) -> Figure:
         axes.set_title(f"{own.capitalize()}: {len(links):,} links")
         for axis, side in zip((axes.xaxis, axes.yaxis), sides.values(), strict=True):
             if len(side) <= _MOST_NAMED:
-                labels = [shortened(names.get(n) or n.replace("_", " "), 28) for n in side]
+                labels = [names.get(name, shortened(name, 28)) for name in side]
                 turn = 90 if axis is axes.xaxis else 0
                 axis.set_ticks(range(1, len(side) + 1), labels, size=8, rotation=turn)
         axes.set_ylabel("Predators")

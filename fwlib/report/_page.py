@@ -123,6 +123,8 @@ def _parameters(model: Model) -> dict[str, Any]:
         "growth_amplitude": "Amplitude ε",
         "competition": "Competition β (ha/g/y)",
     }
+    if model.prey["competition_amplitude"].any():
+        prey["competition_amplitude"] = "Amplitude of β"
     links = link_table(model).iloc[:_MOST_LINKS_LISTED].reset_index("prey")
     unit = np.where(links["prey"].isin(model.constant_food), "g/y per head", "ha/y per head")
     links.insert(4, "Unit of the rates", unit)

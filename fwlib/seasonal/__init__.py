@@ -3,13 +3,16 @@
 `parameterise` and `simulate` do it all; the other functions show the parts.
 """
 
+from fwlib._change import Change
 from fwlib.seasonal._allometry import Allometry, fit_allometry
+from fwlib.seasonal._annual import AnnualCycle, annual_cycle
 from fwlib.seasonal._cycles import cycle_periods
 from fwlib.seasonal._diagnostics import (
     breeding_increase,
     compare_biomass,
     persistence,
     rank_abundance,
+    relative_biomass,
     seasonal_means,
 )
 from fwlib.seasonal._ensemble import Ensemble, ensemble
@@ -19,6 +22,7 @@ from fwlib.seasonal._forcing import forcing_parameters, rates_through_time, seas
 from fwlib.seasonal._gaps import FilledWeb, fill_gaps
 from fwlib.seasonal._growth import competition_rates, growth_rates, reference_species
 from fwlib.seasonal._intakes import fluxes, intakes, season_graph
+from fwlib.seasonal._invasion import growth_budget, invasion_rates
 from fwlib.seasonal._mortality import baseline_mortality, breeding_growth, self_regulation
 from fwlib.seasonal._predation import (
     accessibility,
@@ -27,6 +31,16 @@ from fwlib.seasonal._predation import (
     predicted_intakes,
 )
 from fwlib.seasonal._robustness import perturbations, scale_densities, scale_start, sensitivity
+from fwlib.seasonal._scenarios import (
+    harvest,
+    mast_years,
+    remove,
+    scale_regulation,
+    scale_seasonality,
+    seasonal_competition,
+    start_from,
+    winter_length,
+)
 from fwlib.seasonal._simulation import Run, simulate
 from fwlib.seasonal._structure import (
     PairedTest,
@@ -35,14 +49,18 @@ from fwlib.seasonal._structure import (
     season_counts,
     structure,
 )
+from fwlib.seasonal._uncertainty import draw_models, outlook, resample
 
 __all__ = [
     "Allometry",
+    "AnnualCycle",
+    "Change",
     "Ensemble",
     "FilledWeb",
     "PairedTest",
     "Run",
     "accessibility",
+    "annual_cycle",
     "available_partners",
     "baseline_mortality",
     "breeding_growth",
@@ -51,15 +69,21 @@ __all__ = [
     "competition_rates",
     "cycle_periods",
     "discovery_rates",
+    "draw_models",
     "ensemble",
     "equations",
     "fill_gaps",
     "fit_allometry",
     "fluxes",
     "forcing_parameters",
+    "growth_budget",
     "growth_rates",
     "handling_times",
+    "harvest",
     "intakes",
+    "invasion_rates",
+    "mast_years",
+    "outlook",
     "paired_test",
     "parameterise",
     "persistence",
@@ -68,14 +92,22 @@ __all__ = [
     "rank_abundance",
     "rates_through_time",
     "reference_species",
+    "relative_biomass",
+    "remove",
+    "resample",
     "scale_densities",
+    "scale_regulation",
+    "scale_seasonality",
     "scale_start",
     "season_counts",
     "season_graph",
+    "seasonal_competition",
     "seasonal_growth",
     "seasonal_means",
     "self_regulation",
     "sensitivity",
     "simulate",
+    "start_from",
     "structure",
+    "winter_length",
 ]

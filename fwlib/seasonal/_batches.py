@@ -74,9 +74,10 @@ def run_batch(job: Job, batch: Batch) -> Outcomes:
 def _member(job: Job, model: Model) -> Member | Exception:
     try:
         model = checked_model(model)
+        problem = prepare(model, job.forcing)
     except InputError as error:
         return error.with_traceback(None)
-    return Member(prepare(model, job.forcing), model.summer_days, model if job.keep else None)
+    return Member(problem, model.summer_days, model if job.keep else None)
 
 
 def _run_together(job: Job, members: dict[int, Member]) -> Outcomes:

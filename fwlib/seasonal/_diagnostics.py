@@ -6,6 +6,7 @@ import pandas as pd
 from fwlib._checks import check_between, refuse, require_species
 from fwlib._web import FoodWeb
 from fwlib.errors import InputError
+from fwlib.seasonal._ensemble import Ensemble
 from fwlib.seasonal._forcing import phase_times
 from fwlib.seasonal._gaps import FilledWeb, fill_gaps
 from fwlib.seasonal._simulation import Run
@@ -94,6 +95,20 @@ def breeding_increase(comparison: pd.DataFrame) -> pd.DataFrame:
     spring = values.xs("spring", level="season")
     factors = values.drop("spring", level="season").droplevel("season") / spring.replace(0, np.nan)
     return comparison.xs("spring", level="season")[["level"]].join(factors)
+
+
+def relative_biomass(runs: Ensemble, reference: Run) -> pd.DataFrame:
+    """Each member's biomass over that of a reference run of the same length and forcing.
+
+    A biomass is the average of the four `seasonal_means`, or 0 if the species ends extinct. So the
+    ratio is 0 for a species that is lost, infinite for one that is saved, and empty for one that
+    is extinct in both. A row for each member, a column for each species.
+    """
+    require_species(runs.final_biomass.columns, reference.biomass.columns, "reference species")
+    before = seasonal_means(reference).mean(axis="columns")
+    before[reference.extinct] = 0.0
+    after = runs.seasonal_biomass.T.groupby("species", sort=False).mean().T
+    return after.mask(runs.final_biomass == 0, 0.0) / before[after.columns]
 
 
 def rank_abundance(biomass: "pd.Series[float]") -> "pd.Series[float]":

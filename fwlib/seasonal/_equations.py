@@ -1,52 +1,112 @@
 """The model's equations in plain NumPy: the statement that the compiled solver must match."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from fwlib._change import Change
 from fwlib._model import Model
-from fwlib.seasonal._forcing import Forcing, mean_and_swing, season_signal, seasonal_growth
+from fwlib.seasonal._forcing import (
+    Forcing,
+    competition_by_season,
+    mean_and_swing,
+    season_signal,
+    seasonal_growth,
+)
 
 Vector = NDArray[np.float64]
+
+
+class Terms(NamedTuple):
+    """The parts of eq. 2 at one moment, each per gram of the species that it acts on, in 1/y."""
+
+    own: Vector  # By species: r of a prey, −m of a predator.
+    crowding: Vector  # By species: −βR or −gC.
+    harvest: Vector  # By species.
+    feeding: Vector  # By link, for its predator.
+    predation: Vector  # By link, for its prey.
 
 
 def equations(model: Model, forcing: Forcing = "sinusoid") -> Callable[[float, Vector], Vector]:
     """The right-hand side of eq. 2, as `scipy.integrate.solve_ivp` takes it.
 
     It maps a time (years) and the biomasses (g/ha, in the order of ``model.species``) to their
-    rates of change (g/ha/y). Extinction is no part of it: `fwlib.simulate` adds that.
+    rates of change (g/ha/y). Extinction and removal are no part of it: `simulate` adds them.
     """
     model = replace(model)  # Check again: a table may have been edited in place.
+    terms, (i, k) = per_capita_terms(model, forcing), link_positions(model)
+    n_predators, n_prey = len(model.predators), len(model.prey)
+
+    def change(t: float, biomass: Vector) -> Vector:
+        own, crowding, harvest, feeding, predation = terms(t, biomass)
+        rate = own + crowding + harvest
+        rate[:n_predators] += np.bincount(i, feeding, n_predators)  # over each predator's foods
+        rate[n_predators:] += np.bincount(k, predation, n_prey)[:n_prey]  # over its predators
+        return biomass * rate  # eqs. 2, 26
+
+    return change
+
+
+def per_capita_terms(model: Model, forcing: Forcing) -> Callable[[float, Vector], Terms]:
     i, k = link_positions(model)
     M, m, g = (model.predators[c].to_numpy() for c in ("body_mass", "mortality", "self_regulation"))
     h, e = handling_in_use(model), model.efficiency
-    beta = model.prey["competition"].to_numpy()
     a_mean, a_swing = mean_and_swing(model.links)
     r_mean, r_swing = mean_and_swing(seasonal_growth(model, forcing))
-    n_predators, n_prey = len(model.predators), len(model.prey)
+    b_mean, b_swing = mean_and_swing(competition_by_season(model, forcing))
     constant_food = np.ones(len(model.constant_food))
+    scenario = timetable(model.predators.index.append(model.prey.index), model.changes)
 
-    def change(t: float, biomass: Vector) -> Vector:
-        C, R = biomass[:n_predators], biomass[n_predators:]
+    def terms(t: float, biomass: Vector) -> Terms:
+        C, R = biomass[: len(M)], biomass[len(M) :]
         signal = season_signal(t, forcing, model.summer_days)
         a = a_mean + a_swing * signal  # eq. 23, one value per link
         r = r_mean + r_swing * signal  # eq. 23, one value per prey
+        beta = b_mean + b_swing * signal  # constant in the paper
+        factor, harvest, _ = scenario(t)  # 1 and 0 in the paper
 
         # Each link joins predator i to food k. Constant food counts as R = 1.
         found = a * np.concatenate([R, constant_food])[k]  # eqs. 3a, 27a
-        alpha = np.bincount(i, found, n_predators)  # eq. 8
-        f = found / (1 + h * alpha)[i]  # eqs. 3b, 27b; type I has h = 0
+        alpha = np.bincount(i, found, len(M))  # eq. 8
+        searching = 1 / (1 + h * alpha)  # eqs. 3b, 27b; type I has h = 0
+        return Terms(
+            own=np.concatenate([-m, r]) * factor,
+            crowding=-np.concatenate([g * C, beta * R]),
+            harvest=-harvest,
+            feeding=found * (e * searching / M)[i],
+            predation=-a * (searching * C / M)[i],
+        )
 
-        intake = np.bincount(i, f, n_predators)  # summed over each predator's foods
-        loss = np.bincount(k, f * (C / M)[i], n_prey)[:n_prey]  # over each prey's predators
-        dC = C * (-m - g * C + e * intake / M)  # eqs. 2, 26
-        dR = R * (r - beta * R) - loss  # eq. 2
-        return np.concatenate([dC, dR])
+    return terms
 
-    return change
+
+def timetable(
+    species: pd.Index, changes: Sequence[Change]
+) -> Callable[[float], tuple[Vector, Vector, Vector]]:
+    """From a time to each species' growth factor, harvest rate, and whether it is removed."""
+    positions = [species.get_loc(change.species) for change in changes]
+    unchanged = np.ones(len(species)), np.zeros(len(species)), np.zeros(len(species))
+
+    def at(time: float) -> tuple[Vector, Vector, Vector]:
+        if not changes:
+            return unchanged
+        factor, harvest, removed = map(np.copy, unchanged)
+        for position, change in zip(positions, changes, strict=True):
+            if not change.applies(time):
+                continue
+            if change.kind == "growth":
+                factor[position] *= change.value
+            elif change.kind == "harvest":
+                harvest[position] += change.value
+            else:
+                removed[position] = 1
+        return factor, harvest, removed
+
+    return at
 
 
 def link_positions(model: Model) -> tuple[NDArray[np.intp], NDArray[np.intp]]:

@@ -40,7 +40,7 @@ def phase_times(
     Spring and autumn are the turns of the seasons, and summer and winter their middles. Under the
     sinusoid these are 0, 0.25, 0.5 and 0.75 of the year.
     """
-    turn = _summer_fraction(forcing, summer_days)
+    turn = summer_fraction(forcing, summer_days)
     starts = np.arange(max(0, np.floor(years - last)), years + 1)
     times = np.add.outer([0, turn / 2, turn, (1 + turn) / 2], starts)
     return {
@@ -49,7 +49,9 @@ def phase_times(
     }
 
 
-def _summer_fraction(forcing: Forcing, summer_days: float) -> float:
+def summer_fraction(forcing: Forcing, summer_days: float) -> float:
+    """The part of the simulated year that summer takes."""
+    require_choice("forcing", forcing, get_args(Forcing))
     return 0.5 if forcing == "sinusoid" else summer_days / DAYS_PER_YEAR
 
 
@@ -73,13 +75,25 @@ def seasonal_growth(model: Model, forcing: Forcing = "sinusoid") -> pd.DataFrame
     winter growth is 0; the sinusoid peaks at twice the mean, and the step holds the mean divided
     by summer's fraction of the year.
     """
-    require_choice("forcing", forcing, get_args(Forcing))
-    summer = _summer_fraction(forcing, model.summer_days)
+    summer = summer_fraction(forcing, model.summer_days)
     mean, amplitude = (model.prey[name].to_numpy() for name in ("growth_rate", "growth_amplitude"))
     return pd.DataFrame(
         {
             "summer": mean * (1 + amplitude * (1 - summer) / summer),
             "winter": mean * (1 - amplitude),
+        },
+        index=model.prey.index,
+    )
+
+
+def competition_by_season(model: Model, forcing: Forcing) -> pd.DataFrame:
+    """Each prey's β at the height of summer and of winter. Its yearly mean is ``competition``."""
+    summer = summer_fraction(forcing, model.summer_days)
+    mean, amplitude = (model.prey[c].to_numpy() for c in ("competition", "competition_amplitude"))
+    return pd.DataFrame(
+        {
+            "summer": mean * (1 - amplitude),
+            "winter": mean * (1 + amplitude * summer / (1 - summer)),
         },
         index=model.prey.index,
     )

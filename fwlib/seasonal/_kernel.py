@@ -29,7 +29,7 @@ Wide = Any  # A number in lanes, or an array of them.
 _Function = TypeVar("_Function", bound=Callable[..., object])
 
 # The status of a lane.
-RUNNING, FINISHED, BLEW_UP, STALLED = range(4)
+RUNNING, FINISHED, BLEW_UP, STALLED, PAUSED = range(5)
 
 CEILING = 1e12  # g/ha: a hundred tonnes on each square metre.
 MOST_STEPS_A_YEAR = 200_000
@@ -71,6 +71,7 @@ class System(NamedTuple):
     own_mean: Floats  # By species: r of a prey, −m of a predator.
     own_swing: Floats
     crowding: Floats  # By species: β or g.
+    crowding_swing: Floats
     per_gram: Floats  # By predator: 1/M.
     handling: Floats
     constant_mean: Floats  # By predator: its rates on all constant food together.
@@ -129,6 +130,7 @@ def _widen(s: System, lanes: tuple[int, ...]) -> System:
         across(s.own_mean, lanes),
         across(s.own_swing, lanes),
         across(s.crowding, lanes),
+        across(s.crowding_swing, lanes),
         across(s.per_gram, lanes),
         across(s.handling, lanes),
         across(s.constant_mean, lanes),
@@ -147,7 +149,8 @@ def _widen(s: System, lanes: tuple[int, ...]) -> System:
 def _change(s: System, signal: Wide, y: Wide, out: Wide) -> None:
     """Write eq. 2 into ``out``, for the biomasses ``y`` and a seasonal signal from −1 to 1."""
     for k in range(y.size):
-        out[k] = s.own_mean[k] + s.own_swing[k] * signal - s.crowding[k] * y[k]
+        crowding = s.crowding[k] + s.crowding_swing[k] * signal
+        out[k] = s.own_mean[k] + s.own_swing[k] * signal - crowding * y[k]
     for i in range(s.per_gram.size):
         alpha = s.constant_mean[i] + s.constant_swing[i] * signal
         for j in range(s.first_link[i], s.first_link[i + 1]):
@@ -181,14 +184,14 @@ def _drop_dead_links(s: System, y: Floats) -> None:
 
 
 @_compiled
-def _plan_step(lane: int, p: Any, step: Floats, step_summer: float, years: float) -> None:
+def _plan_step(lane: int, p: Any, step: Floats, step_summer: float, until: float) -> None:
     """Choose where a lane's next step ends, and note the seasonal signal at each stage."""
     held, p.switch = 0.0, math.inf
     if step_summer:
         year = np.floor(p.time)
         autumn = year + step_summer
         held, p.switch = (1.0, autumn) if p.time < autumn else (-1.0, year + 1)
-    p.end = min(p.time + p.wanted, p.switch, years)
+    p.end = min(p.time + p.wanted, p.switch, until)
     h = step[_H, lane] = p.end - p.time
     for stage in range(7):
         time = p.end if _NODES[stage] == 1 else p.time + _NODES[stage] * h
@@ -339,11 +342,15 @@ def advance(
     state: State,
     lanes: tuple[int, ...],
     times: Floats,
+    until: float,
     tolerance: float,
     threshold: float,
     most_steps: int,
 ) -> None:
-    """Take up to ``most_steps`` steps in each running lane. ``lanes`` numbers them from 0."""
+    """Take up to ``most_steps`` steps in each running lane. ``lanes`` numbers them from 0.
+
+    A lane pauses at ``until``, unless that is the last of the ``times``.
+    """
     wide = _widen(system, lanes)
     y, new, errors = across(state.y, lanes), across(state.new, lanes), across(state.errors, lanes)
     slopes, curves = across(state.slopes, lanes), across(state.curves, lanes)
@@ -356,7 +363,7 @@ def advance(
             by_lane[_H, lane] = by_lane[_TAKEN, lane] = 0.0
             if progress[lane].status == RUNNING:
                 running = True
-                _plan_step(lane, progress[lane], by_lane, system.step_summer, times[-1])
+                _plan_step(lane, progress[lane], by_lane, system.step_summer, until)
         if not running:
             return
 
@@ -392,6 +399,8 @@ def advance(
                     known, died = 0, True
                 if p.end == p.switch:
                     known = 0
+                if p.end == until and p.status == RUNNING:
+                    p.status = PAUSED
                 if np.floor(p.end) > np.floor(p.time):
                     p.steps_this_year = 0
                 p.time, by_lane[_TAKEN, lane] = p.end, 1.0

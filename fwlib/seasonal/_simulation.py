@@ -9,7 +9,7 @@ import pandas as pd
 
 from fwlib._checks import check_between, check_choice, refuse
 from fwlib._model import Model
-from fwlib.errors import InputError, SimulationError
+from fwlib.errors import InputError
 from fwlib.seasonal._equations import Vector
 from fwlib.seasonal._forcing import Forcing
 
@@ -25,7 +25,7 @@ class Run:
     Attributes:
         biomass: In g/ha. A row for each ``time`` (years), a column for each dynamic species.
         extinction_times: In years, for the extinct species only, earliest first. A species that
-            starts below the threshold has time 0.
+            starts below the threshold has time 0, and one that is removed has the time of that.
     """
 
     biomass: pd.DataFrame
@@ -92,9 +92,7 @@ def simulate(
     limits = checked_limits(years, forcing, tolerance, extinction_threshold, samples_per_year)
     problem = _solver.prepare(model, forcing)
     times = _output_times(float(years), float(samples_per_year), len(problem.species))
-    (solution,) = _solver.solve([problem], times, *limits)
-    if isinstance(solution, SimulationError):
-        raise solution
+    (solution,) = _solver.solve_all([problem], times, *limits)
     lost = pd.Series(solution.extinct_at, index=problem.species, name="extinction_time").dropna()
     return Run(
         pd.DataFrame(solution.biomass, pd.Index(times, name="time"), problem.species, copy=False),

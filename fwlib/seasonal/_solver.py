@@ -3,17 +3,19 @@
 import math
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from fwlib._change import Change
 from fwlib._model import Model
 from fwlib._seasons import DAYS_PER_YEAR
-from fwlib.errors import SimulationError
+from fwlib.errors import InputError, SimulationError
 from fwlib.seasonal import _kernel
-from fwlib.seasonal._equations import Vector, handling_in_use, link_positions
-from fwlib.seasonal._forcing import Forcing, mean_and_swing, seasonal_growth
+from fwlib.seasonal._equations import Vector, handling_in_use, link_positions, timetable
+from fwlib.seasonal._forcing import Forcing, competition_by_season, mean_and_swing, seasonal_growth
 
 LANES = 8  # Models advanced side by side. Eight floats fill the widest vector registers.
 # Steps times (links + species) between returns to Python, which is where Ctrl-C is noticed.
@@ -27,13 +29,17 @@ class Problem:
     species: pd.Index
     start: Vector
     system: _kernel.System
+    changes: tuple[Change, ...]
 
     @property
     def shape(self) -> Hashable:
         """What problems must share to be solved side by side."""
         s = self.system
+        moments = frozenset((c.start, c.duration, c.every) for c in self.changes) - {
+            (0, None, None)
+        }
         links = s.first_link.tobytes(), s.link_prey.tobytes()
-        return len(self.start), links, s.efficiency, s.step_summer
+        return len(self.start), links, s.efficiency, s.step_summer, moments
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,17 +51,24 @@ class Solution:
 
 
 def prepare(model: Model, forcing: Forcing) -> Problem:
+    if model.step_only and forcing != "step":
+        raise InputError(
+            "This model changes the length of the seasons, and the sinusoid gives each of them "
+            'half of the year. Run it with forcing="step".'
+        )
     predators, n = model.predators, len(model.predators)
     eater, eaten = link_positions(model)
     mean, swing = mean_and_swing(model.links)
     growth_mean, growth_swing = mean_and_swing(seasonal_growth(model, forcing))
+    beta_mean, beta_swing = mean_and_swing(competition_by_season(model, forcing))
     constant = eaten >= len(model.prey)
     order = np.lexsort((eaten, eater))
     order = order[~constant[order]]
     system = _kernel.System(
         own_mean=np.concatenate([-predators["mortality"], growth_mean]),
         own_swing=np.concatenate([np.zeros(n), growth_swing]),
-        crowding=np.concatenate([predators["self_regulation"], model.prey["competition"]]),
+        crowding=np.concatenate([predators["self_regulation"], beta_mean]),
+        crowding_swing=np.concatenate([np.zeros(n), beta_swing]),
         per_gram=1 / predators["body_mass"].to_numpy(),
         handling=handling_in_use(model),
         constant_mean=np.bincount(eater[constant], mean[constant], n).astype(float),
@@ -69,7 +82,7 @@ def prepare(model: Model, forcing: Forcing) -> Problem:
         searchers=np.empty(n),
     )
     start = np.concatenate([predators["initial_biomass"], model.prey["initial_biomass"]])
-    return Problem(predators.index.append(model.prey.index), start, system)
+    return Problem(predators.index.append(model.prey.index), start, system, model.changes)
 
 
 def solve(
@@ -93,11 +106,36 @@ def solve(
     state = _kernel.State(progress, y, np.where(y == 0, 0.0, np.nan), *space)
 
     steps = max(1, _WORK_PER_CALL // (len(system.link_prey) + n))
-    while (progress["status"] == _kernel.RUNNING).any():
-        if not wanted():
-            raise KeyboardInterrupt
-        _kernel.advance(system, state, tuple(range(width)), times, tolerance, threshold, steps)
+    lanes, end = tuple(range(width)), float(times[-1])
+    scenarios = [timetable(problem.species, problem.changes) for problem in problems]
+    moments = {(c.start, c.duration, c.every): c for c in problems[0].changes}
+    switches = {time for change in moments.values() for time in change.switches(end)}
+    for begin, until in pairwise(sorted({0.0, *switches, end})):  # No change falls within a step.
+        progress["status"][progress["status"] == _kernel.PAUSED] = _kernel.RUNNING
+        for lane, (problem, scenario) in enumerate(zip(problems, scenarios, strict=True)):
+            factor, harvest, removed = scenario((begin + until) / 2)
+            system.own_mean[:, lane] = problem.system.own_mean * factor - harvest
+            system.own_swing[:, lane] = problem.system.own_swing * factor
+            gone = (removed > 0) & (y[:, lane] > 0)
+            y[gone, lane], state.extinct_at[gone, lane] = 0.0, begin
+        while (progress["status"] == _kernel.RUNNING).any():
+            if not wanted():
+                raise KeyboardInterrupt
+            _kernel.advance(system, state, lanes, times, until, tolerance, threshold, steps)
     return [_outcome(problem, state, lane) for lane, problem in enumerate(problems)]
+
+
+def solve_all(
+    problems: Sequence[Problem], times: Vector, tolerance: float, threshold: float
+) -> list[Solution]:
+    """Integrate any number of problems of one shape, and raise the first failure."""
+    solutions = []
+    for first in range(0, len(problems), LANES):
+        for outcome in solve(problems[first : first + LANES], times, tolerance, threshold):
+            if isinstance(outcome, SimulationError):
+                raise outcome
+            solutions.append(outcome)
+    return solutions
 
 
 def _outcome(problem: Problem, state: _kernel.State, lane: int) -> Solution | SimulationError:

@@ -15,6 +15,8 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 import fwlib
+from fwlib.seasonal._equations import link_positions
+from fwlib.seasonal._forcing import mean_and_swing
 
 ROUNDS = 9
 FIRST_CALL = """
@@ -27,8 +29,23 @@ print(time.perf_counter() - start)
 
 
 def baseline(model, times):
+    """Eq. 2 in vectorised NumPy: leaner than `seasonal.equations`, which has scenarios too."""
+    i, k = link_positions(model)
+    columns = ["body_mass", "mortality", "self_regulation", "handling_time"]
+    M, m, g, h = model.predators[columns].to_numpy().T.copy()
+    r, beta = model.prey[["growth_rate", "competition"]].to_numpy().T.copy()
+    mean, swing = mean_and_swing(model.links)
+    n, constant_food = len(M), np.ones(len(model.constant_food))
+
+    def change(t, biomass):
+        C, R, signal = biomass[:n], biomass[n:], np.sin(2 * np.pi * t)
+        found = (mean + swing * signal) * np.concatenate([R, constant_food])[k]
+        f = found / (1 + h * np.bincount(i, found, n))[i]
+        dC = C * (-m - g * C + model.efficiency * np.bincount(i, f, n) / M)
+        dR = R * (r * (1 + signal) - beta * R) - np.bincount(k, f * (C / M)[i])[: len(R)]
+        return np.concatenate([dC, dR])
+
     start = model.species["initial_biomass"].to_numpy()
-    change = fwlib.seasonal.equations(model)
     return solve_ivp(change, (0, times[-1]), start, t_eval=times, rtol=1e-6, atol=1e-6).y.T
 
 

@@ -70,7 +70,7 @@ def test_a_file_saved_again_by_a_windows_editor_opens(encoding, path):
         ('"mortality": 0.05', '"mortality": NaN', "'owl': mortality is empty"),
         ('"mortality": 0.05', '"mortality": 1e999', "'owl': mortality is inf"),
         ('"mortality": 0.05', '"mortality": [1, 2]', r"'owl': mortality is \[1"),
-        ('"mortality": 0.05', '"mortality": 0,05', "line 12, column .* not valid JSON"),
+        ('"mortality": 0.05', '"mortality": 0,05', "line 14, column .* not valid JSON"),
         ('"mortality": 0.05', '"mortality": 1, "mortality": 2', "'owl' gives 'mortality' twice"),
         ('"species": "owl"', '"species": ["owl"]', r"row 1: species is \['owl'\]"),
         ('"prey": "vole"', '"prey": ["vole"]', r"row 1: prey is \['vole'\]"),

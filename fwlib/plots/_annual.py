@@ -1,0 +1,90 @@
+"""Annual cycles: their stability, and who is kept out of them."""
+
+from collections.abc import Mapping
+
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.patches import Circle
+from matplotlib.ticker import LogLocator, NullLocator, PercentFormatter
+
+from fwlib import seasonal
+from fwlib.errors import InputError
+from fwlib.plots._style import (
+    BLUE,
+    COLOURS,
+    GREEN,
+    GREY,
+    INK,
+    SEASON_COLOURS,
+    VERMILION,
+    WIDTH,
+    log_axes,
+    short_names,
+    styled,
+)
+from fwlib.seasonal import AnnualCycle
+
+
+@styled
+def multipliers(cycles: Mapping[str, AnnualCycle]) -> Figure:
+    """The Floquet multipliers of named cycles, side by side, each with the unit circle."""
+    size = WIDTH, 0.8 + min(3.2, (WIDTH - 0.8) / len(cycles))
+    figure, grid = plt.subplots(1, len(cycles), figsize=size, sharey=True, squeeze=False)
+    values = [cycle.multipliers["multiplier"].to_numpy() for cycle in cycles.values()]
+    reach = 1.12 * max([1, *np.abs(np.concatenate(values))])
+    for axes, title, points in zip(grid[0], cycles, values, strict=True):
+        axes.add_patch(Circle((0, 0), 1, fill=False, color=GREY))
+        colours = np.where(np.abs(points) < 1, BLUE, VERMILION).tolist()
+        axes.scatter(points.real, points.imag, 18, colours, alpha=0.7, linewidths=0, zorder=3)
+        axes.set(title=title, xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
+        axes.set_xlabel("Real part")
+    grid[0, 0].set_ylabel("Imaginary part")
+    return figure
+
+
+@styled
+def exclusion(cycle: AnnualCycle, most: int = 40) -> Figure:
+    """For each absent prey: growth against predation, who takes it, and in which season.
+
+    Of more than ``most`` such prey, those with the lowest invasion rates are shown.
+    """
+    rates = seasonal.invasion_rates(cycle).query("predation > 0").iloc[:most]
+    if rates.empty:
+        raise InputError("No prey that is absent from this cycle is eaten, so there is no figure.")
+    budget = seasonal.growth_budget(cycle).query("term == 'predation'").droplevel("term")
+    taken = -budget["year"].unstack(fill_value=0).loc[rates.index]
+    shares = taken.div(rates["predation"], axis="index")
+    names, rows = short_names(cycle.model), np.arange(len(rates))
+    figure, (a, b, c) = plt.subplots(
+        1, 3, figsize=(WIDTH, 1.7 + 0.17 * len(rates)), sharey=True, width_ratios=(3, 3, 1.7)
+    )
+    a.hlines(rows, rates["growth"], rates["predation"], color=GREY, linewidth=0.8)
+    a.plot(rates["growth"], rows, "o", color=GREEN, ms=4.5, label="growth")
+    a.plot(rates["predation"], rows, "D", color=INK, ms=3.5, label="predation")
+    log_axes(a, "x")
+    a.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
+    a.xaxis.set_minor_locator(NullLocator())
+    a.set_yticks(rows, names[rates.index], size=8)
+    a.set(title="A  How much", xlabel="Rate (1/y)", ylim=(len(rows) - 0.4, -0.6))
+
+    main = shares.sum().nlargest(len(COLOURS)).loc[lambda total: total > 0].index
+    parts = [(names[p], shares[p], colour) for p, colour in zip(main, COLOURS, strict=False)]
+    if (rest := shares.drop(columns=main).sum(axis="columns")).any():
+        parts.append(("other predators", rest, GREY))
+    left = np.zeros(len(rows))
+    for label, share, colour in parts:
+        b.barh(rows, share, 0.8, left, color=colour, label=label)
+        left = left + share.to_numpy()
+    winter = -budget["winter"].groupby("species").sum()[rates.index] / rates["predation"]
+    c.plot(winter, rows, "s", color=SEASON_COLOURS["winter"], ms=3.5, clip_on=False)
+    c.axvline(0.5, color=GREY, linewidth=0.7)
+    b.set(title="B  By whom", xlabel="Share of the predation")
+    c.set(title="C  When", xlabel=f"Share in {cycle.model.seasons[1]}")
+    for axes in b, c:
+        axes.set(xlim=(0, 1), xticks=[0, 0.5, 1])
+        axes.xaxis.set_major_formatter(PercentFormatter(1))
+    handles = [*a.lines, *b.containers]
+    labels = ["growth", "predation", *(label for label, _, _ in parts)]
+    figure.legend(handles, labels, loc="outside upper center", ncols=5)
+    return figure

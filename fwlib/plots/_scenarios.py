@@ -1,0 +1,123 @@
+"""The outcomes of many scenarios at once."""
+
+from collections.abc import Mapping
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
+
+from fwlib._checks import require_species
+from fwlib._model import Model
+from fwlib.plots._style import (
+    BLUE,
+    GREY,
+    INK,
+    LEVEL_COLOURS,
+    VERMILION,
+    WIDTH,
+    add_legend,
+    log_axes,
+    short_names,
+    styled,
+)
+
+_DIVERGING = LinearSegmentedColormap.from_list("change", [VERMILION, "white", BLUE])
+_SEQUENTIAL = LinearSegmentedColormap.from_list("amount", ["#f4f4f4", BLUE])
+_WIDEST = 2  # In doublings. Larger changes get the colour of this one.
+
+
+@styled
+def effects(ratios: pd.DataFrame, model: Model) -> Figure:
+    """A table from `fwlib.seasonal.relative_biomass`: members across, and species down.
+
+    A member named after a species gets its common name. Saved and lost species are marked.
+    """
+    names = short_names(model)
+    require_species(ratios.columns, names.index, "modelled species")
+    values = ratios.to_numpy().T
+    figure, axes = plt.subplots(figsize=(WIDTH, 2.2 + 0.125 * len(values)))
+    doublings = np.log2(values.clip(2.0**-_WIDEST, 2.0**_WIDEST))
+    colours = _DIVERGING.with_extremes(bad="#e4e4e4")
+    image = axes.imshow(doublings, colours, aspect="auto", vmin=-_WIDEST, vmax=_WIDEST)
+    for where, marker, label in (np.isinf(values), "+", "saved"), (values == 0, "x", "lost"):
+        axes.plot(*np.nonzero(where)[::-1], marker, color=INK, ms=4.5, label=label)
+    axes.plot([], [], "s", color="#e4e4e4", ms=8, label="extinct either way")
+    axes.set_yticks(range(len(values)), names[ratios.columns], size=7.5)
+    members = [names.get(member, str(member)) for member in ratios.index]
+    axes.set_xticks(range(len(members)), members, size=7.5, rotation=90)
+    axes.tick_params(length=0, labeltop=len(values) > 40)
+    axes.spines[:].set_visible(False)
+    bar = figure.colorbar(image, shrink=min(1, 25 / len(values)), aspect=14, extend="both")
+    bar.set_ticks(range(-2, 3), labels=["¼", "½", "1", "2", "4"])
+    bar.set_label("Biomass, relative to the reference")
+    add_legend(figure, loc="outside upper center", ncols=3)
+    return figure
+
+
+@styled
+def grid_map(
+    panels: Mapping[str, pd.DataFrame],
+    xlabel: str,
+    ylabel: str,
+    label: str,
+    notes: Mapping[str, pd.DataFrame] | None = None,
+) -> Figure:
+    """Named tables of amounts from 0 up, as shaded grids, one above the other.
+
+    Each cell shows its amount, or the text that ``notes`` has for it.
+    """
+    rows = sum(map(len, panels.values()))
+    figure, grid = plt.subplots(
+        len(panels), figsize=(WIDTH, 0.5 + 0.55 * len(panels) + 0.33 * rows), squeeze=False
+    )
+    top = max(float(table.max().max()) for table in panels.values()) or 1
+    for axes, (title, table) in zip(grid[:, 0], panels.items(), strict=True):
+        values = table.to_numpy(float)
+        image = axes.imshow(values, _SEQUENTIAL, aspect="auto", vmin=0, vmax=top)
+        texts = notes[title].reindex_like(table) if notes else table.map("{:.3g}".format)
+        for (row, column), text in np.ndenumerate(texts.to_numpy()):
+            colour = "white" if values[row, column] > 0.65 * top else INK
+            axes.text(column, row, str(text), ha="center", va="center", size=8, color=colour)
+        for axis, ticks in (axes.xaxis, table.columns), (axes.yaxis, table.index):
+            labels = [f"{tick:g}" if isinstance(tick, float) else str(tick) for tick in ticks]
+            axis.set_ticks(range(len(ticks)), labels)
+        axes.set_title(title)
+        axes.tick_params(length=0)
+        axes.spines[:].set_visible(False)
+    grid[-1, 0].set_xlabel(xlabel)
+    figure.supylabel(ylabel, size=9)
+    figure.colorbar(image, ax=grid[:, 0], label=label, aspect=25)
+    return figure
+
+
+@styled
+def intervals(outlook: pd.DataFrame, model: Model) -> Figure:
+    """Rows of `fwlib.seasonal.outlook`, in their order, with the model's starting biomasses."""
+    names, about = short_names(model), model.species
+    require_species(outlook.index, names.index, "modelled species")
+    rows, start = np.arange(len(outlook)), about["initial_biomass"][outlook.index]
+    colours = about["level"][outlook.index].map(LEVEL_COLOURS).tolist()
+    figure, (chance, biomass) = plt.subplots(
+        1, 2, figsize=(WIDTH, 1.1 + 0.15 * len(rows)), sharey=True, width_ratios=(1, 2.2)
+    )
+    chance.barh(rows, outlook["persistence"], 0.7, color=colours)
+    chance.set_yticks(rows, names[outlook.index], size=8)
+    chance.set(xlim=(0, 1), ylim=(len(rows) - 0.4, -0.6), xlabel="Chance of persisting")
+    chance.xaxis.set_major_formatter(PercentFormatter(1))
+
+    shown = pd.concat([start, outlook["median"], outlook["high"]])
+    floor = max(shown[shown > 0].min(), start[start > 0].min() / 100) / 3
+    low, high = (outlook[end].clip(lower=floor) for end in ("low", "high"))
+    biomass.hlines(rows, low, high, color=colours, linewidth=2.5, alpha=0.6)
+    biomass.plot([], [], color=GREY, linewidth=2.5, alpha=0.6, label="interval")
+    biomass.plot(
+        outlook["median"].where(lambda m: m > floor), rows, "o", color=INK, ms=3, label="median"
+    )
+    biomass.plot(start, rows, "|", color=VERMILION, ms=7, mew=1.5, label="observed")
+    log_axes(biomass, "x")
+    biomass.set(xlim=(floor, None), xlabel="Biomass (g/ha)")
+    add_legend(figure, loc="outside upper center", ncols=3)
+    return figure

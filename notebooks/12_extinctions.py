@@ -1,0 +1,209 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#     notebook_metadata_filter: fwlib,-jupytext.text_representation
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Why species go extinct
+#
+# *Beyond the paper: it takes up §6.1 and §6.3.*
+#
+# The simulations lose up to 25 prey that really do live in the forest. A run shows *that* they go. This
+# chapter asks who is responsible, in which season, and whether the survivors are as safe as they look.
+# It uses the shipped models, and mostly type I with `model` regulation, where the sums are simplest.
+
+# %%
+import numpy as np
+import pandas as pd
+
+import fwlib
+from fwlib import plots, seasonal
+
+models = {
+    f"Type {response}, {rule}": fwlib.datasets.bialowieza_model(response, rule)
+    for response in ("I", "II")
+    for rule in ("model", "data")
+}
+model = models["Type I, model"]
+names = model.species["common_name"]
+tit = "Parus_major"
+
+# %% [markdown]
+# ## The year that repeats itself
+#
+# Take the biomasses $x$ of one spring, run the model for a year, and call next spring's $P(x)$. An annual
+# cycle is a spring that gives itself back:
+#
+# $$
+# P(x^*) = x^*
+# $$
+#
+# A long run only creeps towards $x^*$. `annual_cycle` runs for a century to get near, and then solves
+# this equation by Newton's method, leaving out any species for which it has no positive solution.
+
+# %%
+cycles = {label: seasonal.annual_cycle(m) for label, m in models.items()}
+cycle = cycles["Type I, model"]
+again = fwlib.simulate(cycle.model, years=50).biomass[cycle.present]
+drift = (again.loc[50] / again.loc[0] - 1).abs()
+print(cycle)
+print(f"Started on it, {(drift < 1e-4).sum()} are within 0.01% of it 50 years later.")
+
+# %% [markdown]
+# The cycle has 115 species, yet [117 were alive](08_simulations.ipynb) at year 100. We will come back to
+# the other two.
+#
+# ## How fast does the community return?
+#
+# Nudge the biomasses off the cycle by a small $\delta$. A year later the difference is $J\delta$, where
+# $J$ is the matrix of the derivatives of $P$. Its eigenvalues $\mu$ are the *Floquet multipliers*: each
+# is the factor by which one pattern of disturbance is multiplied in a year.
+#
+# - If all of them lie inside the unit circle, the cycle is stable. The slowest pattern shrinks by a
+#   factor of $e$ in $-1 / \ln \lvert\mu\rvert$ years, the *return time*.
+# - A negative or complex multiplier makes the disturbance swing as it fades. If one of those reached the
+#   circle, the swing would last, and the community would have a multi-year cycle.
+
+# %% mystnb={"figure": {"caption": "Floquet multipliers of the four annual cycles, one for each species present. All lie inside the unit circle, and nearly all on the positive real axis, where nothing swings."}, "image": {"alt": "Four unit circles. In each, the points form a line from the centre towards the right edge, and none is near the top, bottom or left."}}
+plots.multipliers(cycles)
+
+
+# %% tags=["hide-input"]
+def stability(c):
+    return {
+        "species on the cycle": len(c.present),
+        "return time (years)": f"{c.return_time:.0f}",
+        "slowest species": names[c.multipliers["species"][0]],
+        "patterns that halve within a year": (c.multipliers["modulus"] < 0.5).sum(),
+        "largest multiplier that swings": f"{1 - c.cycle_margin:.2f}",
+    }
+
+
+pd.DataFrame({label: stability(c) for label, c in cycles.items()})
+
+# %% [markdown]
+# Most of the community forgets a disturbance within a year. The slow part is usually the bison, which
+# breeds at 0.17 a year and is hardly hunted, so that it returns in 1/0.17 ≈ 6 years. In the last variant
+# the middle spotted woodpecker is far slower, because it only just holds on.
+#
+# The paper suspects that predator self-regulation leaves too much damping for multi-year cycles. The
+# multipliers say by how much: a swing loses at least 93% of its size each year. The forest, as modelled,
+# is nowhere near cycling. [What if](13_what_if.ipynb#what-would-it-take-to-get-multi-year-cycles) finds
+# out what it would take.
+#
+# ## Could a lost species come back?
+#
+# Release a few great tits on the cycle. They are too few to crowd each other or to feed a predator, so
+# only two terms of eq. 2 act on them: their growth, and the toll of each predator $i$. Over a year, their
+# log biomass changes by the *invasion growth rate*
+#
+# $$
+# \lambda_k = \int_0^1 r_k(t)\,dt \;-\; \sum_i \int_0^1 \frac{a_{ki}(t)}{1 + h_i \alpha_i(t)}\,\frac{C_i(t)}{M_i}\,dt
+# $$
+#
+# Here $\alpha_i$ is all the food that the predator finds (eq. 8). Under type I, $h_i = 0$ and $a$ is
+# $\gamma$. The integrals split by predator and by season, so we can write the tit's accounts.
+
+# %%
+accounts = seasonal.growth_budget(cycle).loc[tit].rename(names, level="partner")
+accounts = accounts.sort_values("year", key=abs, ascending=False)
+accounts.loc[("total", ""), :] = accounts.sum()
+accounts.round(2)
+
+# %% [markdown]
+# The tit gains 4.28 a year and loses 4.35, three fifths of it to the sparrowhawk. It ends each summer well
+# ahead, and each winter takes a little more than that back. So a small population shrinks by about 6% a
+# year, and has no way back. Here are the accounts of every prey that the cycle lacks.
+
+# %% mystnb={"figure": {"caption": "The 27 prey that are absent from the type I `model` cycle, lowest invasion rate at the top. A prey is kept out because its predation (diamond) exceeds its growth (dot)."}, "image": {"alt": "Three panels with a row for each prey. Predation exceeds growth by up to ten times. Most prey lose the largest share to one predator, often the sparrowhawk or goshawk, and most lose more in winter than in summer."}}
+plots.exclusion(cycle)
+
+# %% tags=["hide-input"]
+rates = {label: seasonal.invasion_rates(c) for label, c in cycles.items()}
+
+
+def blame(table):
+    hawks = table["main_predator"].isin(["Accipiter_nisus", "Accipiter_gentilis"])
+    return {
+        "absent prey": len(table),
+        "could invade": (table["rate"] > 0).sum(),
+        "taken mainly by sparrowhawk or goshawk": hawks.sum(),
+        "could return if spared by their main predator": (
+            table["needs"] == "one"
+        ).sum(),
+        "gain in summer, and lose it in winter": (table["summer"] > 0).sum(),
+    }
+
+
+pd.DataFrame({label: blame(table) for label, table in rates.items()})
+
+# %% [markdown]
+# No loss is an accident of the start: in no variant could any of these prey return. And the blame is
+# narrow. The two hawks are the main predator of over half of them, and for most, one predator tips the
+# balance.
+#
+# Winter does much of the harm, for two reasons. Prey hardly grow then. And a discovery rate is an intake
+# divided by the prey's density (eq. 6), so a bird that is scarce in winter but still shows up in a hawk's
+# diet gets a very high one. The hawk, fed by its other prey, never lets up. This is the
+# [apparent competition](03_model.ipynb#a-web-of-three-species) of our first three species.
+#
+# ## Alive at year 100, and doomed
+#
+# A rate just below zero takes a long time to act. These species are still there after a century, but not
+# on the cycle. Falling at the rate $\lambda$, each should reach the extinction threshold of $10^{-6}$
+# g/ha after $\ln(\text{biomass} / 10^{-6}) / \lvert\lambda\rvert$ more years. A run of 3,000 years tests that.
+
+# %% tags=["hide-input"]
+long_runs, doomed = {}, {}
+for label, c in cycles.items():
+    run = long_runs[label] = fwlib.simulate(models[label], 3000, samples_per_year=1)
+    print(f"{label}: same species as the cycle? {run.persisting.equals(c.present)}")
+    for name, biomass in c.fading.items():
+        rate = rates[label]["rate"][name]
+        doomed[label, names[name]] = {
+            "g/ha at year 100": f"{biomass:.2g}",
+            "invasion rate (1/y)": f"{rate:.4f}",
+            "predicted end (year)": round(100 + np.log(biomass / 1e-6) / -rate, -1),
+            "simulated end (year)": round(run.extinction_times[name], -1),
+        }
+pd.DataFrame(doomed).T.convert_dtypes()
+
+# %% [markdown]
+# All four go, and no other species does. Three end within about a decade of the prediction. The green
+# woodpecker goes centuries sooner: its rate is so near zero that even slight crowding, which the
+# prediction leaves out, speeds its fall. The roe deer is the one to note: under
+# type II with `model`, one of the forest's commonest ungulates counts as a survivor only because the run
+# stops at year 100.
+#
+# ## Test: put them back
+#
+# The sign of $\lambda$ should predict a reintroduction. So far every sign is negative, so we also make a
+# forest in which some are not, by removing the sparrowhawk in year 100. Then we release each absent prey,
+# on its own, at 0.0001 g/ha, and look again 30 years later.
+
+# %%
+no_hawk = seasonal.annual_cycle(seasonal.remove(model, "Accipiter_nisus", year=100))
+results = []
+for c in (cycle, no_hawk):
+    predicted = seasonal.invasion_rates(c)["rate"].drop(
+        "Accipiter_nisus", errors="ignore"
+    )
+    trials = {k: seasonal.start_from(c.model, {k: 1e-4}) for k in predicted.index}
+    ends = fwlib.ensemble(trials, years=30, progress=False).final_biomass
+    results += [(rate > 0, ends[k][k] > 1e-4) for k, rate in predicted.items()]
+pd.crosstab(*zip(*results, strict=True), rownames=["λ > 0"], colnames=["it grew"])
+
+# %% [markdown]
+# The sign is right every time.
+#
+# All of this works for any model, and `growth_budget` has the accounts of the species that persist too.
+# For your own web, a strongly negative rate tells you which numbers to check: that predator's share of
+# that prey, and the prey's density, in that season.
+#
+# Next: [what if the forest changes?](13_what_if.ipynb)

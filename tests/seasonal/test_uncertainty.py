@@ -1,0 +1,76 @@
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from invented import assert_same_model, lone_prey, shuffled, web
+
+import fwlib
+from fwlib import seasonal
+from fwlib.errors import InputError
+
+
+def test_the_factors_have_the_stated_mean_and_error():
+    crowd = pd.DataFrame({"group": "birds", "density_mean": 2.0}, [f"p{k}" for k in range(20_000)])
+    large = replace(web(), prey=pd.concat([web().prey, crowd]))
+    factors = seasonal.resample(large, 0, density_error=0.5).prey["density_mean"].dropna() / 2
+    assert (factors.mean(), factors.std()) == pytest.approx((1, 0.5), abs=0.02)
+
+
+def test_a_draw_keeps_sums_zeros_gaps_and_traits():
+    old, new = web(), seasonal.resample(web(), 3)
+    sums = [each.diets.groupby("predator").sum().to_numpy() for each in (old, new)]
+    assert sums[1] == pytest.approx(sums[0])
+    assert (new.diets == 0).equals(old.diets.sort_index() == 0)
+    assert new.diets["summer"]["owl", "vole"] != 50
+    assert new.prey.isna().equals(old.prey.sort_index().isna())
+    changed = new.predators.columns[
+        (new.predators != old.predators).any() & old.predators.notna().any()
+    ]
+    assert changed.tolist() == ["density_spring", "density_autumn", "biomass_autumn"]
+    per_head = new.predators["biomass_autumn"] / new.predators["density_autumn"]
+    assert per_head.tolist() == pytest.approx([500, 200])
+
+
+def test_no_error_changes_nothing_and_row_order_does_not_matter():
+    exact = seasonal.resample(web(), 1, density_error=0, diet_error=0)
+    assert_same_model(fwlib.parameterise(exact), fwlib.parameterise(web()))
+    one, other = (seasonal.resample(each, 5) for each in (web(), shuffled(web(), 0)))
+    assert_same_model(fwlib.parameterise(one), fwlib.parameterise(other))
+
+
+def test_draws_depend_on_the_seed_alone():
+    def draws(count, **options):
+        return list(seasonal.draw_models(web(), count, "I", **options))
+
+    few, more = draws(3, workers=1), draws(5, workers=2)
+    for one, other in zip(few, more[:3], strict=True):
+        assert_same_model(one, other)
+    starts = {
+        model.prey["initial_biomass"]["vole"] for model in [*more, *draws(2, seed=1, workers=1)]
+    }
+    assert (len(starts), few[0].response) == (7, "I")
+
+
+def test_the_outlook_of_members_with_known_ends():
+    members = [lone_prey(growth=r, competition=0.01, amplitude=0) for r in (-1, 1, 2, 3, 4)]
+    with pytest.warns(RuntimeWarning, match="1 of 6 members failed"):
+        runs = fwlib.ensemble([*members, lone_prey(competition=0)], progress=False)
+    expected = [5, 0.8, np.sqrt(0.8 * 0.2 / 5), 100, 200, 300]
+    assert seasonal.outlook(runs, level=0.5).loc["vole"].tolist() == pytest.approx(
+        expected, rel=1e-5
+    )
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"draws": 0}, "draws is 0"),
+        ({"density_error": -0.1}, "density_error is -0.1"),
+        ({"diet_error": 30}, "diet_error is 30. Use a finite number from 0 to 10"),
+        ({"response": "III"}, "response is 'III'"),
+    ],
+)
+def test_an_impossible_setting_is_refused_at_once(options, message):
+    with pytest.raises(InputError, match=message):
+        seasonal.draw_models(web(), **options)
