@@ -28,6 +28,7 @@ bench: $(READY)
 	$(BIN)/python tests/benchmarks/single_run.py
 	$(BIN)/python tests/benchmarks/many_runs.py
 	$(BIN)/python tests/benchmarks/large_webs.py
+	$(BIN)/python tests/benchmarks/companions.py
 
 clean:
 	rm -rf _build .venv

@@ -21,6 +21,11 @@ parts:
         sections:
           - file: notebooks/13b_sampling_error
       - file: notebooks/14_your_web
+  - caption: Companion studies
+    chapters:
+      - file: notebooks/15_feasibility
+      - file: notebooks/16_arctic
+      - file: notebooks/17_cross_mapping
   - caption: Reference
     chapters:
       - file: book/input

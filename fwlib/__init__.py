@@ -5,11 +5,11 @@
 >>> fwlib.simulate(model, years=100)
 <Run of 'Białowieża forest': 117 of 142 species alive at year 100>
 
-The public names are those listed here and in `fwlib.seasonal`, `fwlib.datasets`, `fwlib.plots`,
-`fwlib.report` and `fwlib.errors`. Modules that start with an underscore are private.
+The public names are those listed here and in the `__all__` of each public module. Modules that
+start with an underscore are private.
 """
 
-from fwlib import datasets, errors, seasonal
+from fwlib import arctic, ccm, datasets, errors, feasibility, seasonal
 from fwlib._io.export import write_web
 from fwlib._io.models import load_model, save_model
 from fwlib._io.results import write_run
@@ -26,10 +26,13 @@ __all__ = [
     "Model",
     "Run",
     "__version__",
+    "arctic",
+    "ccm",
     "check_web",
     "datasets",
     "ensemble",
     "errors",
+    "feasibility",
     "load_model",
     "parameterise",
     "read_web",

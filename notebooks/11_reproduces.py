@@ -29,12 +29,12 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from IPython.display import HTML
 from scipy import stats
 from scipy.integrate import solve_ivp
 
 import fwlib
 from fwlib import plots, seasonal
+from fwlib.scorecard import Scorecard
 
 field = fwlib.datasets.bialowieza()
 web = seasonal.fill_gaps(field)
@@ -66,39 +66,19 @@ predators, prey = (metrics[metrics["level"] == x] for x in ("predator", "prey"))
 # that one of the [four departures](#four-departures) touches has its number.
 
 # %% tags=["hide-input"]
-card = []
-
-
-def number(claim, paper, ours, decimals=0):
-    close = "close" if abs(ours / paper - 1) <= 0.05 else "differs"
-    verdict = "reproduced" if round(ours, decimals) == paper else close
-    card.append((claim, f"{paper:g}", f"{ours:.{decimals}f}", verdict))
-
-
-def statement(claim, paper, values, test, form="{}"):
-    """Judge a claim by a test that each of our values passes or fails."""
-    true = np.mean([test(value) for value in values])
-    verdict = "reproduced" if true == 1 else "close" if true >= 0.5 else "differs"
-    card.append((claim, paper, ", ".join(map(form.format, values)), verdict))
+card = Scorecard()
+number, statement, show = card.number, card.statement, card.since
 
 
 def most(claim, shares):
     statement(claim, "most", shares, lambda share: share > 0.5, "{:.0%}")
 
 
-def show(first):
-    table = pd.DataFrame(card[first:], columns=["Claim", "Paper", "Ours", "Verdict"])
-    html = table.to_html(index=False, border=0, classes="scorecard")
-    for verdict in ("reproduced", "close", "differs"):
-        html = html.replace(f"<td>{verdict}<", f'<td class="{verdict}">{verdict}<')
-    return HTML(html)
-
-
 # %% [markdown]
 # ### The web and its structure (§2)
 
 # %% tags=["hide-input"]
-first, counts = len(card), seasonal.season_counts(web)
+first, counts = len(card.rows), seasonal.season_counts(web)
 groups = pd.concat([web.predators["group"], web.prey["group"]])
 others = {"birds": 77, "fish": 14, "amphibians": 6, "reptiles": 3, "crayfish": 1}
 taxa = [*((groups == name).sum() for name in others), (~groups.isin(others)).sum()]
@@ -180,7 +160,7 @@ show(first)
 # ### The parameters (§3–4)
 
 # %% tags=["hide-input"]
-first, archive = len(card), fwlib.datasets.bialowieza_archive()
+first, archive = len(card.rows), fwlib.datasets.bialowieza_archive()
 one, two = runs["I", "model"].model, runs["II", "model"].model
 for model, archived in ((one, archive.type_i), (two, archive.type_ii)):
     error = (model.links.mean(axis="columns") / archived["mean"] - 1).abs()
@@ -228,7 +208,7 @@ show(first)
 # ### The dynamics (§5, §6.3)
 
 # %% tags=["hide-input"]
-first = len(card)
+first = len(card.rows)
 alive = {variant: len(run.persisting) for variant, run in runs.items()}
 percent = [100 * n / len(groups) for n in alive.values()]
 statement(
@@ -306,7 +286,7 @@ show(first)
 # ### The fit to the observations (§5, §6.1–6.2)
 
 # %% tags=["hide-input"]
-first = len(card)
+first = len(card.rows)
 errors = [
     fit.assign(error=fit["log_ratio"].abs()).dropna(subset="error")
     for fit in fits.values()
@@ -403,7 +383,7 @@ show(first)
 # These are the 384 runs of the [last chapter](10_robustness.ipynb), made again.
 
 # %% tags=["hide-input"]
-first, sets = len(card), {}
+first, sets = len(card.rows), {}
 for trio in (["fish", "reptiles", "amphibians"], ["birds", "rodents", "ungulates"]):
     for kinds in [*([kind] for kind in trio), trio]:
         sets[", ".join(kinds)] = groups.index[groups.isin(kinds)].intersection(
@@ -496,10 +476,8 @@ statement(
 show(first)
 
 # %% tags=["hide-input"]
-verdicts = pd.Series([row[-1] for row in card]).value_counts()
-explained = sum(row[-1] == "differs" and "departure" in row[0] for row in card)
-n = verdicts.reindex(["reproduced", "close", "differs"], fill_value=0)
-print("Of {} claims, {} reproduce, {} are close and {} differ.".format(len(card), *n))
+explained = sum(row[-1] == "differs" and "departure" in row[0] for row in card.rows)
+print(card.tally())
 print(f"{explained} of those that differ are down to a departure.")
 
 # %% [markdown]
@@ -701,5 +679,29 @@ pd.DataFrame(panels).map(within_tenfold).rename_axis("within a factor of ten")
 # Its method stands, and so does its main result: a large seasonal web, estimated from field tables with no
 # tuning, holds together at about the observed biomasses. Use eq. 3b for gain and loss alike, and prefer
 # eq. 22 for self-regulation. Those are the defaults of `fwlib`.
+#
+# ## The companion papers
+#
+# Their claims are scored by the same rules, each in its own chapter, and gathered here.
+#
+# ### Saavedra et al. (2016)
+#
+# From [Feasibility](15_feasibility.ipynb).
+#
+# ```{glue:any} card
+# :doc: 15_feasibility.ipynb
+# ```
+#
+# ### Hutchison et al. (2020)
+#
+# From [Arctic seasons](16_arctic.ipynb) and [Cross mapping](17_cross_mapping.ipynb).
+#
+# ```{glue:any} card
+# :doc: 16_arctic.ipynb
+# ```
+#
+# ```{glue:any} card
+# :doc: 17_cross_mapping.ipynb
+# ```
 #
 # The rest of the book goes beyond the paper, starting with [why species go extinct](12_extinctions.ipynb).

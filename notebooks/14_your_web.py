@@ -17,8 +17,8 @@
 # way is three commands:
 #
 # ```bash
-# fwlib init my_web                 # an invented web, to edit in any spreadsheet
-# fwlib check my_web                # every problem, and every gap that a rule will fill
+# fwlib init my_web                 # an invented web, to edit
+# fwlib check my_web                # every problem, and every gap
 # fwlib run my_web --out results    # then open results/report.html
 # ```
 #
@@ -36,13 +36,17 @@ import fwlib
 from fwlib import plots, seasonal
 from fwlib.report import html_report
 
-scratch = tempfile.TemporaryDirectory()  # To keep the files, name your own folder.
+# To keep the files, name a folder of your own instead.
+scratch = tempfile.TemporaryDirectory()
 folder = Path(scratch.name, "savanna")
 folder.mkdir()
 
 
 def write(name, text):
+    """Save a file, and show a table turned on its side, to fit the page."""
     (folder / name).write_text(text, encoding="utf-8")
+    if name.endswith(".csv"):
+        return pd.read_csv(folder / name, index_col=0, keep_default_na=False).T
 
 
 # %% [markdown]

@@ -139,6 +139,17 @@ def bialowieza_archive() -> Archive:
     )
 
 
+def bialowieza_networks() -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The summer and winter webs of Saavedra et al. (2016): 0 or 1, by prey and predator."""
+    summer, winter = (
+        pd.read_csv(table_path(f"bialowieza/Supplement_{name}_data.csv"), index_col=0)
+        .rename_axis(index="prey", columns="predator")
+        .copy()  # In one block, which is far quicker to read from.
+        for name in ("A_summer", "B_winter")
+    )
+    return summer, winter
+
+
 def _read(name: str, decimal: str = ".") -> pd.DataFrame:
     return pd.read_csv(table_path(f"bialowieza/{name}"), decimal=decimal)
 

@@ -4,8 +4,10 @@ Each function returns a Matplotlib figure. End a notebook cell with it, or call 
 """
 
 from fwlib.plots._annual import exclusion, multipliers
+from fwlib.plots._arctic import cross_maps, segments, series
 from fwlib.plots._diagnostics import abundances, breeding, deviations, fit, sensitivity
 from fwlib.plots._dynamics import biomass, curves, dynamics, histories
+from fwlib.plots._feasibility import domain, nulls, turnover
 from fwlib.plots._parameters import competition, discovery, mortality, prey_growth, self_regulation
 from fwlib.plots._scatter import against
 from fwlib.plots._scenarios import effects, grid_map, intervals
@@ -18,10 +20,12 @@ __all__ = [
     "biomass",
     "breeding",
     "competition",
+    "cross_maps",
     "curves",
     "deviations",
     "diet",
     "discovery",
+    "domain",
     "dynamics",
     "effects",
     "exclusion",
@@ -33,8 +37,12 @@ __all__ = [
     "link_matrix",
     "mortality",
     "multipliers",
+    "nulls",
     "prey_growth",
+    "segments",
     "self_regulation",
     "sensitivity",
+    "series",
     "structure",
+    "turnover",
 ]

@@ -44,7 +44,9 @@ def test_a_pair_that_disagrees_is_noticed(suffix, old, new, problem, tmp_path):
 def test_a_chapter_is_in_the_book_and_says_whether_it_needs_the_tables(source):
     assert f"notebooks/{source.stem}" in (ROOT / "_toc.yml").read_text(encoding="utf-8")
     code = "".join(c.source for c in jupytext.read(source).cells if c.cell_type == "code")
-    assert chapters.needs_tables(source) == bool(re.search(r"bialowieza(_archive)?\(\)", code))
+    assert chapters.needs_tables(source) == bool(
+        re.search(r"(bialowieza(_archive|_networks)?|bylot)\(\)", code)
+    )
 
 
 @each_chapter
@@ -68,7 +70,7 @@ def test_the_input_format_page_describes_every_column(title):
 
 
 def test_the_equations_come_in_the_papers_order_and_can_be_typeset():
-    text = "".join(source.read_text(encoding="utf-8") for source in chapters.sources())
+    text = "".join(source.read_text(encoding="utf-8") for source in chapters.sources()[:11])
     numbered = [block for block in text.split("$$")[1::2] if r"\tag" in block]
     expected = [f"{n}{part}" for n in range(1, 28) for part in ("ab" if n in (3, 27) else [""])]
     assert [re.search(r"\\tag\{(\w+)\}", block)[1] for block in numbered] == expected

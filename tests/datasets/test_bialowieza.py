@@ -144,6 +144,7 @@ def test_the_web_reads_none_of_the_authors_parameter_tables(monkeypatch):
     datasets.bialowieza_archive()
     assert (len(for_the_web), len(set(read))) == (6, 5)
     assert for_the_web.isdisjoint(read)
+    datasets.bialowieza_networks()
     assert for_the_web.union(read) == {n for n in sources.registry() if n.startswith("bialowieza/")}
 
 

@@ -1,0 +1,109 @@
+"""One bounded least-squares fit of a multi-season model to some years of counts."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+from numpy.typing import NDArray
+
+from fwlib.arctic._model import Floats, balance
+
+_TOLERANCE = 1e-7  # Of the solver.
+_NUDGE = 1e-4  # For derivatives.
+_FAILED = 10.0  # The log error of a count that a run did not reach.
+_EQUILIBRIUM_WEIGHT = 1.0
+_EQUILIBRIUM_MARGIN = 0.1  # The cost starts below this fraction of a species' floor.
+_ANCHOR = 0.03  # The cost of moving every parameter by a factor of e.
+_MOST_EVALUATIONS = 60
+
+
+@dataclass(frozen=True, eq=False)
+class Space:
+    """The parameters that may move, each as the log of its ratio to the first guess.
+
+    So none changes its sign, and one that is 0 stays 0.
+    """
+
+    b: Floats
+    alpha: Floats
+    free_b: NDArray[np.bool_]
+    free_alpha: NDArray[np.bool_]
+    reach: float  # The bound on each.
+
+    @property
+    def size(self) -> int:
+        return int(self.free_b.sum() + self.free_alpha.sum())
+
+    def coefficients(self, points: Floats) -> tuple[Floats, Floats]:
+        """b and α for each row of ``points``. Further columns are ignored."""
+        b, alpha = (np.repeat(each[None], len(points), axis=0) for each in (self.b, self.alpha))
+        factors, split = np.exp(points[:, : self.size]), self.free_b.sum()
+        b[:, self.free_b] *= factors[:, :split]
+        alpha[:, self.free_alpha] *= factors[:, split:]
+        return b, alpha
+
+
+@dataclass(frozen=True, eq=False)
+class Window:
+    """Some years of counts. A point is the parameters, and then the first year's log biomasses."""
+
+    space: Space
+    observed: Floats  # By year and species.
+    weights: Floats  # By species.
+    floor: Floats  # By species: added before taking logs, so that a count may be 0.
+    seasons: NDArray[np.intp]  # Each season from the first count to the last.
+    lengths: Floats
+    counts: NDArray[np.intp]  # How many of those have passed at each count.
+
+    def predict(self, points: Floats) -> Floats:
+        """Biomass by point, year and species; NaN from where a run fails."""
+        from fwlib.arctic._kernel import integrate  # Importing Numba is slow.
+
+        starts = np.ascontiguousarray(points[:, self.space.size :])
+        logs = [
+            integrate(b, alpha, start, self.seasons, self.lengths, _TOLERANCE)[self.counts]
+            for b, alpha, start in zip(*self.space.coefficients(points), starts, strict=True)
+        ]
+        return np.exp(np.where(np.isfinite(logs), logs, np.nan))
+
+    def errors(self, points: Floats) -> Floats:
+        """Weighted log errors, whose squares sum to their weighted mean square."""
+        seen = ~np.isnan(self.observed)
+        weights = np.broadcast_to(self.weights, seen.shape)[seen]
+        logs = np.log((self.predict(points) + self.floor) / (self.observed + self.floor))[:, seen]
+        return np.asarray(np.nan_to_num(logs, nan=_FAILED) * np.sqrt(weights / weights.sum()))
+
+    def shortfalls(self, points: Floats) -> Floats:
+        """How far each season's equilibrium is from safely positive."""
+        relative = balance(*self.space.coefficients(points)) / self.floor
+        short = np.arcsinh((_EQUILIBRIUM_MARGIN - np.nan_to_num(relative, nan=-1.0)).clip(0))
+        return np.asarray(short.reshape(len(points), -1))
+
+    def fit(
+        self, guess: Floats, anchor: Floats, bounds: tuple[Floats, Floats]
+    ) -> tuple[float, Floats]:
+        """The cost and the point of the local minimum that a guess leads to.
+
+        A few years hold fewer counts than there are parameters. A slight pull towards the
+        ``anchor`` settles those that the counts leave open.
+        """
+        size = self.space.size
+
+        def residuals(points: Floats) -> Floats:
+            pull = (points[:, :size] - anchor) * np.sqrt(_ANCHOR / size)
+            short = _EQUILIBRIUM_WEIGHT * self.shortfalls(points)
+            return np.hstack([self.errors(points), short, pull])
+
+        def slopes(point: Floats) -> Floats:
+            rows = residuals(np.vstack([point, point + _NUDGE * np.eye(len(point))]))
+            return np.asarray((rows[1:] - rows[0]).T / _NUDGE)
+
+        result = scipy.optimize.least_squares(
+            lambda point: residuals(point[None])[0],
+            guess.clip(*bounds),
+            slopes,
+            bounds,
+            ftol=1e-4,
+            max_nfev=_MOST_EVALUATIONS,
+        )
+        return 2 * result.cost, result.x

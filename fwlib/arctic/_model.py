@@ -1,0 +1,184 @@
+"""A set of seasons, each with its own Lotka–Volterra equations, and the rules that join them."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from fwlib._checks import check_between, check_within, refuse, require_species, suggestion
+from fwlib.errors import InputError
+
+Floats = NDArray[np.float64]
+_SHORTEST_SEASON = 1e-4  # years
+
+
+@dataclass(frozen=True)
+class Switch:
+    """At the end of the season ``source``, go on to ``target``.
+
+    It does so with some ``probability``, and only if the summed biomass of the species that it
+    ``watches``, if any, is above ``threshold``. If not, the next switch from that season is tried.
+    """
+
+    source: str
+    target: str
+    probability: float = 1
+    watches: tuple[str, ...] = ()
+    threshold: float = 0
+
+    def __post_init__(self) -> None:
+        problems: list[str] = []
+        check_within("probability", self.probability, 0, 1, problems)
+        check_within("threshold", self.threshold, 0, math.inf, problems)
+        if self.threshold and not self.watches:
+            problems.append("A switch has a threshold, but watches no species. Name them.")
+        refuse(problems)
+        watches = [self.watches] if isinstance(self.watches, str) else self.watches
+        object.__setattr__(self, "watches", tuple(dict.fromkeys(watches)))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class MultiSeasonModel:
+    """In each season, dB/dt = B·(b + αB) (eqs. 1.1–1.3). Biomass is continuous across switches.
+
+    Making one checks and copies its tables, which are matched by name. Time is in years, and
+    biomass in any one unit.
+
+    Attributes:
+        growth: b, signed, in 1/y. A row for each season, and a column for each species.
+        interactions: α, signed: the effect of the column's species on the row's. Rows go by
+            ``season`` and ``species``; `pandas.concat` makes that from a dict of square tables.
+        lengths: Of each season, in years. A run starts with the first.
+        switches: Tried in order. Each season needs one that is sure to be taken.
+        initial_biomass: By species.
+    """
+
+    growth: pd.DataFrame
+    interactions: pd.DataFrame
+    lengths: "pd.Series[float]"
+    switches: tuple[Switch, ...]
+    initial_biomass: "pd.Series[float]"
+
+    def __post_init__(self) -> None:
+        lengths, start = (pd.Series(s, dtype=object) for s in (self.lengths, self.initial_biomass))
+        seasons, species = lengths.index.rename("season"), start.index.rename("species")
+        problems: list[str] = []
+        for title, names in ("lengths", seasons), ("initial_biomass", species):
+            if names.empty or not names.is_unique:
+                raise InputError(f"{title} must have at least one name, and each name once.")
+        for season, length in lengths.items():
+            check_between(f"The length of {season!r}", length, _SHORTEST_SEASON, math.inf, problems)
+        for name, value in start.items():
+            check_within(f"The initial biomass of {name!r}", value, 0, math.inf, problems)
+        tables = {
+            "growth": _aligned(self.growth, "growth", seasons, species, problems),
+            "interactions": _aligned(
+                self.interactions,
+                "interactions",
+                pd.MultiIndex.from_product([seasons, species]),
+                species,
+                problems,
+            ),
+        }
+        switches = tuple(self.switches)
+        refuse([*problems, *_switch_problems(switches, seasons)])
+        require_species(
+            {name for switch in switches for name in switch.watches}, species, "species"
+        )
+        for field, checked in (
+            *tables.items(),
+            ("lengths", lengths.astype(float).set_axis(seasons)),
+            ("initial_biomass", start.astype(float).set_axis(species)),
+            ("switches", switches),
+        ):
+            object.__setattr__(self, field, checked)
+
+    def __repr__(self) -> str:
+        return (
+            f"<MultiSeasonModel: {self.growth.shape[1]} species in {', '.join(self.growth.index)}>"
+        )
+
+
+def arrays(model: MultiSeasonModel) -> tuple[Floats, Floats]:
+    """b by season and species, and α by season, species acted on, and species acting."""
+    b = np.array(model.growth, float, order="C")
+    return b, np.array(model.interactions, float, order="C").reshape(*b.shape, -1)
+
+
+def equilibria(model: MultiSeasonModel) -> pd.DataFrame:
+    """Where each season would balance if it went on for ever: αB = −b. Empty if α is singular."""
+    return pd.DataFrame(balance(*arrays(model)), model.growth.index, model.growth.columns)
+
+
+def balance(b: Floats, alpha: Floats) -> Floats:
+    singular = np.linalg.slogdet(alpha).sign == 0
+    solvable = np.where(singular[..., None, None], np.eye(b.shape[-1]), alpha)
+    return np.where(singular[..., None], np.nan, np.linalg.solve(solvable, -b[..., None])[..., 0])
+
+
+def static(
+    model: MultiSeasonModel, shares: "Mapping[str, float] | pd.Series[float]"
+) -> MultiSeasonModel:
+    """The model with no seasons: each coefficient is its mean over them, weighted by ``shares``.
+
+    A run's ``shares`` are the fractions of its time that the seasons took.
+    """
+    problems: list[str] = []
+    require_species(shares.keys(), model.lengths.index, "season")
+    for season, share in shares.items():
+        check_within(f"The share of {season!r}", share, 0, math.inf, problems)
+    refuse(problems)
+    weights = np.array([shares.get(season, 0.0) for season in model.lengths.index])
+    if not weights.any():
+        raise InputError("shares are all 0. Give at least one season a share.")
+    b, alpha = (np.average(values, 0, weights) for values in arrays(model))
+    species = model.growth.columns
+    return MultiSeasonModel(
+        pd.DataFrame([b], ["year"], species),
+        pd.concat({"year": pd.DataFrame(alpha, species, species)}),
+        pd.Series({"year": 1.0}),
+        (Switch("year", "year"),),
+        model.initial_biomass,
+    )
+
+
+def _aligned(
+    table: pd.DataFrame, title: str, rows: pd.Index, columns: pd.Index, problems: list[str]
+) -> pd.DataFrame:
+    if not isinstance(table, pd.DataFrame):
+        raise InputError(f"{title} is a {type(table).__name__}. Give a pandas DataFrame.")
+    for kind, given, wanted in ("row", table.index, rows), ("column", table.columns, columns):
+        odd = [*(set(given) ^ set(wanted)), *given[given.duplicated()]]
+        refuse(
+            [
+                f"{title} needs one {kind} for each of {wanted[0]!r} and so on, and {name!r} is "
+                "missing, unknown or repeated."
+                for name in sorted(odd, key=str)
+            ]
+        )
+    table = table.reindex(index=rows, columns=columns)
+    numbers: pd.DataFrame = table.apply(pd.to_numeric, errors="coerce").astype(float)
+    problems += [
+        f"{title}, row {rows[r]!r}, column {columns[c]!r} is {table.iat[r, c]!s}. Give a number."
+        for r, c in np.argwhere(~np.isfinite(numbers.to_numpy()))
+    ]
+    return numbers
+
+
+def _switch_problems(switches: tuple[Switch, ...], seasons: pd.Index) -> list[str]:
+    if not all(isinstance(switch, Switch) for switch in switches):
+        return ["switches must be a list of fwlib.arctic.Switch."]
+    named = dict.fromkeys(name for switch in switches for name in (switch.source, switch.target))
+    sure = {s.source for s in switches if s.probability == 1 and not s.watches}
+    return [
+        f"A switch names {name!r}, which is not a season.{suggestion(name, seasons)}"
+        for name in named
+        if name not in seasons
+    ] + [
+        f"Nothing is sure to follow {season!r}. Add a Switch from it with no condition."
+        for season in seasons
+        if season not in sure
+    ]

@@ -1,0 +1,137 @@
+"""Simplex projection and cross maps."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from fwlib._checks import require_count
+from fwlib.ccm._neighbours import Floats, Shadow, paired, shadow, standardised
+from fwlib.errors import InputError
+
+
+def simplex(series: ArrayLike, most: int = 10, lag: int = 1) -> "pd.Series[float]":
+    """How well a series forecasts its own next value, as ρ, by embedding dimension from 1.
+
+    The first half is the library and the second is forecast. Take the dimension with the highest ρ.
+    """
+    require_count("most", most)
+    values = standardised(series, "series")
+    following = np.append(values[1:], np.nan)
+    skills = {}
+    for dimension in range(1, most + 1):
+        past = shadow(values, ~np.isnan(following), dimension, lag, split=True)
+        skills[dimension] = past.skill(following[:, None], past.neighbours())[0]
+    if np.isnan(list(skills.values())).all():
+        raise InputError("series is constant in one half, so there is nothing to forecast.")
+    return pd.Series(skills, name="rho").rename_axis("dimension")
+
+
+def cross_map(
+    cause: ArrayLike, effect: ArrayLike, dimension: int = 2, lag: int = 1, split: bool = False
+) -> float:
+    """ρ between ``cause`` and its estimate from the history of ``effect``, at the full library.
+
+    It is high if the one drives the other. It is also high if both follow the seasons: see
+    `convergence` and `seasonal_p`.
+
+    Args:
+        cause, effect: Two series over the same times.
+        dimension: How many values make a history. `simplex` of the effect suggests it.
+        lag: The steps between those values.
+        split: Whether to predict the second half from the first, as Hutchison et al. do. If not,
+            each moment is predicted from all the others.
+
+    Raises:
+        InputError: if a series is constant, or too short once its gaps are left out.
+    """
+    x, y = paired(cause, effect)
+    past = shadow(y, ~np.isnan(x), dimension, lag, split)
+    return defined(past.skill(x[:, None], past.neighbours())[0])
+
+
+def convergence(
+    cause: ArrayLike,
+    effect: ArrayLike,
+    dimension: int = 2,
+    sizes: Sequence[int] | None = None,
+    samples: int = 20,
+    lag: int = 1,
+    split: bool = False,
+    seed: int = 0,
+) -> "pd.Series[float]":
+    """`cross_map` by library size: the mean ρ over ``samples`` random libraries of each size.
+
+    A causal link shows as a ρ that rises and levels off. By default there are ten sizes, from the
+    smallest to the full library.
+    """
+    x, y = paired(cause, effect)
+    past = shadow(y, ~np.isnan(x), dimension, lag, split)
+    if sizes is None:
+        sizes = (
+            np.unique(np.geomspace(dimension + 2, len(past.library), 10).round())
+            .astype(int)
+            .tolist()
+        )
+    skills = _by_size(past, x[:, None], sizes, samples, seed)[:, 0]
+    defined(skills[-1])
+    return pd.Series(skills, pd.Index(sizes, name="library"), name="rho")
+
+
+def cross_maps(
+    table: pd.DataFrame,
+    dimensions: "int | Mapping[str, int] | pd.Series[int]",
+    sizes: Sequence[int],
+    samples: int = 1,
+    lag: int = 1,
+    split: bool = False,
+    seed: int = 0,
+) -> pd.DataFrame:
+    """`convergence` for every ordered pair of a table's columns, far faster than one by one.
+
+    ``dimensions`` is one for all, or one for each column as an effect. Only moments with no gap in
+    any column are used. The result has a row for each ``cause`` and ``effect``, and a column for
+    each size. A cell is NaN if the cause, or its estimate, is constant where it is predicted.
+    """
+    if not isinstance(table, pd.DataFrame) or table.shape[1] < 2 or not table.columns.is_unique:
+        raise InputError("table must be a DataFrame of two or more series, each with its own name.")
+    values = np.column_stack([standardised(table[name], repr(name)) for name in table])
+    known = np.asarray(~np.isnan(values).any(axis=1))
+    rows: dict[tuple[object, object], Floats] = {}
+    for position, effect in enumerate(table.columns):
+        dimension = dimensions.get(effect) if hasattr(dimensions, "get") else dimensions
+        if dimension is None:
+            raise InputError(f"dimensions has none for {effect!r}. Give one for each column.")
+        past = shadow(values[:, position], known, dimension, lag, split)
+        skills = _by_size(past, values, sizes, samples, seed).T
+        rows |= {(c, effect): rho for c, rho in zip(table, skills, strict=True) if c != effect}
+    index = pd.MultiIndex.from_tuples(list(rows), names=["cause", "effect"])
+    return pd.DataFrame(list(rows.values()), index, pd.Index(sizes, name="library"))
+
+
+def defined(rho: float) -> float:
+    if np.isnan(rho):
+        raise InputError(
+            "cause, or its estimate from effect, is constant over the moments that are predicted, "
+            "so there is no correlation. Use a stretch in which both series vary."
+        )
+    return float(rho)
+
+
+def _by_size(past: Shadow, values: Floats, sizes: Sequence[int], samples: int, seed: int) -> Floats:
+    require_count("samples", samples)
+    require_count("seed", seed, least=0)
+    if not len(sizes):
+        raise InputError("sizes is empty. Give at least one library size.")
+    random, full, rows = np.random.default_rng(seed), len(past.library), []
+    for size in sizes:
+        require_count("A library size", size, least=past.histories.shape[1] + 2)
+        if size > full:
+            raise InputError(f"A library size is {size}, and the full library has {full} moments.")
+        draws = 1 if size == full else samples
+        libraries = (random.choice(past.library, size, replace=False) for _ in range(draws))
+        skills = np.array([past.skill(values, past.neighbours(each)) for each in libraries])
+        counts = (~np.isnan(skills)).sum(axis=0)  # A small library may hold one value only.
+        rows.append(np.nansum(skills, axis=0) / np.where(counts, counts, np.nan))
+    return np.array(rows)

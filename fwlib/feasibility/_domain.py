@@ -1,0 +1,125 @@
+"""The feasibility domain of one web (eqs. 1–5).
+
+In eq. 1, predator i grows at −m_i + ε Σ_k γ_ki R_k, and prey k at α_k − R_k − Σ_i γ_ki C_i.
+"""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from fwlib._checks import refuse, require_between, require_within
+from fwlib.errors import InputError
+
+MOST_DELTA = 4  # Beyond it, a weak link is lost in rounding beside a strong one.
+
+
+def log_omega(
+    links: pd.DataFrame, delta: float = 1.0, strength: float | None = None, efficiency: float = 0.1
+) -> float:
+    """ln Ω (eq. 4): the log of the share of growth and death rates that let all species coexist.
+
+    It is −∞ for a singular web, in which some predator's diet is a combination of the others'.
+
+    Args:
+        links: 0 or 1, with a row for each prey and a column for each predator.
+        delta: δ, from 0 to 4. A prey with d predators has links of strength γ₀ / d^δ.
+        strength: γ₀. By default, the one that makes Ω greatest.
+        efficiency: ε. It has no effect on the greatest Ω.
+    """
+    require_between("efficiency", efficiency, 0, math.inf)
+    if strength is not None:
+        require_within("strength", strength)
+    return _evaluate(links, delta, math.nan if strength is None else efficiency * strength)[0]
+
+
+def best_strength(links: pd.DataFrame, delta: float = 1.0, efficiency: float = 0.1) -> float:
+    """The γ₀ that makes Ω greatest. It is infinite if there are as many prey as predators.
+
+    Raises:
+        InputError: if the web is singular, since Ω is then 0 at any strength.
+    """
+    require_between("efficiency", efficiency, 0, math.inf)
+    value, x = _evaluate(links, delta, math.nan)
+    if value == -math.inf:
+        raise InputError(
+            "The web is singular, so no strength is best. Look for predators with the same diet "
+            "or none, or for more predators than prey."
+        )
+    return x / efficiency
+
+
+def interaction_strengths(links: pd.DataFrame, strength: float, delta: float = 1.0) -> pd.DataFrame:
+    """γ of eq. 1, by prey and predator: γ₀ / d^δ for each link of a prey with d predators."""
+    require_within("strength", strength)
+    require_within("delta", delta, 0, MOST_DELTA)
+    links = checked(links, "links")
+    return links.mul(strength / links.sum(axis="columns").clip(lower=1) ** delta, axis="index")
+
+
+def community_matrix(
+    links: pd.DataFrame, strength: float, delta: float = 1.0, efficiency: float = 0.1
+) -> pd.DataFrame:
+    """A of eq. 5, which turns equilibrium biomasses into the rates that give them (eq. 2).
+
+    Its rows are each predator's m and then each prey's α. Its columns are the prey's biomasses and
+    then the predators'. The columns span the feasibility domain (eq. 3).
+    """
+    require_between("efficiency", efficiency, 0, math.inf)
+    gamma = interaction_strengths(links, strength, delta).to_numpy()
+    n_prey, n = gamma.shape
+    blocks = np.block([[efficiency * gamma.T, np.zeros((n, n))], [np.eye(n_prey), gamma]])  # eq. 5
+    return pd.DataFrame(
+        blocks, links.columns.append(links.index), links.index.append(links.columns)
+    )
+
+
+def is_feasible(matrix: pd.DataFrame, rates: pd.DataFrame) -> "pd.Series[bool]":
+    """Whether every species has a positive equilibrium (eq. 2), for each row of ``rates``.
+
+    ``matrix`` is from `community_matrix`. ``rates`` has a column of m or α for each species.
+    """
+    if not matrix.index.is_unique or set(rates.columns) != set(matrix.index):
+        raise InputError("rates must have one column for each species of the matrix, by name.")
+    if np.linalg.matrix_rank(matrix) < len(matrix):
+        return pd.Series(False, rates.index, name="feasible")
+    biomass = np.linalg.solve(matrix, rates[matrix.index].to_numpy(float).T)  # eq. 2
+    return pd.Series((biomass > 0).all(axis=0), rates.index, name="feasible")
+
+
+def checked(links: pd.DataFrame, title: str) -> pd.DataFrame:
+    """A web as whole numbers, or an error that names each cell that is not 0 or 1."""
+    _require_table(links, title)
+    bad = np.argwhere(~links.isin([0, 1]).to_numpy())
+    refuse(
+        [
+            f"{title}, row {links.index[k]!r}, column {links.columns[i]!r} is {links.iat[k, i]!s}. "
+            "Give 1 for a link and 0 for none, with the prey's names as the index."
+            for k, i in bad[:1000]
+        ]
+    )
+    return links.astype(int)
+
+
+def _require_table(links: pd.DataFrame, title: str) -> None:
+    if not isinstance(links, pd.DataFrame) or links.empty:
+        raise InputError(f"{title} must be a DataFrame with prey as rows and predators as columns.")
+    for names in links.index, links.columns:
+        if not names.is_unique:
+            raise InputError(f"{title} has {names[names.duplicated()][0]!r} twice. Keep one.")
+
+
+def _evaluate(links: pd.DataFrame, delta: float, x: float) -> tuple[float, float]:
+    from fwlib.feasibility import _kernel  # Importing Numba is slow.
+
+    require_within("delta", delta, 0, MOST_DELTA)
+    _require_table(links, "links")
+    cells = links.to_numpy()
+    if cells.dtype.kind not in "biuf":
+        cells = checked(links, "links").to_numpy()
+    result: tuple[float, float] = _kernel.log_omega(
+        np.ascontiguousarray(cells, float), float(delta), float(x)
+    )
+    if math.isnan(result[0]):  # The kernel checks far faster, but cannot name the cell.
+        checked(links, "links")
+    return result

@@ -1,0 +1,82 @@
+"""Eq. 4, compiled, and reduced to one small matrix and one scalar root.
+
+Write γ = γ₀w. With C predators, |det A| = (εγ₀²)^C det(wᵀw). A predator's column of A sums to γ₀
+times its column of w, and prey k's to 1 + εγ₀c_k, where c_k is its row's sum in w. So with x = εγ₀,
+
+    ln Ω = C ln x + ln det(wᵀw) − Σ_i ln Σ_k w_ki − Σ_k ln(1 + x c_k).
+"""
+
+import math
+from typing import Any
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+_SINGULAR = 1e-12  # A pivot that has lost this much of its size is a rounded 0.
+
+
+@numba.njit(cache=True, nogil=True, error_model="numpy")
+def log_omega(links: NDArray[Any], delta: float, x: float) -> tuple[float, float]:
+    """ln Ω and x. An ``x`` of NaN asks for the best one. A cell that is not 0 or 1 gives NaNs."""
+    n = links.shape[1]
+    gram, sums, eaters = np.zeros((n, n)), np.zeros(n), np.empty(n + 1, np.uint32)
+    weights, prey_with = np.arange(n + 1.0) ** -delta, np.zeros(n + 1)  # Both by degree d.
+    for k in range(links.shape[0]):
+        d, valid = 0, True
+        for i in range(n):
+            eaters[d] = i
+            d += links[k, i] == 1
+            valid &= (links[k, i] == 1) | (links[k, i] == 0)
+        if not valid:
+            return math.nan, math.nan
+        prey_with[d] += 1
+        for a in range(d):
+            sums[eaters[a]] += weights[d]
+            for b in range(a + 1):
+                gram[eaters[a], eaters[b]] += weights[d] ** 2
+
+    total = 0.0
+    for i in range(n):  # Cholesky, which finds ln det(wᵀw).
+        size = gram[i, i]
+        for j in range(i + 1):
+            value = gram[i, j]
+            for m in range(j):
+                value -= gram[i, m] * gram[j, m]
+            if j == i and not value > _SINGULAR * size:
+                return -math.inf, x
+            gram[i, j] = math.sqrt(value) if j == i else value / gram[j, j]
+        total += math.log(gram[i, i] ** 2 / sums[i])
+
+    counts, c = prey_with[1:], np.arange(1.0, n + 1) * weights[1:]
+    if math.isnan(x):
+        if counts.sum() == n:  # With as many prey as predators, Ω rises for ever, to a limit.
+            return total - (counts * np.log(c)).sum(), math.inf
+        # At the best x, Σ xc/(1 + xc) = C. That sum is concave, so Newton climbs to it from 0.
+        x = 0.0
+        for _ in range(200):
+            short, slope = float(n), 0.0
+            for d in range(n):
+                part = counts[d] * c[d] / (1 + x * c[d])
+                short, slope = short - x * part, slope + part / (1 + x * c[d])
+            x += short / slope
+            if short < 1e-12 * n:
+                break
+    for d in range(n):
+        if counts[d]:
+            total -= counts[d] * math.log1p(x * c[d])
+    return total + n * math.log(x) if x else -math.inf, x
+
+
+@numba.njit(cache=True, nogil=True)
+def log_omegas(
+    fixed: NDArray[np.uint8], cells: NDArray[np.intp], chosen: NDArray[np.bool_], delta: float
+) -> NDArray[np.float64]:
+    """The best ln Ω of a web for each row of ``chosen``, which sets its flat ``cells``."""
+    links, values = fixed.copy(), np.empty(len(chosen))
+    flat = links.reshape(-1)
+    for draw in range(len(chosen)):
+        for position in range(len(cells)):
+            flat[cells[position]] = chosen[draw, position]
+        values[draw] = log_omega(links, delta, math.nan)[0]
+    return values

@@ -1,0 +1,104 @@
+"""Time series, refinements and cross maps (after Hutchison et al. 2020)."""
+
+from collections.abc import Mapping, Sequence
+from itertools import cycle
+from textwrap import fill
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from fwlib._checks import require_species
+from fwlib.arctic import Refinement
+from fwlib.plots._style import (
+    COLOURS,
+    DASHES,
+    GREY,
+    INK,
+    MARKERS,
+    WIDTH,
+    add_legend,
+    log_axes,
+    styled,
+)
+
+_MOST_MARKED = 70  # Values in a series. A longer one is only a line.
+
+
+@styled
+def series(
+    panels: Mapping[str, pd.DataFrame], xlabel: str, ylabel: str, log: bool = False
+) -> Figure:
+    """Named tables, one above the other on one scale, with a line for each column."""
+    figure, grid = plt.subplots(
+        len(panels), figsize=(WIDTH, 0.8 + 1.6 * len(panels)), sharey=True, squeeze=False
+    )
+    columns = dict.fromkeys(name for table in panels.values() for name in table)
+    styles = dict(zip(columns, zip(cycle(COLOURS), cycle(MARKERS)), strict=False))
+    for axes, (title, table) in zip(grid[:, 0], panels.items(), strict=True):
+        for name, values in table.items():
+            colour, marker = styles[name]
+            marker = marker if len(table) <= _MOST_MARKED else ""
+            shown = values.where(values > 0) if log else values
+            axes.plot(shown, color=colour, marker=marker, ms=3, linewidth=1, label=str(name))
+        axes.set_title(title)
+        axes.margins(x=0.01)
+        if log:
+            log_axes(axes, "y")
+    grid[-1, 0].set_xlabel(xlabel)
+    figure.supylabel(ylabel, size=9)
+    add_legend(figure, loc="outside upper center", ncols=5)
+    return figure
+
+
+@styled
+def segments(refinement: Refinement, species: Sequence[str], ylabel: str = "Biomass") -> Figure:
+    """Some species' counts, and each segment's fit to them. One that was not accepted is dotted."""
+    require_species(species, refinement.observed.columns, "modelled species")
+    figure, grid = plt.subplots(
+        len(species), figsize=(WIDTH, 0.8 + 1.4 * len(species)), sharex=True, squeeze=False
+    )
+    for axes, name in zip(grid[:, 0], species, strict=True):
+        for position, (segment, colour) in enumerate(zip(refinement.segments, cycle(COLOURS))):
+            axes.plot(segment.fitted[name], ".-" if segment.accepted else ".:", color=colour, ms=4)
+            if position:
+                axes.axvline(segment.fitted.index[0] - 0.5, color=GREY, linewidth=0.7)
+        axes.plot(refinement.observed[name], "o", color=INK, mfc="none", ms=4.5, label="counted")
+        axes.set_title(name)
+        axes.set_ylim(bottom=-0.05 * axes.get_ylim()[1])
+        axes.locator_params("x", integer=True)
+    grid[0, 0].plot([], [], ".-", color=COLOURS[0], label="fitted, with a colour for each segment")
+    grid[-1, 0].set_xlabel("Year")
+    figure.supylabel(ylabel, size=9)
+    add_legend(figure, loc="outside upper center", ncols=2)
+    return figure
+
+
+@styled
+def cross_maps(maps: Mapping[str, pd.DataFrame]) -> Figure:
+    """Named tables from `fwlib.ccm.cross_maps`, with a panel for each cause and effect.
+
+    Libraries are shown as a share of each table's largest, so that tables can be compared.
+    """
+    names = next(iter(maps.values())).index.unique("effect")
+    figure, grid = plt.subplots(
+        len(names), len(names), figsize=(WIDTH, 6.3), sharex=True, sharey=True
+    )
+    for (row, column), axes in np.ndenumerate(grid):
+        pair = names[column], names[row]
+        for (label, table), colour, dash in zip(maps.items(), cycle(COLOURS), cycle(DASHES)):
+            if pair in table.index:
+                share = table.columns.to_numpy(float) / max(table.columns.to_numpy(float))
+                axes.plot(share, table.loc[pair], dash, color=colour, lw=1.3, label=label)
+        axes.set(xlim=(0, 1.03), ylim=(-0.15, 1.08), yticks=[0, 0.5, 1])
+        axes.set_xticks([0, 0.5, 1], ["0", "½", "1"])
+        axes.set_facecolor("#f0f0f0" if row == column else "none")
+        if row == 0:
+            axes.set_title(f"Cause:\n{pair[0]}", loc="center", size=8.5)
+        if column == 0:
+            axes.set_ylabel(f"Effect:\n{fill(str(pair[1]), 12)}", weight="bold", size=8.5)
+    figure.supxlabel("Library, as a share of the full one", size=9)
+    figure.supylabel("Cross-map skill ρ", size=9)
+    add_legend(figure, loc="outside upper center", ncols=3)
+    return figure
