@@ -26,6 +26,7 @@ parts:
       - file: notebooks/15_feasibility
       - file: notebooks/16_arctic
       - file: notebooks/17_cross_mapping
+      - file: notebooks/18_bioenergetic
   - caption: Reference
     chapters:
       - file: book/input

@@ -9,7 +9,8 @@ The public names are those listed here and in the `__all__` of each public modul
 start with an underscore are private.
 """
 
-from fwlib import arctic, ccm, datasets, errors, feasibility, seasonal
+from fwlib import arctic, atn, ccm, datasets, errors, feasibility, seasonal
+from fwlib._io.communities import read_community
 from fwlib._io.export import write_web
 from fwlib._io.models import load_model, save_model
 from fwlib._io.results import write_run
@@ -27,6 +28,7 @@ __all__ = [
     "Run",
     "__version__",
     "arctic",
+    "atn",
     "ccm",
     "check_web",
     "datasets",
@@ -35,6 +37,7 @@ __all__ = [
     "feasibility",
     "load_model",
     "parameterise",
+    "read_community",
     "read_web",
     "save_model",
     "seasonal",

@@ -287,6 +287,8 @@ def _convert(given: NDArray[Any], column: Column) -> tuple[NDArray[Any], NDArray
 
 def _as_float(value: object) -> float:
     """The value of a number, and NaN for anything else. Text is never parsed here."""
+    if type(value) is float:
+        return value
     if isinstance(value, bool) or not isinstance(value, Real):
         return math.nan
     try:

@@ -704,4 +704,12 @@ pd.DataFrame(panels).map(within_tenfold).rename_axis("within a factor of ten")
 # :doc: 17_cross_mapping.ipynb
 # ```
 #
+# ### Tirronen & Kuparinen (2025)
+#
+# From [Calibrating a bioenergetic web](18_bioenergetic.ipynb).
+#
+# ```{glue:any} card
+# :doc: 18_bioenergetic.ipynb
+# ```
+#
 # The rest of the book goes beyond the paper, starting with [why species go extinct](12_extinctions.ipynb).

@@ -27,7 +27,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from myst_nb import glue
+from IPython.display import display
 
 import fwlib
 from fwlib import feasibility, plots, seasonal
@@ -368,7 +368,7 @@ card.unchecked(
 card.unchecked(
     "Unequal sharing of prey changes nothing", "yes", "appendix unavailable"
 )
-glue("card", card)
+display(card, metadata={"scrapbook": {"name": "card", "mime_prefix": ""}})
 
 # %% [markdown]
 # Next: [a web whose seasons depend on its lemmings](16_arctic.ipynb).

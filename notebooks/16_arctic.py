@@ -28,7 +28,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from myst_nb import glue
+from IPython.display import display
 
 import fwlib
 from fwlib import arctic, plots
@@ -278,7 +278,7 @@ card.statement(
 card.unchecked(
     "The first segment, and its parameters", "1993–2002", "fitted series unavailable"
 )
-glue("card", card)
+display(card, metadata={"scrapbook": {"name": "card", "mime_prefix": ""}})
 
 # %% [markdown]
 # `arctic.MultiSeasonModel` takes any species, seasons and switches, so you can build a web of your own.

@@ -20,7 +20,7 @@
 
 # %%
 import pandas as pd
-from myst_nb import glue
+from IPython.display import display
 
 import fwlib
 from fwlib import arctic, ccm, plots
@@ -218,4 +218,4 @@ indirect = found.loc["multi-season", "indirect"]
 claim = "The multi-season model shows indirect links (by each of our three tests)"
 card.statement(claim, "yes", indirect, lambda share: share > 50, "{:.0f}%")
 card.unchecked("The curves of its Figs. 3 and 4", "figures", "figures unavailable")
-glue("card", card)
+display(card, metadata={"scrapbook": {"name": "card", "mime_prefix": ""}})

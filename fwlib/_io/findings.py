@@ -1,5 +1,7 @@
 """What a reader collects as it goes, and the limits beyond which it stops."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from fwlib.errors import InputError
@@ -21,6 +23,17 @@ class Findings:
 
 class LimitError(InputError):
     """The input is too large. Unlike other problems, this ends the reading at once."""
+
+
+@contextmanager
+def collecting(found: Findings) -> Iterator[None]:
+    """Record the problems that end the reading of one table, and go on to the next."""
+    try:
+        yield
+    except LimitError:
+        raise
+    except InputError as error:
+        found.problems.extend(error.problems)
 
 
 def require_size(label: str, size: int) -> None:

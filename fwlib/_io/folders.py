@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -18,7 +18,7 @@ from fwlib.errors import InputError
 
 _TEXT = (".csv", ".tsv", ".txt")
 _TOML = "web.toml"
-_PARTS = (*TABLES, "web")
+_WEB = tuple(TABLES)
 
 
 @dataclass(frozen=True)
@@ -45,21 +45,23 @@ def part_name(name: str) -> str:
     return column_key(re.sub(r"(\.(csv|tsv|txt|toml))+$", "", name.strip(), flags=re.IGNORECASE))
 
 
-def holds_web(path: Path) -> bool:
-    return path.is_dir() and any(is_part(f) and part_name(f.name) in TABLES for f in path.iterdir())
+def holds_web(path: Path, parts: Sequence[str] = _WEB) -> bool:
+    return path.is_dir() and any(
+        is_part(f, parts) and part_name(f.name) in parts for f in path.iterdir()
+    )
 
 
-def open_web(path: Path, found: Findings) -> Folder:
-    """Read the files or sheets that belong to a web, and its settings.
+def open_web(path: Path, found: Findings, parts: Sequence[str] = _WEB) -> Folder:
+    """Read the files or sheets that are among a web's ``parts``, and its settings.
 
     Raises:
         InputError: if there is no web at the path, or it is too large.
     """
     try:
         if path.is_dir():
-            return _open_folder(path, found)
+            return _open_folder(path, found, parts)
         if path.is_file() and path.suffix.lower() in WORKBOOKS:
-            return _open_workbook(path, found)
+            return _open_workbook(path, found, parts)
     except OSError as error:
         raise InputError(
             f"{error.filename or path} cannot be read: {error.strerror}. Close it in other "
@@ -71,24 +73,29 @@ def open_web(path: Path, found: Findings) -> Folder:
     raise InputError(f"{path} is not a folder or a workbook. {fix or 'Save it as .xlsx'}.")
 
 
-def is_part(file: Path) -> bool:
+def is_part(file: Path, parts: Sequence[str] = _WEB) -> bool:
     """Whether a file in a web's folder is read as part of the web."""
-    return file.suffix.lower() in (*_TEXT, ".toml") and _names_part(file.name) and not file.is_dir()
+    return (
+        file.suffix.lower() in (*_TEXT, ".toml")
+        and _names_part(file.name, parts)
+        and not file.is_dir()
+    )
 
 
-def _names_part(name: str) -> bool:
-    return part_name(name) in _PARTS or part_name(name).startswith("diets")
+def _names_part(name: str, parts: Sequence[str]) -> bool:
+    is_matrix = "diets" in parts and part_name(name).startswith("diets")
+    return is_matrix or part_name(name) in (*parts, "web")
 
 
-def _open_folder(path: Path, found: Findings) -> Folder:
+def _open_folder(path: Path, found: Findings, wanted: Sequence[str]) -> Folder:
     files = sorted(f for f in path.iterdir() if not f.name.startswith((".", "~$")))
-    if not holds_web(path):
+    if not holds_web(path, wanted):
         books = [file for file in files if file.suffix.lower() in WORKBOOKS]
-        fix = f"Give {books[0]} itself" if books else "`fwlib init` writes a web to start from"
-        raise InputError(f"{path} has no prey.csv, predators.csv or diets.csv. {fix}.")
-    chosen = list(filter(is_part, files))
+        fix = f"Give {books[0]} itself" if books else "See the book's page 'Input format'"
+        raise InputError(f"{path} has no {wanted[0]}.csv or {wanted[1]}.csv. {fix}.")
+    chosen = [file for file in files if is_part(file, wanted)]
     tables = [file for file in files if file.suffix.lower() in (*_TEXT, *WORKBOOKS, ".toml")]
-    _pass_over([file.name for file in tables if file not in chosen], "", found)
+    _pass_over([file.name for file in tables if file not in chosen], "", wanted, found)
     _refuse_twins([file.name for file in chosen], "")
     for file in chosen:
         if not file.is_file():
@@ -102,10 +109,10 @@ def _open_folder(path: Path, found: Findings) -> Folder:
     return Folder(parts, _settings(parts, bool(toml), found))
 
 
-def _open_workbook(path: Path, found: Findings) -> Folder:
-    sheets = read_workbook(path, _names_part)
+def _open_workbook(path: Path, found: Findings, wanted: Sequence[str]) -> Folder:
+    sheets = read_workbook(path, lambda name: _names_part(name, wanted))
     where = f"{path.name}, sheet "
-    _pass_over([name for name, sheet in sheets.items() if sheet is None], where, found)
+    _pass_over([name for name, sheet in sheets.items() if sheet is None], where, wanted, found)
     _refuse_twins([name for name, sheet in sheets.items() if sheet], where)
     parts = {part_name(name): sheet for name, sheet in sheets.items() if sheet}
     return Folder(parts, _settings(parts, False, found), path.name)
@@ -138,9 +145,9 @@ def _as_sheet(part: Sheet | tuple[str, str | None], is_known: Callable[[str], bo
     return parse_csv(label, text, is_known)
 
 
-def _pass_over(names: list[str], where: str, found: Findings) -> None:
+def _pass_over(names: list[str], where: str, parts: Sequence[str], found: Findings) -> None:
     for name in names[:100]:
-        if near := difflib.get_close_matches(part_name(name), [*_PARTS, "settings"], 1, 0.8):
+        if near := difflib.get_close_matches(part_name(name), [*parts, "web", "settings"], 1, 0.8):
             meant = near[0].replace("settings", "web")
             found.warnings.append(
                 f"{where}{name}: it is not read. Rename it to {meant!r} if that is what it holds."

@@ -10,7 +10,16 @@ from typing import Any
 
 from fwlib._checks import Column, column_key, in_range, suggestion, wanted_number
 from fwlib._io import units
-from fwlib._io.cells import Cell, CellError, Percent, read_flag, read_number, read_text, tidy
+from fwlib._io.cells import (
+    Cell,
+    CellError,
+    Percent,
+    name_key,
+    read_flag,
+    read_number,
+    read_text,
+    tidy,
+)
 from fwlib._io.findings import Findings, quoted
 from fwlib._io.sheets import HEADER_WITHIN, SLIPPED, Sheet
 from fwlib.errors import InputError
@@ -130,6 +139,18 @@ def read_table(
     return table
 
 
+def rows_by_name(table: Table, column: str, found: Findings) -> dict[str, int]:
+    """The position of each name's row. A second row with the same name is a problem."""
+    first: dict[str, int] = {}
+    for position, name in enumerate(table.values[column]):
+        if name and (other := first.setdefault(name_key(name), position)) != position:
+            found.problems.append(
+                f"{table.place(position, column)}: {quoted(name)} is a duplicate of row "
+                f"{table.numbers[other]}. Keep one row, or give them different names."
+            )
+    return {table.values[column][position]: position for position in first.values()}
+
+
 def read_share(cell: Cell, decimal: str | None) -> float:
     """A diet share: NaN if empty, and a `Percent` if it is marked as one."""
     share: float = _read_cell(cell, Column("non-negative", optional=True), None, decimal)
@@ -244,6 +265,8 @@ def _nearest(typed: str, names: Mapping[str, str]) -> str | None:
 
 
 def _bracketed(text: str, names: Mapping[str, str]) -> tuple[str | None, str]:
+    if column_key(text) in names:  # A guild's own name may have brackets in it.
+        return names[column_key(text)], ""
     name, unit = split_header(text)
     return names.get(column_key(name)), unit
 

@@ -3,7 +3,6 @@
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
@@ -14,10 +13,10 @@ import pandas as pd
 from fwlib._checks import Problem, column_key
 from fwlib._io.cells import name_key
 from fwlib._io.diets import Diets, add_matrix, add_rows, matrix_name
-from fwlib._io.findings import MOST_SPECIES, Findings, LimitError, quoted
+from fwlib._io.findings import MOST_SPECIES, Findings, LimitError, collecting, quoted
 from fwlib._io.folders import Folder, open_web, part_name
 from fwlib._io.roster import Roster
-from fwlib._io.tables import Table, read_table, split_header
+from fwlib._io.tables import Table, read_table, rows_by_name, split_header
 from fwlib._model import Model, Regulation, Response, require_variant
 from fwlib._seasons import SEASONS, own_names
 from fwlib._web import SEASON_PREFIXES, TABLES, FoodWeb, overstays
@@ -123,10 +122,10 @@ def _read(
     tables, rows = {}, {}
     for title in "prey", "predators", "groups":
         if title != "groups" or title in folder.parts:
-            with _collecting(found):
+            with collecting(found):
                 tables[title] = _table(folder, title, found)
                 _require_few_species(tables)
-                rows[title] = _rows_by_name(tables[title], TABLES[title][0][0], found)
+                rows[title] = rows_by_name(tables[title], TABLES[title][0][0], found)
     roster = Roster(
         {level: _keys(rows[title]) if title in rows else None for level, title in _LEVELS.items()},
         {level: folder.label(title) for level, title in _LEVELS.items()},
@@ -199,17 +198,6 @@ def _follows_from(
     return problem.species in spoiled and not problem.column.startswith("days")
 
 
-@contextmanager
-def _collecting(found: Findings) -> Iterator[None]:
-    """Record the problems that end the reading of one table, and go on to the next."""
-    try:
-        yield
-    except LimitError:
-        raise
-    except InputError as error:
-        found.problems.extend(error.problems)
-
-
 def _table(folder: Folder, title: str, found: Findings) -> Table:
     if title not in folder.parts:
         raise InputError(f"{folder.label(title)} is missing. Add it; `fwlib init` shows how.")
@@ -244,18 +232,6 @@ def _too_many_species(label: str) -> LimitError:
         f"{label} takes the web past the limit of {MOST_SPECIES:,} species. "
         "Pool rare species into groups."
     )
-
-
-def _rows_by_name(table: Table, column: str, found: Findings) -> dict[str, int]:
-    """The position of each name's row. A second row with the same name is a problem."""
-    first: dict[str, int] = {}
-    for position, name in enumerate(table.values[column]):
-        if name and (other := first.setdefault(name_key(name), position)) != position:
-            found.problems.append(
-                f"{table.place(position, column)}: {quoted(name)} is a duplicate of row "
-                f"{table.numbers[other]}. Keep one row, or give them different names."
-            )
-    return {table.values[column][position]: position for position in first.values()}
 
 
 def _keys(names: Iterable[str]) -> dict[str, str]:
@@ -293,7 +269,7 @@ def _diets(folder: Folder, roster: Roster, found: Findings) -> Diets | None:
         both = f"{folder.label('diets')} and {folder.label(next(iter(matrices)))}"
         found.problems.append(f"{both} both give diets. Keep the table, or the matrices.")
     elif "diets" in given or not given:
-        with _collecting(found):
+        with collecting(found):
             add_rows(diets, _table(folder, "diets", found), roster, found)
             complete = len(SEASONS)
     elif sorted(matrices.values()) != list(SEASONS):
@@ -304,7 +280,7 @@ def _diets(folder: Folder, roster: Roster, found: Findings) -> Diets | None:
         )
     elif None not in roster.names.values():
         for part, season in matrices.items():
-            with _collecting(found):
+            with collecting(found):
                 sheet = folder.sheet(part, lambda text: roster.has(matrix_name(text, roster)))
                 add_matrix(diets, sheet, season, roster, folder.settings.decimal, found)
                 complete += 1

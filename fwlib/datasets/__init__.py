@@ -10,10 +10,13 @@ from fwlib.datasets._bialowieza import (
 )
 from fwlib.datasets._bylot import Bylot, bylot, bylot_model
 from fwlib.datasets._example import example
+from fwlib.datasets._georges_bank import georges_bank
+from fwlib.datasets._vortsjarv import SyntheticLake, vortsjarv
 
 __all__ = [
     "Archive",
     "Bylot",
+    "SyntheticLake",
     "bialowieza",
     "bialowieza_archive",
     "bialowieza_model",
@@ -22,4 +25,6 @@ __all__ = [
     "bylot_model",
     "example",
     "fetch",
+    "georges_bank",
+    "vortsjarv",
 ]

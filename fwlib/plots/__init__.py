@@ -5,6 +5,7 @@ Each function returns a Matplotlib figure. End a notebook cell with it, or call 
 
 from fwlib.plots._annual import exclusion, multipliers
 from fwlib.plots._arctic import cross_maps, segments, series
+from fwlib.plots._bioenergetic import calibration
 from fwlib.plots._diagnostics import abundances, breeding, deviations, fit, sensitivity
 from fwlib.plots._dynamics import biomass, curves, dynamics, histories
 from fwlib.plots._feasibility import domain, nulls, turnover
@@ -19,6 +20,7 @@ __all__ = [
     "against",
     "biomass",
     "breeding",
+    "calibration",
     "competition",
     "cross_maps",
     "curves",

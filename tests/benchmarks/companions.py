@@ -12,7 +12,8 @@ from scipy.optimize import minimize_scalar
 from single_run import seconds
 
 import fwlib
-from fwlib import ccm, feasibility
+from fwlib import atn, ccm, feasibility
+from fwlib.atn import _loss
 
 ROUNDS = 15
 
@@ -83,6 +84,44 @@ def cross_maps():
     print(f"Over 12 maps, ρ differs by at most {worst:.0e}; target 0.01.")
 
 
+def loss_in_numpy(loss):
+    """The default loss of a web with no producers, over all candidates and years at once."""
+    data = loss.data
+    eater = np.repeat(data.consumers, np.diff(data.first_link).astype(int))
+    guilds = np.arange(data.records.shape[1])
+    of_eater, of_food = (1.0 * (side[:, None] == guilds) for side in (eater, data.food))
+    before, after = data.records[:-1], data.records[1:]
+    raised = np.c_[before, np.ones((len(before), data.n_constant))][:, data.food] ** data.power
+
+    def losses(points):
+        values = loss.values(points).T[:, None, :]
+        u, J, B0, sigma = (values[..., loss.parts[name]] for name in ("u", "J", "B0", "sigma"))
+        scaled = raised * B0**-data.power
+        eaten = J * scaled * (before / (1 + scaled @ of_eater))[..., eater]
+        change = eaten @ (data.kept[:, None] * of_eater - of_food) - u * before - data.catches[:-1]
+        misses = ((before + change - after) / sigma) ** 2
+        return 0.5 * misses.sum(axis=(1, 2)) + len(after) * np.log(np.sqrt(2 * np.pi) * sigma).sum(
+            axis=(1, 2)
+        )
+
+    return losses
+
+
+def calibration():
+    bank = fwlib.datasets.georges_bank()
+    took = seconds(lambda: atn.calibrate(bank, progress=False))
+    print(f"calibrate, with its defaults, on Georges Bank: {took:.0f} s; target 45.")
+    ours = _loss.prepare(bank, atn.Variant(), None)
+    theirs, points = (
+        loss_in_numpy(ours),
+        np.random.default_rng(0).normal(size=(200, len(ours.start))),
+    )
+    gap = np.abs(theirs(points) / ours(points) - 1).max()
+    result = speed_up(lambda: theirs(points), lambda: ours(points), 10)
+    print(f"The loss of 200 candidates: {result}; target 10. They differ by {gap:.0e}.")
+
+
 if __name__ == "__main__":
     omega()
     cross_maps()
+    calibration()

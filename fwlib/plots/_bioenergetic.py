@@ -1,0 +1,41 @@
+"""Fits of the bioenergetic model (after Tirronen & Kuparinen 2025, Figs. 1–2)."""
+
+from collections.abc import Sequence
+
+import matplotlib.pyplot as plt
+from matplotlib.figure import Figure
+
+from fwlib._checks import require_species
+from fwlib.atn import Fit
+from fwlib.plots._style import BLUE, GREY, INK, VERMILION, WIDTH, add_legend, shortened, styled
+
+
+@styled
+def calibration(fit: Fit, guilds: Sequence[str] | None = None, unit: str = "t/km²") -> Figure:
+    """Records, predictions and 90% intervals of some guilds, or of all."""
+    names = list(fit.observed.columns if guilds is None else guilds)
+    require_species(names, fit.observed.columns, "guild")
+    columns = min(3, len(names))
+    rows = -(-len(names) // columns)
+    figure = plt.figure(figsize=(WIDTH, 0.8 + 1.4 * rows))
+    years = fit.observed.index
+    for position, name in enumerate(names, start=1):
+        axes, predicted = figure.add_subplot(rows, columns, position), fit.predicted[name]
+        axes.plot(predicted, color=BLUE, linewidth=1.1, label="predicted")
+        axes.plot(fit.observed[name], "o", color=INK, ms=2.2, label="recorded")
+        if len(lost := predicted[predicted <= 0]):
+            axes.plot(lost, "x", color=VERMILION, ms=4.5, label="not positive")
+        axes.axhline(0, color=GREY, linewidth=0.6)
+        axes.set(ylim=axes.get_ylim(), xlim=(years[0] - 0.5, years[-1] + 0.5))  # Not by the band.
+        axes.fill_between(years, fit.low[name], fit.high[name], color=BLUE, alpha=0.18, lw=0)
+        axes.axvspan(fit.until + 0.5, years[-1] + 0.5, color=GREY, alpha=0.2, lw=0, zorder=0)
+        axes.set_title(shortened(name, 28), size=8.5)
+        axes.tick_params(labelsize=7.5)
+        axes.locator_params("x", integer=True, nbins=4, steps=[1, 2, 5, 10])
+    axes.plot([], [], "s", color=BLUE, alpha=0.18, ms=8, label="90% interval")
+    if fit.until < years[-1]:
+        axes.plot([], [], "s", color=GREY, alpha=0.3, ms=8, label="held out")
+    figure.supxlabel("Year", size=9)
+    figure.supylabel(f"Biomass ({unit})", size=9)
+    add_legend(figure, loc="outside upper center", ncols=5)
+    return figure
