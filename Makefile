@@ -3,10 +3,14 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: book test lint notebooks models bench clean
+.PHONY: book browse test lint notebooks models bench clean
 
 book: $(READY)
 	$(BIN)/jupyter-book build . --warningiserror --keep-going
+
+# Needs Chromium, and a book that has been built.
+browse: $(READY)
+	$(BIN)/pytest tests/browser $(PYTEST_ARGS)
 
 # The tests themselves never download, so the tables are fetched first.
 test: lint

@@ -20,6 +20,7 @@ parse:
 sphinx:
   local_extensions:
     execution: book/_tools
+    explorer: book/_tools
   config:
     # Jupyter Book's own list, less Thebe and the unused, plus a local MathJax.
     extensions:
@@ -31,7 +32,19 @@ sphinx:
       - sphinx_external_toc
       - sphinx_togglebutton
       - sphinx-mathjax-offline
+      - sphinx.ext.autodoc
+      - sphinx.ext.napoleon
+      - sphinxcontrib.bibtex
       - execution
+      - explorer
+    autodoc_default_options: {members: true}
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    bibtex_bibfiles: [book/references.bib]
+    default_role: literal
+    napoleon_attr_annotations: false
+    napoleon_use_ivar: true
+    toc_object_entries: false
     html_context: {default_mode: auto}
     html_static_path: [book/_static]
     html_css_files: [book.css]

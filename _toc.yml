@@ -16,6 +16,7 @@ parts:
       - file: notebooks/11_reproduces
   - caption: Using the model
     chapters:
+      - file: book/explorer
       - file: notebooks/12_extinctions
       - file: notebooks/13_what_if
         sections:
@@ -33,5 +34,9 @@ parts:
       - file: book/command
       - file: book/running
       - file: book/library
+      - file: book/api
+      - file: book/equations
+      - file: book/glossary
       - file: book/data
       - file: book/speed
+      - file: book/bibliography

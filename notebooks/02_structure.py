@@ -170,3 +170,13 @@ pd.DataFrame(tests).T
 # [What reproduces](11_reproduces.ipynb#3-winter-generality) shows it both ways.
 #
 # Now for [the model](03_model.ipynb) that will carry these two webs through the year.
+
+# %% [markdown]
+# ## Exercise
+#
+# Among the predators that hunt all year, whose diet is most alike in the two seasons, and whose least?
+
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Show the solution", "code_prompt_hide": "Hide the solution"}
+alike = predators["bray_curtis"][predators["flux_winter"] > 0].rename(names)
+print(f"Most alike: {alike.idxmax()}, with a Bray–Curtis index of {alike.max():.2f}")
+print(f"Least alike: {alike.idxmin()}, with {alike.min():.2f}")

@@ -149,3 +149,17 @@ fwlib.simulate(no_voles, years=12).biomass.iloc[[-1]].round(1)
 # 21 predators, so how many of them persist is a real test of the model.
 #
 # First it needs numbers, starting with [predation](04_predation.ipynb).
+
+# %% [markdown]
+# ## Exercise
+#
+# How fast would the songbird have to breed to live beside the vole? Work it out from the owl's toll, and
+# then test your answer just below and just above it.
+
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Show the solution", "code_prompt_hide": "Hide the solution"}
+toll = gamma * C / M  # While the songbird is rare, the vole alone sets the owl.
+print(f"It needs a growth rate above {toll:.2f} a year.")
+for rate in (0.9 * toll, 1.1 * toll):
+    trial = replace(toy, prey=prey.assign(growth_rate=[6, rate]))
+    persists = "songbird" in fwlib.simulate(trial, years=200).persisting
+    print(f"At {rate:.2f}, it persists: {persists}")

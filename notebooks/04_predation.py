@@ -226,3 +226,18 @@ for response, archived in (("I", archive.type_i), ("II", archive.type_ii)):
 # %% [markdown]
 # The small differences are at the level of the archive's rounding. Next:
 # [how fast the prey grow back](05_prey.ipynb).
+
+# %% [markdown]
+# ## Exercise
+#
+# Suppose that the bank vole is only half as common as it was counted to be. What becomes of the owl's
+# discovery rate on it, and of the intake that the model predicts? `seasonal.scale_densities` halves the
+# density.
+
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Show the solution", "code_prompt_hide": "Hide the solution"}
+halved = seasonal.scale_densities(web, {vole: 0.5})
+before, after = (seasonal.discovery_rates(each, "II") for each in (web, halved))
+eaten = seasonal.predicted_intakes(halved, after, "II")
+print(f"The rate is multiplied by {(after / before)['summer'][owl, vole]:.1f}.")
+print(f"The intake is multiplied by {(eaten / intakes)['summer'][owl, vole]:.1f}.")
+print("So an undercounted prey is given a death rate that is too high.")

@@ -162,3 +162,14 @@ print(f"Rounding moves β most for the {names[moved.idxmax()]}, by {moved.max():
 # %% [markdown]
 # Five decimals leave the smallest $\beta_k$ with a single digit, so this book simulates with the
 # unrounded values. That completes the prey. Next: [what limits the predators](06_mortality.ipynb).
+
+# %% [markdown]
+# ## Exercise
+#
+# The rodents' reference pair raises 250 young a year. If the true figure were 25, would the bank vole's
+# growth rate be ten times lower?
+
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Show the solution", "code_prompt_hide": "Hide the solution"}
+ratio = np.log((25 + 2) / 2) / np.log((250 + 2) / 2)
+print(f"It would go from {growth[vole]:.1f} to {ratio * growth[vole]:.1f} a year.")
+print("The rate is a logarithm, so it forgives a poor guess at the number of young.")

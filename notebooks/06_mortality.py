@@ -208,3 +208,19 @@ for label, ours, theirs, rounding in (
 
 # %% [markdown]
 # Every parameter now has a value. What remains is to [make the seasons turn](07_forcing.ipynb).
+
+# %% [markdown]
+# ## Exercise
+#
+# The conversion efficiency of 0.1 is a guess. If it were 0.2, how would the tawny owl's self-regulation
+# change under eq. 22? Would a well-fed population settle at a higher biomass?
+
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Show the solution", "code_prompt_hide": "Hide the solution"}
+for efficiency in (0.1, 0.2):
+    trial = replace(web, efficiency=efficiency)
+    g = seasonal.self_regulation(trial, "model")["self_regulation"][owl.name]
+    ceiling = (efficiency / (h * owl["body_mass"]) - m) / g
+    print(
+        f"e = {efficiency}: g = {g:.2f} ha/g/y, and the ceiling is {ceiling:.1f} g/ha"
+    )
+print("Eq. 22 fixes the ceiling, so the efficiency only sets how fast it is reached.")

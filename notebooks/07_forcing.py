@@ -180,3 +180,15 @@ rates.loc[[owl, vole, "Microtus_oeconomus"]].rename(names).round(1)
 # %% [markdown]
 # Owls and bank voles set off upwards. The root vole, a rare animal of the marshes that many predators
 # eat, starts by falling. Time to [let the model run](08_simulations.ipynb).
+
+# %% [markdown]
+# ## Exercise
+#
+# With an amplitude of 1, a prey stops growing only at the very depth of winter. What share of its yearly
+# growth falls in the winter half of the year?
+
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Show the solution", "code_prompt_hide": "Hide the solution"}
+times = (np.arange(1000) + 0.5) / 1000
+rate = seasonal.rates_through_time(seasonal.seasonal_growth(model), times)[vole]
+print(f"From the curve: {rate[times > 0.5].sum() / rate.sum():.1%}")
+print(f"By integration, 1/2 − 1/π: {0.5 - 1 / np.pi:.1%}")

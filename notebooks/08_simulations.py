@@ -197,3 +197,14 @@ print(f"Of those, within 0.01%: {(error < 1e-4).sum()}")
 # [Command line](../book/command.md) describes those files, and [Using fwlib](../book/library.md) how to
 # change a model and run it again.
 # Next: [does the simulated forest look like the real one?](09_diagnostics.ipynb)
+
+# %% [markdown]
+# ## Exercise
+#
+# The extinction threshold of $10^{-6}$ g/ha is a convention. How many species are alive at year 100 if it
+# is a thousand times higher, or lower?
+
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Show the solution", "code_prompt_hide": "Hide the solution"}
+for threshold in (1e-3, 1e-6, 1e-9):
+    trial = fwlib.simulate(model, years=100, extinction_threshold=threshold)
+    print(f"Threshold {threshold:g} g/ha: {len(trial.persisting)} species")

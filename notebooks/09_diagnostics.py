@@ -245,3 +245,15 @@ pd.DataFrame(patterns).reindex(kinds).fillna(0).astype(int).T
 # Persistence at year 100 is slightly more than the model can keep.
 #
 # All of this rests on the field densities. [How much do they matter?](10_robustness.ipynb)
+
+# %% [markdown]
+# ## Exercise
+#
+# Under type II with `model`, which predator's spring biomass is most overestimated, and which most
+# underestimated?
+
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Show the solution", "code_prompt_hide": "Hide the solution"}
+spring = fits["Type II, model"].xs("spring", level="season")
+factor = 10 ** spring["log_ratio"][spring["level"] == "predator"].rename(names)
+print(f"Too common: {factor.idxmax()}, at {factor.max():.1f} times the count")
+print(f"Too rare: {factor.idxmin()}, at {factor.min():.1f} times the count")

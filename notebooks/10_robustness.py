@@ -218,3 +218,18 @@ for level in ("predator", "prey"):
 # So to pin down the predators, count the rodents. To know which species persist, count the rare birds.
 #
 # That completes the paper. The last chapter of this part [keeps the score](11_reproduces.ipynb).
+
+# %% [markdown]
+# ## Exercise
+#
+# Go far beyond the paper's 50%: start every species at a tenth of its biomass. Does the type II `model`
+# forest end with the same species, and the same predator biomass?
+
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Show the solution", "code_prompt_hide": "Hide the solution"}
+usual = references["Type II, model"]
+tenth = dict.fromkeys(usual.biomass.columns, 0.1)
+emptied = fwlib.simulate(seasonal.scale_start(usual.model, tenth))
+hunters = usual.model.predators.index
+totals = [run.biomass.loc[100, hunters].sum() for run in (usual, emptied)]
+print(f"Species with another fate: {len(set(usual.extinct) ^ set(emptied.extinct))}")
+print("All predators: {:.0f} g/ha, and from the low start {:.0f}".format(*totals))

@@ -713,3 +713,18 @@ pd.DataFrame(panels).map(within_tenfold).rename_axis("within a factor of ten")
 # ```
 #
 # The rest of the book goes beyond the paper, starting with [why species go extinct](12_extinctions.ipynb).
+
+# %% [markdown]
+# ## Exercise
+#
+# The abstract says that over 80% of species persist. Score that claim for the four variants under step
+# forcing, which the paper did not try.
+
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Show the solution", "code_prompt_hide": "Hide the solution"}
+stepped = [fwlib.simulate(run.model, forcing="step") for run in runs.values()]
+shares = [len(run.persisting) / run.biomass.shape[1] for run in stepped]
+mine = Scorecard()
+mine.statement(
+    "Species that persist", "over 80%", shares, lambda x: x > 0.8, "{:.0%}"
+)
+mine

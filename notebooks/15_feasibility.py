@@ -14,11 +14,11 @@
 # %% [markdown]
 # # Feasibility
 #
-# *Paper: Saavedra et al. (2016), eqs. 1–5 and Figs. 1–4. Numbers on this page are that paper's.*
+# *Paper: Saavedra et al. (2016), eqs. 1–5 and Figs. 1–4. Equation numbers here are that paper's.*
 #
 # So far we have estimated every rate, and watched what happens. Suppose that we knew only who eats whom.
 # Could we still say whether a community is likely to persist?
-# [Saavedra et al.](../book/data.md#sources) do so for this same forest. They ask for what *share* of all
+# [Saavedra et al.](../book/bibliography.md) do so for this same forest. They ask for what *share* of all
 # possible growth and death rates every species could coexist, and whether the predators' change of diet
 # keeps that share alike in summer and winter.
 

@@ -14,7 +14,7 @@
 # %% [markdown]
 # # Arctic seasons
 #
-# *Paper: the supplement of Hutchison et al. (2020), §1–2. Numbers on this page are the supplement's.*
+# *Paper: the supplement of Hutchison et al. (2020), §1–2. Equation numbers here are the supplement's.*
 #
 # On Bylot Island, in the Canadian Arctic, the seasons change who is there at all. Foxes and two kinds of
 # lemming stay through the winter. Snow geese come every summer. Snowy owls come only when lemmings are

@@ -12,7 +12,7 @@
 # %% [markdown]
 # # Cross mapping
 #
-# *Paper: the supplement of Hutchison et al. (2020), §3. Numbers on this page are the supplement's.*
+# *Paper: the supplement of Hutchison et al. (2020), §3. Equation numbers here are the supplement's.*
 #
 # Given only the time series of a web, can we tell who affects whom? *Convergent cross mapping* claims to,
 # and Hutchison et al. use it on their [Arctic model](16_arctic.ipynb) to reveal indirect links. A model is

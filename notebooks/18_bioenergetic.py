@@ -14,7 +14,7 @@
 # %% [markdown]
 # # Calibrating a bioenergetic web
 #
-# *Paper: Tirronen & Kuparinen (2025). Numbers on this page are that paper's.*
+# *Paper: Tirronen & Kuparinen (2025). Equation numbers here are that paper's.*
 #
 # The Białowieża model was never fitted to its outcome. The opposite course is to take yearly biomasses, and
 # search for the parameters that predict them best. Tirronen & Kuparinen did so for Lake Võrtsjärv in Estonia,
@@ -44,7 +44,7 @@ lake.community
 # Every fit here is a **short search**, of seconds. For the paper's, which takes hours, use
 # `atn.calibrate(..., generations=3000, restarts=1000, population=200, diagonal=False)`. A short search ends somewhere else on
 # each computer, so the tables of fits will differ a little when you run them. The conclusions that we draw are
-# checked by the cells that print True.
+# checked by the cells that print True or False.
 #
 # ## The model
 #
@@ -194,7 +194,8 @@ def percent(scores):
     return scores.assign(**100 * scores[shares]).round().astype(int)
 
 
-percent(table.clip(upper=99_999)).drop(columns=["last year", "mean"])
+shown = percent(table.clip(upper=99_999)).drop(columns=["last year", "mean"])
+shown.rename(columns={"parameters": "k", "similarity": "fitted"})
 
 # %%
 paper = fits["absolute normal"]
@@ -203,8 +204,8 @@ rivals = percent(paper.scores)[["last year", "mean"]]
 rivals.assign(beaten=100 * paper.scores["model"] > rivals.max(axis="columns") + 3)
 
 # %% [markdown]
-# The first table is our counterpart of the paper's Table 1, with scores in percent, and an AIC of 99,999 for
-# a search that failed. It shows the paper's own troubles.
+# The first table is our counterpart of the paper's Table 1, with the number of parameters k, the
+# similarity in fitted and held-out years (%), and an AIC of 99,999 for a search that failed. It shows the paper's own troubles.
 #
 # - **Some predictions are negative.** One step a year lets a catch or a predator take more than there is. The
 #   penalty, of 100 for each, removes them only by spoiling the fit.
@@ -256,7 +257,7 @@ trials = {
 }
 trial_scores = atn.compare(trials)[["similarity", "held out", "last year", "mean"]]
 choice = trial_scores["held out"].idxmax()
-print("Chosen:", choice)
+print("Chosen: {} noise, and a shrinkage of {}".format(*choice))
 percent(trial_scores).rename_axis(["noise", "shrinkage"])
 
 # %% [markdown]

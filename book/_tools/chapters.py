@@ -5,6 +5,7 @@ Run this file to execute chapters and store their outputs (`make notebooks`):
     python book/_tools/chapters.py [notebooks/NN_name.py ...]
 """
 
+import base64
 import functools
 import sys
 from pathlib import Path
@@ -16,6 +17,7 @@ from nbclient import NotebookClient
 import fwlib
 
 NOTEBOOKS = Path(__file__).resolve().parents[2] / "notebooks"
+COVER = NOTEBOOKS.parent / "book" / "_static" / "forest.png"
 
 
 def sources() -> list[Path]:
@@ -78,6 +80,16 @@ def refresh(source: Path) -> None:
         cell.id = f"cell-{number}"
         cell.metadata.pop("lines_to_next_cell", None)
     nbformat.write(notebook, source.with_suffix(".ipynb"))
+    if picture := cover(notebook):
+        COVER.write_bytes(picture)
+
+
+def cover(notebook: nbformat.NotebookNode) -> bytes | None:
+    """The figure of a cell tagged "cover", which the front page and the README show."""
+    for cell in notebook.cells:
+        if "cover" in cell.metadata.get("tags", []):
+            return base64.b64decode(cell.outputs[0]["data"]["image/png"])
+    return None
 
 
 def main(names: list[str]) -> int:

@@ -1,4 +1,4 @@
-"""Convergent cross mapping (Sugihara et al. 2012), as Hutchison et al. (2020) use it.
+"""Convergent cross mapping, as Hutchison et al. (2020) use it.
 
 If x drives y, the recent history of y tells what x was. A series is a list, array or pandas Series
 of evenly spaced values, with NaN for a gap. Nothing is filled in: a moment is left out if its

@@ -1,5 +1,8 @@
+import ast
+import pkgutil
 import re
 import shutil
+import sys
 
 import chapters
 import jupytext
@@ -86,3 +89,33 @@ def test_the_examples_in_the_manual_run(page, tmp_path, monkeypatch):
     for example in re.findall(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL):
         exec(example, names)
     assert isinstance(names["run"], fwlib.Run)
+
+
+@pytest.mark.parametrize("source", chapters.sources()[:11], ids=lambda path: path.stem)
+def test_a_chapter_of_the_first_part_ends_with_a_folded_solution(source):
+    *_, question, solution = nbformat.read(source.with_suffix(".ipynb"), as_version=4).cells
+    assert question.source.startswith("## Exercise")
+    assert (solution.metadata["tags"], bool(solution.outputs)) == (["hide-cell"], True)
+
+
+def test_the_cover_is_the_first_chapters_figure():
+    notebook = nbformat.read(chapters.NOTEBOOKS / "01_web.ipynb", as_version=4)
+    assert chapters.COVER.read_bytes() == chapters.cover(notebook)
+
+
+@each_chapter
+def test_a_chapter_needs_nothing_but_fwlib_and_jupyter(source):
+    tree = ast.parse(source.read_text(encoding="utf-8"))
+    imports = [node for node in ast.walk(tree) if isinstance(node, ast.Import | ast.ImportFrom)]
+    modules = {getattr(node, "module", None) or node.names[0].name for node in imports}
+    others = {module.split(".")[0] for module in modules} - sys.stdlib_module_names
+    assert others <= {"fwlib", "IPython", "matplotlib", "networkx", "numpy", "pandas", "scipy"}
+    assert not [module for module in modules if "._" in module]
+
+
+def test_the_index_covers_the_paper_and_names_real_functions():
+    page = (ROOT / "book" / "equations.md").read_text(encoding="utf-8")
+    spans = re.findall(r"^\| Eqs?\. (\d+)(?:–(\d+))? ", page.split("## Saavedra")[0], re.MULTILINE)
+    assert [n for a, b in spans for n in range(int(a), int(b or a) + 1)] == list(range(1, 28))
+    for name in re.findall(r"<(fwlib[\w.]+)>", page):
+        assert callable(pkgutil.resolve_name(name))

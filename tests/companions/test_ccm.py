@@ -17,7 +17,7 @@ def coupled(n=600, strength=0.1):
 
 
 def by_loops(cause, effect, dimension, lag, split):
-    """Sugihara's recipe, one moment at a time."""
+    """The recipe, one moment at a time."""
     history = {
         t: effect[t - lag * np.arange(dimension)] for t in range((dimension - 1) * lag, len(effect))
     }

@@ -1,0 +1,126 @@
+// The explorer page. FOREST is written by book/_tools/explorer.py when the book is built.
+(() => {
+  const [WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [340, 230, 56, 24, 22, 40];
+  const byId = (id) => document.getElementById(id);
+  const short = (value) => value.toLocaleString("en", { maximumSignificantDigits: 2 });
+  const latin = (id) => id.replaceAll("_", " ");
+  const fullName = (id) => (FOREST.species[id] ? `${FOREST.species[id].name} (${latin(id)})` : latin(id));
+
+  function add(parent, tag, attributes = {}, text = "") {
+    const child = document.createElementNS(parent.namespaceURI, tag);
+    for (const [key, value] of Object.entries(attributes)) child.setAttribute(key, value);
+    child.textContent = text;
+    return parent.appendChild(child);
+  }
+
+  // Ticks are [position, label], and the first and last span the axis.
+  function chart(svg, line, points, xTicks, yTicks, xTitle) {
+    const scale = (ticks, from, to) => (value) =>
+      from + ((to - from) * (value - ticks[0][0])) / (ticks.at(-1)[0] - ticks[0][0]);
+    const x = scale(xTicks, LEFT, WIDTH - RIGHT);
+    const y = scale(yTicks, HEIGHT - BOTTOM, TOP);
+    svg.replaceChildren();
+    svg.setAttribute("viewBox", `0 0 ${WIDTH} ${HEIGHT}`);
+    for (const [at, label] of yTicks) {
+      add(svg, "line", { x1: LEFT, x2: WIDTH - RIGHT, y1: y(at), y2: y(at) });
+      add(svg, "text", { x: LEFT - 7, y: y(at) + 4, "text-anchor": "end" }, label);
+    }
+    for (const [at, label] of xTicks) {
+      add(svg, "text", { x: x(at), y: HEIGHT - BOTTOM + 17, "text-anchor": "middle" }, label);
+    }
+    add(svg, "text", { x: 0, y: 11 }, "Biomass (g/ha)");
+    add(svg, "text", { x: (LEFT + WIDTH - RIGHT) / 2, y: HEIGHT - 4, "text-anchor": "middle" }, xTitle);
+    add(svg, "polyline", { points: line.map(([a, b]) => `${x(a)},${y(b)}`).join(" ") });
+    for (const [a, b] of points) add(svg, "circle", { cx: x(a), cy: y(b), r: 4.5 });
+  }
+
+  function drawYear(about, result) {
+    const top = Math.max(...result.year, ...about.observed.map(([, value]) => value));
+    const unit = 10 ** Math.floor(Math.log10(top / 4));
+    const step = unit * [1, 2, 5, 10].find((factor) => 4 * factor * unit >= top);
+    const yTicks = Array.from({ length: Math.ceil(top / step) + 1 }, (_, i) => [i * step, short(i * step)]);
+    const xTicks = ["spring", "summer", "autumn", "winter", "spring"].map((name, i) => [i / 4, name]);
+    const line = result.year.map((value, week) => [week / 52, value]);
+    chart(byId("year"), line, about.observed, xTicks, yTicks, "Time of year");
+  }
+
+  function drawCentury(result) {
+    const line = result.springs.filter((value) => value > 0).map((value, year) => [year, Math.log10(value)]);
+    if (result.extinct !== null) line.push([result.extinct, -6]);
+    const logs = line.map(([, value]) => value);
+    const low = Math.floor(Math.min(...logs));
+    const span = Math.max(1, Math.ceil(Math.max(...logs)) - low);
+    const step = Math.ceil(span / 5);
+    const yTicks = Array.from({ length: Math.ceil(span / step) + 1 }, (_, i) => low + i * step);
+    const xTicks = [0, 25, 50, 75, 100].map((year) => [year, year]);
+    chart(byId("century"), line, [], xTicks, yTicks.map((at) => [at, short(10 ** at)]), "Year");
+  }
+
+  function fate({ extinct, invasion }) {
+    if (invasion === null) return "persists, in a yearly cycle.";
+    const rate = `Its invasion growth rate is ${short(invasion).replace("-", "−")} a year.`;
+    if (extinct === null) return `is alive at year 100, but dying out. ${rate}`;
+    return `goes extinct in year ${Math.ceil(extinct)}. ${rate}`;
+  }
+
+  function listLinks(about, { links }) {
+    const eats = about.level === "predator";
+    const total = links.reduce((sum, [, summer, winter]) => sum + summer + winter, 0);
+    const widest = Math.max(...links.flatMap(([, ...amounts]) => amounts));
+    byId("links-caption").textContent = eats
+      ? "What it eats, as a share of its food for the year:"
+      : "Who eats it, as a share of its losses to predators for the year:";
+    const table = byId("links");
+    table.replaceChildren();
+    const header = add(add(table, "thead"), "tr");
+    for (const title of [eats ? "Food" : "Predator", "Summer", "Winter"]) add(header, "th", {}, title);
+    const body = add(table, "tbody");
+    for (const [partner, ...amounts] of links) {
+      const row = add(body, "tr");
+      const cell = add(row, "td");
+      add(cell, FOREST.species[partner] ? "a" : "span", { href: `#${partner}` }, fullName(partner));
+      amounts.forEach((amount, season) => {
+        const share = (100 * amount) / total;
+        const attributes = { class: ["summer", "winter"][season], style: `--bar: ${(100 * amount) / widest}%` };
+        add(row, "td", attributes, share < 0.1 ? "<0.1%" : `${share.toFixed(1)}%`);
+      });
+    }
+  }
+
+  function show() {
+    const id = byId("species").value;
+    const [about, result] = [FOREST.species[id], FOREST.variants[byId("variant").value][id]];
+    byId("fate").textContent = `The ${fullName(id)} ${fate(result)}`;
+    drawYear(about, result);
+    drawCentury(result);
+    listLinks(about, result);
+  }
+
+  function followAddress() {
+    const id = location.hash.slice(1);
+    if (Object.hasOwn(FOREST.species, id)) byId("species").value = id;
+    show();
+  }
+
+  const heading = ({ level, group }) => (level === "predator" ? "Predators" : `Prey: ${group}`);
+  const entries = Object.entries(FOREST.species).sort(
+    ([, a], [, b]) => heading(a).localeCompare(heading(b)) || a.name.localeCompare(b.name),
+  );
+  const groups = {};
+  for (const [id, about] of entries) {
+    groups[heading(about)] ??= add(byId("species"), "optgroup", { label: heading(about) });
+    add(groups[heading(about)], "option", { value: id }, fullName(id));
+  }
+  for (const label of Object.keys(FOREST.variants)) add(byId("variant"), "option", { value: label }, label);
+  byId("year-caption").textContent =
+    "The hundredth year (line), and the observations (dots), which are a mean for some prey." +
+    (FOREST.hasTables ? "" : " This copy was built without the field tables, so it has spring only.");
+  byId("species").value = "Strix_aluco";
+  byId("species").addEventListener("change", () => (location.hash = byId("species").value));
+  byId("variant").addEventListener("change", show);
+  addEventListener("hashchange", () => {
+    followAddress();
+    if (byId("explorer").getBoundingClientRect().top < 0) scrollTo(0, 0);
+  });
+  followAddress();
+})();

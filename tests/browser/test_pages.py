@@ -1,0 +1,139 @@
+"""The built book in Chromium, served on loopback. `make browse` runs this, after `make book`."""
+
+import shutil
+import threading
+from functools import cache, partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+
+import pytest
+import yaml
+from bs4 import BeautifulSoup
+from playwright.sync_api import expect, sync_playwright
+
+import fwlib
+
+ROOT = Path(__file__).resolve().parents[2]
+BOOK = ROOT / "_build" / "html"
+
+
+def listed(entry):
+    """The pages that a table of contents names."""
+    children = (c for key in ("parts", "chapters", "sections") for c in entry.get(key, []))
+    own = entry.get("root") or entry.get("file")
+    return [own] * bool(own) + [page for child in children for page in listed(child)]
+
+
+PAGES = listed(yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8")))
+
+
+class Quiet(SimpleHTTPRequestHandler):
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture(scope="module")
+def site():
+    assert BOOK.is_dir(), "There is no book to browse. Run `make book` first."
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(Quiet, directory=BOOK)) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/"
+        server.shutdown()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    paths = filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"]))
+    path = next(paths, None)
+    assert path, "Chromium is not installed. On Debian: apt-get install chromium"
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture
+def page(browser, site):
+    """A tab that fails its test on any error, or any request that would leave the book."""
+    page, faults = browser.new_page(viewport={"width": 1280, "height": 900}), []
+
+    def stop(route):
+        faults.append(f"outside request: {route.request.url}")
+        route.abort()
+
+    page.route(lambda url: not url.startswith((site, BOOK.as_uri())), stop)
+    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+    page.on("pageerror", lambda error: faults.append(str(error)))
+    page.on("response", lambda r: r.status >= 400 and faults.append(f"{r.status}: {r.url}"))
+    yield page
+    page.close()
+    assert faults == []
+
+
+@cache
+def anchors(path):
+    return {tag["id"] for tag in BeautifulSoup(path.read_bytes(), "html.parser").select("[id]")}
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_is_whole_typeset_and_linked_at_any_width(name, page, site):
+    page.goto(f"{site}{name}.html")
+    expect(page.locator("article .math:not(:has(mjx-container))")).to_have_count(0, timeout=30_000)
+    assert page.locator("mjx-merror, .output.stderr, .output.traceback").count() == 0
+    assert "$$" not in "".join(page.locator("article p").all_inner_texts())
+    broken = "images => images.filter(i => !i.naturalWidth || !i.alt).map(i => i.src)"
+    assert page.locator("article img").evaluate_all(broken) == []
+
+    for link in set(page.locator("a[href]").evaluate_all("links => links.map(a => a.href)")):
+        address = urlsplit(link)
+        if link.startswith(site) and not (name == "book/explorer" and "explorer.html#" in link):
+            target = BOOK / unquote(address.path).lstrip("/")
+            assert target.is_file(), link
+            assert not address.fragment or unquote(address.fragment) in anchors(target), link
+    for width in 1280, 375:
+        page.set_viewport_size({"width": width, "height": 900})
+        page.wait_for_function("document.documentElement.scrollWidth <= innerWidth", timeout=5000)
+
+
+def test_search_finds_a_chapter(page, site):
+    page.goto(f"{site}search.html?q=Floquet")
+    expect(page.locator("#search-results")).to_contain_text(
+        "Why species go extinct", timeout=20_000
+    )
+
+
+def test_the_scorecard_gathers_the_companion_papers(page, site):
+    page.goto(f"{site}notebooks/11_reproduces.html")
+    assert page.locator("#the-companion-papers table.scorecard").count() == 4
+
+
+def test_a_solution_is_folded_until_it_is_asked_for(page, site):
+    page.goto(f"{site}notebooks/01_web.html")
+    answer = page.locator("#exercise .cell_output")
+    expect(answer).to_be_hidden()
+    page.get_by_text("Show the solution").click()
+    expect(answer).to_be_visible()
+
+
+def test_the_explorer_works_from_a_file_and_agrees_with_a_run(page):
+    page.goto((BOOK / "book" / "explorer.html").as_uri())
+    fate = page.locator("#fate")
+    expect(fate).to_contain_text("tawny owl (Strix aluco) persists")
+    page.locator("#links").get_by_text("bank vole").click()
+    expect(fate).to_contain_text("bank vole")
+    expect(page.locator("#links")).to_contain_text("tawny owl")
+
+    page.select_option("#species", "Parus_major")
+    lost = fwlib.simulate(fwlib.datasets.bialowieza_model()).extinction_times["Parus_major"]
+    expect(fate).to_contain_text(f"great tit (Parus major) goes extinct in year {int(lost) + 1}.")
+    page.select_option("#variant", "Type I, model")
+    expect(fate).to_contain_text("alive at year 100, but dying out")
+
+    drawn = page.evaluate("""() => {
+        const [species, variant] = ["species", "variant"].map(id => document.getElementById(id));
+        return [...variant.options].flatMap(v => [...species.options].map(s => {
+            [species.value, variant.value] = [s.value, v.value];
+            variant.dispatchEvent(new Event("change"));
+            return !/NaN|Infinity|undefined/.test(document.getElementById("explorer").innerHTML);
+        }));
+    }""")
+    assert drawn == [True] * 4 * 142

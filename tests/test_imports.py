@@ -1,0 +1,42 @@
+"""Imports run one way, and computation neither reads files nor draws."""
+
+import ast
+from pathlib import Path
+
+import pytest
+
+import fwlib
+
+PACKAGE = Path(fwlib.__file__).parent
+# A part may import from itself, and from the layers before its own.
+LAYERS = [
+    {"errors", "_seasons", "_version"},
+    {"_checks"},
+    {"_change", "_web", "scorecard"},
+    {"_model"},
+    {"seasonal", "feasibility", "arctic", "ccm", "atn"},
+    {"_io"},
+    {"datasets", "plots"},
+    {"report"},
+    {"cli"},
+    {"__init__", "__main__"},
+]
+RANK = {part: rank for rank, layer in enumerate(LAYERS) for part in layer}
+
+
+@pytest.mark.parametrize("part", RANK)
+def test_a_part_imports_only_from_below(part):
+    names = set()
+    for path in [*PACKAGE.glob(f"{part}.py"), *PACKAGE.glob(f"{part}/*.py")]:
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
+                names |= {prefix + alias.name for alias in node.names}
+    ours = {name.split(".")[1] for name in names if name.startswith("fwlib.")} - {part}
+    assert [other for other in ours if RANK[other] >= RANK[part]] == []
+    if RANK[part] <= RANK["seasonal"]:
+        assert not {name.split(".")[0] for name in names} & {"matplotlib", "pooch", "openpyxl"}
+
+
+def test_every_part_has_a_layer():
+    assert {path.stem for path in PACKAGE.iterdir()} - {"__pycache__", "py"} == set(RANK)
