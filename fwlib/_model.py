@@ -6,24 +6,16 @@ from typing import Literal, get_args
 import pandas as pd
 
 from fwlib._change import Change
-from fwlib._checks import (
-    Column,
-    check_choice,
-    check_links,
-    conform,
-    refuse,
-    require_settings,
-    suggestion,
-)
+from fwlib._checks import check_choice, counted, refuse, require_settings, suggestion
+from fwlib._columns import TEXT, Column, check_links, conform
 from fwlib._seasons import SEASONS
 
 Response = Literal["I", "II"]
 Regulation = Literal["model", "data"]
 
-_TEXT = Column("text", optional=True)
 _SPECIES = {
-    "common_name": _TEXT,
-    "group": _TEXT,
+    "common_name": TEXT,
+    "group": TEXT,
     "initial_biomass": Column("non-negative", "g/ha"),
 }
 _TABLES = {
@@ -45,13 +37,13 @@ _TABLES = {
             "mortality": Column("non-negative", "1/y"),
             "self_regulation": Column("finite", "ha/g/y"),
             "handling_time": Column("non-negative", "y/g"),
-            "regulation_rule": _TEXT,
+            "regulation_rule": TEXT,
         },
     ),
     "links": (["predator", "prey"], dict.fromkeys(SEASONS, Column("non-negative", "ha/y"))),
     "filled": (
         ["species", "quantity"],
-        {"value": Column("finite", optional=True), "unit": _TEXT, "rule": Column("text")},
+        {"value": Column("finite", optional=True), "unit": TEXT, "rule": Column("text")},
     ),
 }
 
@@ -132,7 +124,7 @@ class Model:
         problems = []
         for change in changes:
             prey_only = change.kind == "growth"
-            known = self.prey.index if prey_only else self.prey.index.append(self.predators.index)
+            known = self.prey.index if prey_only else species_names(self)
             if change.species not in known:
                 problems.append(
                     f"changes names {change.species!r}, which is not a modelled "
@@ -149,8 +141,14 @@ class Model:
     def __repr__(self) -> str:
         return (
             f"<Model {self.name!r}: type {self.response}, regulation {self.regulation!r}, "
-            f"{len(self.predators)} predators, {len(self.prey)} prey, {len(self.links)} links>"
+            f"{counted(len(self.predators), 'predator')}, {len(self.prey)} prey, "
+            f"{counted(len(self.links), 'link')}>"
         )
+
+
+def species_names(model: Model) -> pd.Index:
+    """The order of a state vector, and of a run's columns: predators first."""
+    return model.predators.index.append(model.prey.index)
 
 
 def require_variant(response: object, regulation: object) -> None:

@@ -6,17 +6,17 @@ from dataclasses import dataclass, field
 import networkx as nx
 import pandas as pd
 
-from fwlib._checks import Column, Problem, check_links, conform, refuse, require_settings
+from fwlib._checks import Problem, counted, refuse, require_settings
+from fwlib._columns import TEXT, Column, check_links, conform
 from fwlib._seasons import SEASONS, own_names, season_days
 
-_TEXT = Column("text", optional=True)
 _FLAG = Column("flag", optional=True)
 _DENSITY = Column("non-negative", "N/ha", optional=True)
 _DAYS = Column("non-negative", "days", optional=True)
 _SHARE = Column("non-negative", optional=True)
 
 _PREY = {
-    "common_name": _TEXT,
+    "common_name": TEXT,
     "group": Column("text"),
     "body_mass": Column("positive", "g", optional=True),
     "migratory": _FLAG,
@@ -30,8 +30,8 @@ _PREY = {
     "growth_rate": Column("positive", "1/y", optional=True),
 }
 _PREDATORS = {
-    "common_name": _TEXT,
-    "group": _TEXT,
+    "common_name": TEXT,
+    "group": TEXT,
     "body_mass": Column("positive", "g"),
     "daily_intake": Column("positive", "g/day"),
     "juvenile_intake": Column("non-negative", "g/day", optional=True),
@@ -139,8 +139,8 @@ class FoodWeb:
 
     def __repr__(self) -> str:
         return (
-            f"<FoodWeb {self.name!r}: {len(self.predators)} predators, {len(self.prey)} foods, "
-            f"{len(self.diets)} diet rows>"
+            f"<FoodWeb {self.name!r}: {counted(len(self.predators), 'predator')}, "
+            f"{counted(len(self.prey), 'food')}, {counted(len(self.diets), 'diet row')}>"
         )
 
 

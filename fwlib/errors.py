@@ -1,5 +1,15 @@
 """The errors that fwlib raises on purpose. Each message says what to do about it."""
 
+__all__ = [
+    "CycleError",
+    "DamagedTableError",
+    "FwlibError",
+    "InputError",
+    "InputWarning",
+    "SimulationError",
+    "TableUnavailableError",
+]
+
 _MOST_PROBLEMS_SHOWN = 30
 
 

@@ -10,8 +10,9 @@ import fwlib
 PACKAGE = Path(fwlib.__file__).parent
 # A part may import from itself, and from the layers before its own.
 LAYERS = [
-    {"errors", "_seasons", "_version"},
+    {"errors", "_arrays", "_seasons", "_version"},
     {"_checks"},
+    {"_columns"},
     {"_change", "_web", "scorecard"},
     {"_model"},
     {"seasonal", "feasibility", "arctic", "ccm", "atn"},
@@ -24,7 +25,7 @@ LAYERS = [
 RANK = {part: rank for rank, layer in enumerate(LAYERS) for part in layer}
 
 
-@pytest.mark.parametrize("part", RANK)
+@pytest.mark.parametrize("part", sorted(RANK))
 def test_a_part_imports_only_from_below(part):
     names = set()
     for path in [*PACKAGE.glob(f"{part}.py"), *PACKAGE.glob(f"{part}/*.py")]:

@@ -8,7 +8,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from fwlib._checks import Column, Problem, column_key, refuse
+from fwlib._checks import Problem, column_key, refuse
+from fwlib._columns import Column
 from fwlib._io import units
 from fwlib._io.cells import CellError, Percent, name_key, read_text
 from fwlib._io.findings import MOST_SPECIES, Findings, LimitError, collecting, quoted

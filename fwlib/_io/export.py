@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from fwlib._checks import refuse
+from fwlib._checks import refuse, require_kind
 from fwlib._io.cells import CellError, as_text, name_key, read_text
 from fwlib._io.files import replacing, write_csv, writing_to
 from fwlib._io.folders import is_part
@@ -29,8 +29,7 @@ def write_web(web: FoodWeb, path: str | PathLike[str], overwrite: bool = False) 
         InputError: if a file is in the way and ``overwrite`` is not set, or if a name would not be
             read back as it is.
     """
-    if not isinstance(web, FoodWeb):
-        raise InputError(f"web is a {type(web).__name__}. Give a FoodWeb.")
+    require_kind("web", web, FoodWeb)
     web, path = replace(web), Path(path)
     _require_readable_names(web)
     names = own_names(web.seasons, SEASON_PREFIXES)

@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from fwlib._change import Change
-from fwlib._checks import refuse, suggestion
+from fwlib._checks import refuse, require_kind, suggestion
 from fwlib._io.files import replacing
 from fwlib._model import Model
 from fwlib.errors import InputError
@@ -24,6 +24,7 @@ _TABLES = ("predators", "prey", "links", "filled")
 
 def save_model(model: Model, path: str | PathLike[str]) -> None:
     """Write a model as plain text, replacing ``path``. `load_model` gives back every digit."""
+    require_kind("model", model, Model)
     model = replace(model)  # Never write a file that cannot be loaded.
     head = {"format": _FORMAT, "format_version": _VERSION}
     head |= {key: getattr(model, key) for key in (*_SETTINGS, *_OPTIONAL)}

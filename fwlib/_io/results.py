@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from fwlib._checks import refuse
+from fwlib._checks import refuse, require_kind
 from fwlib._io.files import replacing, write_csv, writing_to
 from fwlib._model import Model
 from fwlib._seasons import own_names
@@ -33,6 +33,7 @@ def write_run(run: Run, folder: str | PathLike[str], report: str | None = None) 
     Raises:
         InputError: if a file is in the way, or the folder cannot be written to.
     """
+    require_kind("run", run, Run)
     folder = Path(folder)
     check_destination(folder, report is not None)
     contents: dict[str, pd.DataFrame | str] = dict(

@@ -8,7 +8,8 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
-from fwlib._checks import Column, column_key, in_range, suggestion, wanted_number
+from fwlib._checks import column_key, suggestion
+from fwlib._columns import Column, in_range, wanted_number
 from fwlib._io import units
 from fwlib._io.cells import (
     Cell,

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from fwlib._checks import Problem, column_key
+from fwlib._checks import Problem, column_key, counted, described
 from fwlib._io.cells import name_key
 from fwlib._io.diets import Diets, add_matrix, add_rows, matrix_name
 from fwlib._io.findings import MOST_SPECIES, Findings, LimitError, collecting, quoted
@@ -62,7 +62,7 @@ class Check:
             lines += [f"{title} ({len(items)}):", *(f"- {i}" for i in items), ""] if items else []
         if (model := self.model) is None:
             return "\n".join([*lines, "The web cannot be used until the problems are mended."])
-        size = f"{len(model.predators) + len(model.prey)} species, {len(model.links)} links"
+        size = f"{len(model.species)} species, {counted(len(model.links), 'link')}"
         return "\n".join([*lines, f"{model.name}: no problems ({size})."])
 
 
@@ -94,6 +94,8 @@ def check_web(
 
     Unlike `read_web` and `parameterise`, this returns what it finds instead of raising it.
     """
+    if not isinstance(source, FoodWeb | str | PathLike):
+        raise InputError(f"source is {described(source)}. Give a FoodWeb, or the path of one.")
     require_variant(response, regulation)
     found, web, model = Findings(), None, None
     try:
@@ -109,8 +111,8 @@ def check_web(
                 model = parameterise(web, response, regulation)
     except InputError as error:
         found.problems.extend(error.problems)
-    problems, doubtful, notes = (tuple(map(str, texts)) for texts in vars(found).values())
-    return Check(problems, doubtful, notes, web, model)
+    problems, doubtful = tuple(map(str, found.problems)), tuple(map(str, found.warnings))
+    return Check(problems, doubtful, tuple(found.notes), web, model)
 
 
 def _read(
@@ -119,13 +121,7 @@ def _read(
     """The web if all its cells are sound, and the problems that only this variant has."""
     folder = open_web(path, found)
     settings = folder.settings
-    tables, rows = {}, {}
-    for title in "prey", "predators", "groups":
-        if title != "groups" or title in folder.parts:
-            with collecting(found):
-                tables[title] = _table(folder, title, found)
-                _require_few_species(tables)
-                rows[title] = rows_by_name(tables[title], TABLES[title][0][0], found)
+    tables, rows = _species_tables(folder, found)
     roster = Roster(
         {level: _keys(rows[title]) if title in rows else None for level, title in _LEVELS.items()},
         {level: folder.label(title) for level, title in _LEVELS.items()},
@@ -185,6 +181,20 @@ def _read(
         found.problems.extend(located(general))
         found.warnings.extend(located(doubts(web)))
     return web if sound else None, list(located(particular))
+
+
+def _species_tables(
+    folder: Folder, found: Findings
+) -> tuple[dict[str, Table], dict[str, dict[str, int]]]:
+    """Those of the prey, predators and groups that can be read, and each name's row in them."""
+    tables, rows = {}, {}
+    for title in "prey", "predators", "groups":
+        if title != "groups" or title in folder.parts:
+            with collecting(found):
+                tables[title] = _table(folder, title, found)
+                _require_few_species(tables)
+                rows[title] = rows_by_name(tables[title], TABLES[title][0][0], found)
+    return tables, rows
 
 
 def _follows_from(

@@ -6,7 +6,8 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from fwlib.arctic._model import Floats, balance
+from fwlib._arrays import Floats
+from fwlib.arctic._model import balance
 
 _TOLERANCE = 1e-7  # Of the solver.
 _NUDGE = 1e-4  # For derivatives.

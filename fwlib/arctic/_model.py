@@ -6,12 +6,19 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from fwlib._checks import check_between, check_within, refuse, require_species, suggestion
+from fwlib._arrays import Floats
+from fwlib._checks import (
+    as_list,
+    check_between,
+    check_within,
+    refuse,
+    require_kind,
+    require_species,
+    suggestion,
+)
 from fwlib.errors import InputError
 
-Floats = NDArray[np.float64]
 _SHORTEST_SEASON = 1e-4  # years
 
 
@@ -36,8 +43,7 @@ class Switch:
         if self.threshold and not self.watches:
             problems.append("A switch has a threshold, but watches no species. Name them.")
         refuse(problems)
-        watches = [self.watches] if isinstance(self.watches, str) else self.watches
-        object.__setattr__(self, "watches", tuple(dict.fromkeys(watches)))
+        object.__setattr__(self, "watches", tuple(dict.fromkeys(as_list(self.watches))))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -110,6 +116,7 @@ def arrays(model: MultiSeasonModel) -> tuple[Floats, Floats]:
 
 def equilibria(model: MultiSeasonModel) -> pd.DataFrame:
     """Where each season would balance if it went on for ever: αB = −b. Empty if α is singular."""
+    require_kind("model", model, MultiSeasonModel)
     return pd.DataFrame(balance(*arrays(model)), model.growth.index, model.growth.columns)
 
 
@@ -126,6 +133,7 @@ def static(
 
     A run's ``shares`` are the fractions of its time that the seasons took.
     """
+    require_kind("model", model, MultiSeasonModel)
     problems: list[str] = []
     require_species(shares.keys(), model.lengths.index, "season")
     for season, share in shares.items():
@@ -148,8 +156,7 @@ def static(
 def _aligned(
     table: pd.DataFrame, title: str, rows: pd.Index, columns: pd.Index, problems: list[str]
 ) -> pd.DataFrame:
-    if not isinstance(table, pd.DataFrame):
-        raise InputError(f"{title} is a {type(table).__name__}. Give a pandas DataFrame.")
+    require_kind(title, table, pd.DataFrame)
     for kind, given, wanted in ("row", table.index, rows), ("column", table.columns, columns):
         odd = [*(set(given) ^ set(wanted)), *given[given.duplicated()]]
         refuse(

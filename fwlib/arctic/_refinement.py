@@ -8,16 +8,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fwlib._arrays import Floats
 from fwlib._checks import (
+    as_list,
     check_between,
     check_choice,
     check_within,
     refuse,
     require_count,
+    require_kind,
     require_species,
 )
 from fwlib.arctic._fitting import Space, Window
-from fwlib.arctic._model import Floats, MultiSeasonModel, arrays, equilibria
+from fwlib.arctic._model import MultiSeasonModel, arrays, equilibria
 from fwlib.errors import InputError
 
 # The supplement gives no numbers for these. They are ours.
@@ -103,8 +106,7 @@ def refine(
     """
     import joblib  # Slow to import.
 
-    if not isinstance(model, MultiSeasonModel):
-        raise InputError(f"model is a {type(model).__name__}. Give a MultiSeasonModel.")
+    require_kind("model", model, MultiSeasonModel)
     model = replace(model)
     for name, value, least in ("step", step, 2), ("cloud", cloud, 1), ("seed", seed, 0):
         require_count(name, value, least)
@@ -118,7 +120,8 @@ def refine(
     seasons = _checked_calendar(calendar, years[1:], model)
     space = _space(model, free_links, reach)
     usual = observed.mean().fillna(model.initial_biomass).replace(0.0, 1.0).to_numpy()
-    random = np.random.default_rng(seed)
+    counted = np.flatnonzero(observed.notna().any(axis="columns"))
+    random, history = np.random.default_rng(seed), []
 
     def window(first: int, stop: int) -> Window:
         order = np.array([season for year in seasons[first : stop - 1] for season in year], int)
@@ -126,39 +129,37 @@ def refine(
         lengths, rows = model.lengths.to_numpy()[order], observed.to_numpy()[first:stop]
         return Window(space, rows, weight, _FLOOR * usual, order, lengths, counts)
 
-    counted = np.flatnonzero(observed.notna().any(axis="columns"))
-    segments, history = [], []
-    first, best = 0, np.zeros(space.size)
+    def grow(first: int, best: Floats, parallel: Any) -> tuple[Segment, Floats, int]:
+        """Steps 1–4: the segment from one year on, its parameters, and where it stops."""
+        count = observed.iloc[first].to_numpy()
+        start = np.log(np.where(np.isnan(count), usual, np.maximum(count, 0.1 * _FLOOR * usual)))
+        middle = np.concatenate([np.zeros(space.size), start])
+        bounds = middle - space.reach, middle + space.reach
+        point, last_move, stop = np.concatenate([best, start]), math.inf, first
+        kept: Segment | None = None
+        while True:
+            # Years with no count show nothing, so go on to the next that has one.
+            end = min(max(stop + step, counted[counted >= stop][0] + 1), len(years))
+            data = window(first, end)
+            guesses = point + _SPREAD * random.standard_normal((cloud, len(point)))
+            jobs = (joblib.delayed(data.fit)(g, best, bounds) for g in (point, *guesses[1:]))
+            found = min(parallel(jobs), key=lambda fit: fit[0])[1]
+            move = float(np.sqrt(np.mean((found[: space.size] - best) ** 2)))
+            trial = _segment(model, data, found, years[first:end])
+            drifting = move > max(last_move, _SMALL_MOVE)
+            verdict = _verdict(trial, most_error, drifting, weight.argmax(), reject_on)
+            history.append((years[first], years[end - 1], trial.error, move, verdict))
+            if verdict != "accepted":
+                return (kept, best, stop) if kept else (replace(trial, accepted=False), best, end)
+            kept, point, best, last_move, stop = trial, found, found[: space.size], move, end
+            if stop == len(years):
+                return kept, best, stop
+
+    segments, first, best = [], 0, np.zeros(space.size)
     with joblib.Parallel(-1, prefer="threads") as parallel:
         while first < len(years):
-            count = observed.iloc[first].to_numpy()
-            start = np.log(
-                np.where(np.isnan(count), usual, np.maximum(count, 0.1 * _FLOOR * usual))
-            )
-            middle = np.concatenate([np.zeros(space.size), start])
-            bounds = middle - space.reach, middle + space.reach
-            point, last_move, stop = np.concatenate([best, start]), math.inf, first
-            kept: Segment | None = None
-            while stop < len(years):
-                # Years with no count show nothing, so go on to the next that has one.
-                end = min(max(stop + step, counted[counted >= stop][0] + 1), len(years))
-                data = window(first, end)
-                guesses = point + _SPREAD * random.standard_normal((cloud, len(point)))
-                fits = parallel(
-                    joblib.delayed(data.fit)(g, best, bounds) for g in (point, *guesses[1:])
-                )
-                found = min(fits, key=lambda fit: fit[0])[1]
-                move = float(np.sqrt(np.mean((found[: space.size] - best) ** 2)))
-                trial = _segment(model, data, found, years[first:end])
-                drifting = move > max(last_move, _SMALL_MOVE)
-                verdict = _verdict(trial, most_error, drifting, weight.argmax(), reject_on)
-                history.append((years[first], years[end - 1], trial.error, move, verdict))
-                if verdict != "accepted":
-                    if kept is None:
-                        kept, stop = replace(trial, accepted=False), end
-                    break
-                kept, point, best, last_move, stop = trial, found, found[: space.size], move, end
-            segments += [kept] if kept else []
+            segment, best, stop = grow(first, best, parallel)
+            segments.append(segment)
             first = min(counted[counted >= stop], default=len(years))
     columns = ["first", "last", "error", "distance", "verdict"]
     return Refinement(tuple(segments), pd.DataFrame(history, columns=columns), observed)
@@ -194,13 +195,7 @@ def _verdict(trial: Segment, most_error: float, drifting: bool, main: Any, rejec
 
 def _space(model: MultiSeasonModel, free_links: Sequence[str] | None, reach: float) -> Space:
     names = model.lengths.index
-    free = (
-        names[:1]
-        if free_links is None
-        else [free_links]
-        if isinstance(free_links, str)
-        else free_links
-    )
+    free = as_list(names[:1] if free_links is None else free_links)
     require_species(free, names, "season")
     b, alpha = arrays(model)
     movable = np.eye(b.shape[1], dtype=bool) | names.isin(free)[:, None, None]

@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from fwlib._checks import require_between, require_count, require_within
-from fwlib.arctic._model import Floats, MultiSeasonModel, arrays
+from fwlib._arrays import Floats, output_times
+from fwlib._checks import require_between, require_count, require_kind, require_within
+from fwlib.arctic._model import MultiSeasonModel, arrays
 from fwlib.errors import InputError, SimulationError
 
 _MOST_VALUES = 1e8
@@ -67,8 +68,7 @@ def simulate(
     """
     from fwlib.arctic import _kernel  # Importing Numba is slow.
 
-    if not isinstance(model, MultiSeasonModel):
-        raise InputError(f"model is a {type(model).__name__}. Give a MultiSeasonModel.")
+    require_kind("model", model, MultiSeasonModel)
     model = replace(model)  # Check again: a table may have been edited in place.
     require_count("seed", seed, least=0)
     require_between("years", years, _SAME_MOMENT, math.inf)
@@ -80,8 +80,7 @@ def simulate(
         raise InputError(
             f"{years:g} years would give too much output. Ask for fewer, or fewer samples."
         )
-    count = max(1, math.ceil(years * samples_per_year - 1e-6))
-    times = np.append(np.arange(count) / samples_per_year, years)
+    times = output_times(years, samples_per_year)
     order = names.tolist()
     rules = [
         (order.index(s.source), order.index(s.target), species.isin(s.watches), s)

@@ -11,7 +11,7 @@ from fwlib._checks import require_count
 from fwlib.atn._community import Community
 from fwlib.atn._fit import Fit, evaluate
 from fwlib.atn._parameters import fitted_years
-from fwlib.atn._variant import Variant
+from fwlib.atn._variant import Variant, or_default
 from fwlib.errors import InputError
 
 _FIRST_STEP = 0.5  # Before the softplus.
@@ -57,9 +57,7 @@ def calibrate(
         warnings.simplefilter("ignore")  # About plotting, which is not used.
         import cma
 
-    variant = Variant() if variant is None else variant
-    if not isinstance(variant, Variant):
-        raise InputError(f"variant is a {type(variant).__name__}. Give an atn.Variant.")
+    variant = or_default(variant)
     fitted_years(community, until)
     require_count("seed", seed, least=0)
     require_count("generations", generations)

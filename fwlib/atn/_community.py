@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from fwlib._checks import Column, Problem, conform, refuse, require_between, suggestion
+from fwlib._checks import Problem, refuse, require_between, require_kind, suggestion
+from fwlib._columns import Column, conform
 from fwlib.errors import InputError
 
 ROLES = ("producer", "consumer", "detritus", "constant")
@@ -95,8 +96,7 @@ class Community:
 
 def _yearly(table: pd.DataFrame, title: str, problems: list[str]) -> pd.DataFrame:
     """A table of numbers by year and guild, both in order."""
-    if not isinstance(table, pd.DataFrame):
-        raise InputError(f"{title} is a {type(table).__name__}. Give a pandas DataFrame.")
+    require_kind(title, table, pd.DataFrame)
     table = table.set_index("year") if "year" in table else table
     years = pd.to_numeric(table.index.to_series(), errors="coerce").to_numpy(float)
     if len(years) and not ((years % 1 == 0).all() and np.ptp(years) < MOST_YEARS):

@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 import scipy
 
+from fwlib._checks import require_each
 from fwlib.atn._community import Community
 from fwlib.atn._parameters import fitted_years
-from fwlib.atn._variant import Variant
+from fwlib.atn._variant import Variant, or_default
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -113,7 +114,7 @@ def evaluate(
     """The `Fit` of given parameters, with no search."""
     from fwlib.atn import _kernel, _loss  # Importing Numba is slow.
 
-    variant, until = variant or Variant(), int(fitted_years(community, until).index[-1])
+    variant, until = or_default(variant), int(fitted_years(community, until).index[-1])
     community = replace(community)  # Check again: a table may have been edited in place.
     loss = _loss.prepare(community, variant, until, parameters)
     parameters = loss.start
@@ -140,6 +141,7 @@ def compare(fits: Mapping[str, Fit]) -> pd.DataFrame:
 
     AICs can be compared only over the same records. Observation noise has one more year of them.
     """
+    require_each("fits", fits, Fit)
     rows = {}
     for name, fit in fits.items():
         scores = fit.scores

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 import scipy
 
+from fwlib._checks import refuse, require_kind
 from fwlib.atn._community import Community
 from fwlib.atn._equations import flows, ingestion, of
-from fwlib.atn._variant import Variant
+from fwlib.atn._variant import Variant, or_default
 from fwlib.errors import InputError
 
 _ABOVE_BOUND = 0.2  # How far above its bound a balanced metabolic rate is, as a fraction.
@@ -31,7 +32,7 @@ def starting_values(
     - sigma, a guild's noise: the standard deviation of its records, over their mean if relative.
     - initial, a guild's first biomass, under observation noise: its first record.
     """
-    variant, records = variant or Variant(), fitted_years(community, until)
+    variant, records = or_default(variant), fitted_years(community, until)
     producers, consumers = community.having("producer"), community.having("consumer")
     mean, links = mean_biomass(community, until), community.links.index
     spread = records.std().fillna(0).clip(lower=0.01 * mean[records.columns])
@@ -62,7 +63,8 @@ def balanced(
     biomasses, and the producers grow to match. The share of detritus is adjusted to its supply, if
     it can be. ``half_saturation`` gives B0 by link, in place of the foods' mean biomasses.
     """
-    variant, links = variant or Variant(), community.links.index
+    require_kind("community", community, Community)
+    variant, links = or_default(variant), community.links.index
     values, mean = starting_values(community, variant, until), mean_biomass(community, until)
     kind = values.index.get_level_values("parameter")
     producers, consumers = community.having("producer"), community.having("consumer")
@@ -79,6 +81,14 @@ def balanced(
     liking = community.links["share"].where(given, mean[food].to_numpy())
     on_detritus = food.isin(community.having("detritus"))
     kept = variant.activity * community.guilds["efficiency"][food].to_numpy()
+    refuse(
+        [
+            f"{name!r} keeps nothing of what it eats, so it cannot be balanced. "
+            "Give one of its foods an efficiency and a share above 0."
+            for name, total in (kept * liking).groupby("consumer").sum().items()
+            if total == 0
+        ]
+    )
 
     def settle(log_detritus: float) -> float:
         """Balance all but detritus, with its share multiplied so, and give its rate of change."""
@@ -87,10 +97,9 @@ def balanced(
         own = (of(values, "u") * mean[consumers] + catch[consumers]).to_numpy()
         i, k = consumers.get_indexer(eater), consumers.get_indexer(food)
         need = own
-        for _ in range(
-            _MOST_ROUNDS
-        ):  # The cap holds guilds that eat each other more than they can.
+        for _ in range(_MOST_ROUNDS):
             taken = np.bincount(k[k >= 0], (per_need * need[i])[k >= 0], len(own))
+            # The cap holds guilds that eat each other more than they can.
             need = np.minimum(own + taken, 100 * own)
         values[kind == "J"] = per_need * need[i] / at_unit_rate.to_numpy()
         values[kind == "r"] = 1.0
@@ -110,8 +119,7 @@ def balanced(
 
 def fitted_years(community: Community, until: int | None) -> pd.DataFrame:
     """The records that a fit may see."""
-    if not isinstance(community, Community):
-        raise InputError(f"community is a {type(community).__name__}. Give an atn.Community.")
+    require_kind("community", community, Community)
     years = community.biomass.index
     if until is not None and (isinstance(until, bool) or until not in years[2:]):
         raise InputError(f"until is {until!r}. Use a year from {years[2]} to {years[-1]}.")

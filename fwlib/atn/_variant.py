@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Literal, get_args
 
-from fwlib._checks import check_choice, check_within, refuse, require_count
+from fwlib._checks import check_choice, check_within, refuse, require_count, require_kind
 
 Noise = Literal["environmental", "observation"]
 Scale = Literal["absolute", "relative"]
@@ -60,3 +60,10 @@ class Variant:
         if not isinstance(self.interference, bool):
             problems.append(f"interference is {self.interference!r}. Use True or False.")
         refuse(problems)
+
+
+def or_default(variant: Variant | None) -> Variant:
+    if variant is None:
+        return Variant()
+    require_kind("variant", variant, Variant)
+    return variant

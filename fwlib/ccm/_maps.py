@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from fwlib._arrays import Floats
 from fwlib._checks import require_count
-from fwlib.ccm._neighbours import Floats, Shadow, paired, shadow, standardised
+from fwlib.ccm._neighbours import Shadow, paired, shadow, standardised
 from fwlib.errors import InputError
 
 

@@ -7,10 +7,10 @@ import pandas as pd
 import scipy
 from numpy.typing import ArrayLike, NDArray
 
+from fwlib._arrays import Floats
 from fwlib._checks import require_count
 from fwlib.errors import InputError
 
-Floats = NDArray[np.float64]
 Moments = NDArray[np.intp]
 
 _FEWEST_PREDICTIONS = 10

@@ -9,6 +9,7 @@ from matplotlib.patches import Circle
 from matplotlib.ticker import LogLocator, NullLocator, PercentFormatter
 
 from fwlib import seasonal
+from fwlib._checks import require_each
 from fwlib.errors import InputError
 from fwlib.plots._style import (
     BLUE,
@@ -29,6 +30,7 @@ from fwlib.seasonal import AnnualCycle
 @styled
 def multipliers(cycles: Mapping[str, AnnualCycle]) -> Figure:
     """The Floquet multipliers of named cycles, side by side, each with the unit circle."""
+    require_each("cycles", cycles, AnnualCycle)
     size = WIDTH, 0.8 + min(3.2, (WIDTH - 0.8) / len(cycles))
     figure, grid = plt.subplots(1, len(cycles), figsize=size, sharey=True, squeeze=False)
     values = [cycle.multipliers["multiplier"].to_numpy() for cycle in cycles.values()]

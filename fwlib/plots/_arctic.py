@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from fwlib._checks import require_species
+from fwlib._checks import as_list, require_kind, require_species
 from fwlib.arctic import Refinement
 from fwlib.plots._style import (
     COLOURS,
@@ -55,6 +55,8 @@ def series(
 @styled
 def segments(refinement: Refinement, species: Sequence[str], ylabel: str = "Biomass") -> Figure:
     """Some species' counts, and each segment's fit to them. One that was not accepted is dotted."""
+    require_kind("refinement", refinement, Refinement)
+    species = as_list(species)
     require_species(species, refinement.observed.columns, "modelled species")
     figure, grid = plt.subplots(
         len(species), figsize=(WIDTH, 0.8 + 1.4 * len(species)), sharex=True, squeeze=False

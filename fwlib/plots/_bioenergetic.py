@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import matplotlib.pyplot as plt
 from matplotlib.figure import Figure
 
-from fwlib._checks import require_species
+from fwlib._checks import as_list, require_kind, require_species
 from fwlib.atn import Fit
 from fwlib.plots._style import BLUE, GREY, INK, VERMILION, WIDTH, add_legend, shortened, styled
 
@@ -13,7 +13,8 @@ from fwlib.plots._style import BLUE, GREY, INK, VERMILION, WIDTH, add_legend, sh
 @styled
 def calibration(fit: Fit, guilds: Sequence[str] | None = None, unit: str = "t/km²") -> Figure:
     """Records, predictions and 90% intervals of some guilds, or of all."""
-    names = list(fit.observed.columns if guilds is None else guilds)
+    require_kind("fit", fit, Fit)
+    names = as_list(fit.observed.columns if guilds is None else guilds)
     require_species(names, fit.observed.columns, "guild")
     columns = min(3, len(names))
     rows = -(-len(names) // columns)

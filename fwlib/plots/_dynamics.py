@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from fwlib._checks import require_species
+from fwlib._checks import as_list, require_each, require_kind, require_species
 from fwlib.errors import InputError
 from fwlib.plots._style import (
     BLUE,
@@ -50,7 +50,8 @@ def curves(
 @styled
 def biomass(run: Run, species: Sequence[str], start: float = 0, end: float | None = None) -> Figure:
     """Some species' biomass between two years, on a log scale. A line stops at extinction."""
-    species = [species] if isinstance(species, str) else list(species)
+    require_kind("run", run, Run)
+    species = as_list(species)
     require_species(species, run.biomass.columns, "modelled species")
     table = run.biomass.loc[start:end, species]
     names = run.model.species["common_name"]
@@ -68,7 +69,8 @@ def histories(run: Run, species: Sequence[str]) -> Figure:
 
     In a run of more than 20 years, a band from each year's lowest to its highest replaces the line.
     """
-    species = [species] if isinstance(species, str) else list(species)
+    require_kind("run", run, Run)
+    species = as_list(species)
     require_species(species, run.biomass.columns, "modelled species")
     if not species:
         raise InputError("species is empty. Name at least one.")
@@ -103,6 +105,7 @@ def histories(run: Run, species: Sequence[str]) -> Figure:
 @styled
 def dynamics(runs: Mapping[str, Run], last: float = 10) -> Figure:
     """A row for each named run: its phase portrait, and its ``last`` years (the paper's Fig. 4)."""
+    require_each("runs", runs, Run)
     figure, rows = plt.subplots(
         len(runs),
         2,

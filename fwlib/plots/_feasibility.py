@@ -17,13 +17,13 @@ from fwlib.plots._style import (
     GREY,
     INK,
     ORANGE,
+    SEASON_COLOURS,
     WIDTH,
     add_legend,
     shortened,
     styled,
 )
 
-_SEASON_COLOURS = {"summer": ORANGE, "winter": BLUE}
 _CORNERS = np.array([[0.5, np.sqrt(3) / 2], [0, 0], [1, 0]])
 
 
@@ -105,17 +105,17 @@ def nulls(
 ) -> Figure:
     """Histograms of named sets of draws, without their infinite values, and named vertical lines.
 
-    A name that starts with "summer" or "winter" gets that season's colour.
+    A name that starts with a season, such as "summer", gets that season's colour.
     """
     figure, axes = plt.subplots(figsize=(WIDTH, 3))
     finite = {label: np.asarray(v)[np.isfinite(v)] for label, v in draws.items()}
     bins = np.histogram_bin_edges(np.concatenate(list(finite.values())), 80 * len(draws))
     for label, values in finite.items():
-        colour = _SEASON_COLOURS.get(label.split()[0].strip(","), GREY)
+        colour = SEASON_COLOURS.get(label.split()[0].strip(","), GREY)
         axes.hist(values, bins.tolist(), histtype="stepfilled", color=colour, alpha=0.45)
         axes.plot([], [], "s", color=colour, alpha=0.45, ms=8, label=label)
     for (label, value), dash in zip(marks.items(), cycle(DASHES)):
-        colour = _SEASON_COLOURS.get(label.split()[0].strip(","), INK)
+        colour = SEASON_COLOURS.get(label.split()[0].strip(","), INK)
         axes.axvline(value, color=colour, linestyle=dash, label=label)
     axes.set(xlabel=xlabel, ylabel=ylabel)
     add_legend(figure, loc="outside upper center", ncols=4)

@@ -9,7 +9,7 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from fwlib._checks import require_species
+from fwlib._checks import require_kind, require_species
 from fwlib._model import Model
 from fwlib.plots._style import (
     BLUE,
@@ -35,6 +35,7 @@ def effects(ratios: pd.DataFrame, model: Model) -> Figure:
 
     A member named after a species gets its common name. Saved and lost species are marked.
     """
+    require_kind("model", model, Model)
     names = short_names(model)
     require_species(ratios.columns, names.index, "modelled species")
     values = ratios.to_numpy().T
@@ -96,6 +97,7 @@ def grid_map(
 @styled
 def intervals(outlook: pd.DataFrame, model: Model) -> Figure:
     """Rows of `fwlib.seasonal.outlook`, in their order, with the model's starting biomasses."""
+    require_kind("model", model, Model)
     names, about = short_names(model), model.species
     require_species(outlook.index, names.index, "modelled species")
     rows, start = np.arange(len(outlook)), about["initial_biomass"][outlook.index]

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from fwlib._checks import require_species
+from fwlib._checks import require_kind, require_species
 from fwlib._model import Model
 from fwlib._seasons import SEASONS
 from fwlib._web import FoodWeb
@@ -121,6 +121,7 @@ def _draw_season(
 @styled
 def link_matrix(model: Model) -> Figure:
     """A mark for each link in each season, with the best-linked species first. Any size fits."""
+    require_kind("model", model, Model)
     names = short_names(model)
     sides = {
         level: model.links.groupby(level).size().sort_values(ascending=False, kind="stable").index

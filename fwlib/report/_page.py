@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fwlib import plots, seasonal
+from fwlib._checks import as_list, require_kind
 from fwlib._io.results import link_table
 from fwlib._model import Model
 from fwlib._seasons import SEASONS, own_names, season_days
@@ -35,8 +36,7 @@ def html_report(
             fluxes, and the fit is to the starting biomasses alone.
         warnings: Sentences to show at the top, such as those of `fwlib.check_web`.
     """
-    if not isinstance(run, Run):
-        raise InputError(f"run is a {type(run).__name__}. Make a Run with fwlib.simulate.")
+    require_kind("run", run, Run)
     model = run.model
     filled = None if web is None else seasonal.fill_gaps(web)
     environment = jinja2.Environment(
@@ -51,7 +51,7 @@ def html_report(
         run=run,
         model=model,
         observed=filled is not None,
-        warnings=[warnings] if isinstance(warnings, str) else warnings,
+        warnings=as_list(warnings),
         version=__version__,
         days=season_days(model.summer_days).tolist(),
         last=min(_LAST_YEARS, run.years),

@@ -7,7 +7,8 @@ import pandas as pd
 import scipy
 from numpy.typing import ArrayLike
 
-from fwlib._checks import Column, conform, refuse, require_choice
+from fwlib._checks import refuse, require_choice
+from fwlib._columns import Column, conform
 from fwlib.errors import InputError
 
 _COLUMNS = {

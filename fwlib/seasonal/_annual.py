@@ -13,10 +13,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from fwlib._arrays import Floats
 from fwlib._checks import require_count
 from fwlib._model import Model
 from fwlib.errors import CycleError, InputError, SimulationError
-from fwlib.seasonal._equations import Vector
 from fwlib.seasonal._forcing import Forcing
 from fwlib.seasonal._scenarios import start_from
 from fwlib.seasonal._simulation import checked_model, simulate
@@ -29,7 +29,7 @@ _MOST_STEPS = 60
 _MOST_SPECIES = 2_000  # The derivatives cost a year's run for each, and fill a square matrix.
 _RESOLVED = 1e-5  # A multiplier, or its imaginary part, below this is lost in the error.
 
-_Growth = Callable[[Vector], Vector]  # From rows of biomasses to rows of G; 0 where absent.
+_Growth = Callable[[Floats], Floats]  # From rows of biomasses to rows of G; 0 where absent.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -133,7 +133,7 @@ def _yearly_growth(model: Model, forcing: Forcing) -> _Growth:
 
     problem = _solver.prepare(model, forcing)
 
-    def growth(starts: Vector) -> Vector:
+    def growth(starts: Floats) -> Floats:
         problems = [replace(problem, start=start) for start in starts]
         solutions = _solver.solve_all(problems, np.array([1.0]), TOLERANCE, NO_THRESHOLD)
         ends = np.array([solution.biomass[-1] for solution in solutions]).reshape(starts.shape)
@@ -144,8 +144,8 @@ def _yearly_growth(model: Model, forcing: Forcing) -> _Growth:
 
 
 def _fixed_point(
-    growth: _Growth, x: Vector, scale: Vector, names: pd.Index
-) -> tuple[Vector, float]:
+    growth: _Growth, x: Floats, scale: Floats, names: pd.Index
+) -> tuple[Floats, float]:
     """Solve G = 0 for the species that can stay, from the guess ``x``; the others become 0."""
     candidates = x > 0
     for _ in range(_MOST_STEPS):
@@ -166,7 +166,7 @@ def _fixed_point(
     )
 
 
-def _newton_step(growth: _Growth, x: Vector, now: Vector, scale: Vector) -> Vector:
+def _newton_step(growth: _Growth, x: Floats, now: Floats, scale: Floats) -> Floats:
     """G is nearly linear in the biomasses, so a step to below 0 marks a species that must go."""
     present = np.flatnonzero(x)
     size = np.maximum(x, 0.01 * scale)[present]  # A nudge of a very rare species would not show.
@@ -196,14 +196,14 @@ def _newton_step(growth: _Growth, x: Vector, now: Vector, scale: Vector) -> Vect
     return new
 
 
-def _nudged(x: Vector, positions: NDArray[np.intp], steps: Vector) -> Vector:
+def _nudged(x: Floats, positions: NDArray[np.intp], steps: Floats) -> Floats:
     """A copy of ``x`` for each position, with the step added there."""
     rows = np.tile(x, (len(positions), 1))
     rows[np.arange(len(positions)), positions] += steps
     return rows
 
 
-def _multipliers(growth: _Growth, x: Vector, names: pd.Index) -> pd.DataFrame:
+def _multipliers(growth: _Growth, x: Floats, names: pd.Index) -> pd.DataFrame:
     """The eigenvalues of the one-year map, by central differences in the log biomasses."""
     present = np.flatnonzero(x)
     up, down = (growth(_nudged(x, present, x[present] * np.expm1(s))) for s in (_NUDGE, -_NUDGE))

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from fwlib._arrays import Floats
 from fwlib._model import Model
 from fwlib.errors import InputError
-from fwlib.seasonal._equations import Vector
 from fwlib.seasonal._forcing import Forcing, phase_times
 from fwlib.seasonal._simulation import Run, checked_model, simulate
 from fwlib.seasonal._solver import LANES, Problem, Solution, prepare, solve
@@ -40,7 +40,7 @@ class Member:
 @dataclass(frozen=True, eq=False)
 class Summary:
     species: tuple[str, ...]
-    rows: Vector  # By species: final biomass, extinction time, and the mean at each phase.
+    rows: Floats  # By species: final biomass, extinction time, and the mean at each phase.
     kept: Any
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from fwlib._checks import check_between, refuse, require_count
+from fwlib._checks import check_between, refuse, require_count, require_kind
 from fwlib.seasonal._simulation import Run
 
 
@@ -22,6 +22,7 @@ def cycle_periods(run: Run, longest: int = 10, tolerance: float = 1e-3) -> pd.Da
     Raises:
         InputError: if the run is too short, or its samples do not fall alike in every year.
     """
+    require_kind("run", run, Run)
     require_count("longest", longest)
     problems: list[str] = []
     check_between("tolerance", tolerance, 0, np.inf, problems)

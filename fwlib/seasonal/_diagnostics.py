@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from fwlib._checks import check_between, refuse, require_species
+from fwlib._checks import check_between, refuse, require_kind, require_species
 from fwlib._web import FoodWeb
 from fwlib.errors import InputError
 from fwlib.seasonal._ensemble import Ensemble
@@ -24,6 +24,7 @@ def seasonal_means(run: Run, last: float = 10) -> pd.DataFrame:
     Raises:
         InputError: if the run is too short, or too thinly sampled to read those times from.
     """
+    require_kind("run", run, Run)
     problems: list[str] = []
     check_between("last", last, 0, np.inf, problems)
     refuse(problems)
@@ -55,6 +56,7 @@ def compare_biomass(run: Run, web: FoodWeb | FilledWeb, last: float = 10) -> pd.
     - extinct: whether the species is lost by the end of the run.
     - filled: whether a mean density stands in for that season's observation.
     """
+    require_kind("run", run, Run)
     web = fill_gaps(web)
     observed = {
         (level, season): counts[f"biomass_{season}"]
@@ -104,6 +106,8 @@ def relative_biomass(runs: Ensemble, reference: Run) -> pd.DataFrame:
     ratio is 0 for a species that is lost, infinite for one that is saved, and empty for one that
     is extinct in both. A row for each member, a column for each species.
     """
+    require_kind("runs", runs, Ensemble)
+    require_kind("reference", reference, Run)
     require_species(runs.final_biomass.columns, reference.biomass.columns, "reference species")
     before = seasonal_means(reference).mean(axis="columns")
     before[reference.extinct] = 0.0
@@ -119,4 +123,5 @@ def rank_abundance(biomass: "pd.Series[float]") -> "pd.Series[float]":
 
 def persistence(run: Run) -> "pd.Series[float]":
     """The fraction of the modelled species that is alive at each time."""
+    require_kind("run", run, Run)
     return (run.biomass > 0).mean(axis="columns").rename("persistence")

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
-from fwlib._checks import require_count
+from fwlib._checks import counted, described, require_count
 from fwlib._model import Model
 from fwlib.errors import InputError
 from fwlib.seasonal._forcing import PHASES, Forcing
@@ -48,7 +48,8 @@ class Ensemble:
         return (self.final_biomass.dropna(how="all") > 0).sum(axis="columns").rename("alive")
 
     def __repr__(self) -> str:
-        return f"<Ensemble of {len(self.final_biomass)} models, {len(self.failures)} failed>"
+        size = counted(len(self.final_biomass), "model")
+        return f"<Ensemble of {size}, {len(self.failures)} failed>"
 
 
 def ensemble(
@@ -88,7 +89,7 @@ def ensemble(
 
     limits = checked_limits(years, forcing, tolerance, extinction_threshold)
     if not isinstance(models, Iterable) or isinstance(models, str):
-        raise InputError(f"models is a {type(models).__name__}. Give a list of models.")
+        raise InputError(f"models is {described(models)}. Give a list of models.")
     if keep is not None and not callable(keep):
         raise InputError(f"keep is {keep!r}. Give a function of a Run, such as lambda run: run.")
     job = Job(float(years), forcing, *limits, keep)

@@ -8,8 +8,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from fwlib._arrays import Floats
 from fwlib._change import Change
-from fwlib._model import Model
+from fwlib._checks import require_kind
+from fwlib._model import Model, species_names
 from fwlib.seasonal._forcing import (
     Forcing,
     competition_by_season,
@@ -18,30 +20,29 @@ from fwlib.seasonal._forcing import (
     seasonal_growth,
 )
 
-Vector = NDArray[np.float64]
-
 
 class Terms(NamedTuple):
     """The parts of eq. 2 at one moment, each per gram of the species that it acts on, in 1/y."""
 
-    own: Vector  # By species: r of a prey, −m of a predator.
-    crowding: Vector  # By species: −βR or −gC.
-    harvest: Vector  # By species.
-    feeding: Vector  # By link, for its predator.
-    predation: Vector  # By link, for its prey.
+    own: Floats  # By species: r of a prey, −m of a predator.
+    crowding: Floats  # By species: −βR or −gC.
+    harvest: Floats  # By species.
+    feeding: Floats  # By link, for its predator.
+    predation: Floats  # By link, for its prey.
 
 
-def equations(model: Model, forcing: Forcing = "sinusoid") -> Callable[[float, Vector], Vector]:
+def equations(model: Model, forcing: Forcing = "sinusoid") -> Callable[[float, Floats], Floats]:
     """The right-hand side of eq. 2, as `scipy.integrate.solve_ivp` takes it.
 
     It maps a time (years) and the biomasses (g/ha, in the order of ``model.species``) to their
     rates of change (g/ha/y). Extinction and removal are no part of it: `simulate` adds them.
     """
+    require_kind("model", model, Model)
     model = replace(model)  # Check again: a table may have been edited in place.
     terms, (i, k) = per_capita_terms(model, forcing), link_positions(model)
     n_predators, n_prey = len(model.predators), len(model.prey)
 
-    def change(t: float, biomass: Vector) -> Vector:
+    def change(t: float, biomass: Floats) -> Floats:
         own, crowding, harvest, feeding, predation = terms(t, biomass)
         rate = own + crowding + harvest
         rate[:n_predators] += np.bincount(i, feeding, n_predators)  # over each predator's foods
@@ -51,7 +52,7 @@ def equations(model: Model, forcing: Forcing = "sinusoid") -> Callable[[float, V
     return change
 
 
-def per_capita_terms(model: Model, forcing: Forcing) -> Callable[[float, Vector], Terms]:
+def per_capita_terms(model: Model, forcing: Forcing) -> Callable[[float, Floats], Terms]:
     i, k = link_positions(model)
     M, m, g = (model.predators[c].to_numpy() for c in ("body_mass", "mortality", "self_regulation"))
     h, e = handling_in_use(model), model.efficiency
@@ -59,9 +60,9 @@ def per_capita_terms(model: Model, forcing: Forcing) -> Callable[[float, Vector]
     r_mean, r_swing = mean_and_swing(seasonal_growth(model, forcing))
     b_mean, b_swing = mean_and_swing(competition_by_season(model, forcing))
     constant_food = np.ones(len(model.constant_food))
-    scenario = timetable(model.predators.index.append(model.prey.index), model.changes)
+    scenario = timetable(species_names(model), model.changes)
 
-    def terms(t: float, biomass: Vector) -> Terms:
+    def terms(t: float, biomass: Floats) -> Terms:
         C, R = biomass[: len(M)], biomass[len(M) :]
         signal = season_signal(t, forcing, model.summer_days)
         a = a_mean + a_swing * signal  # eq. 23, one value per link
@@ -86,12 +87,12 @@ def per_capita_terms(model: Model, forcing: Forcing) -> Callable[[float, Vector]
 
 def timetable(
     species: pd.Index, changes: Sequence[Change]
-) -> Callable[[float], tuple[Vector, Vector, Vector]]:
+) -> Callable[[float], tuple[Floats, Floats, Floats]]:
     """From a time to each species' growth factor, harvest rate, and whether it is removed."""
     positions = [species.get_loc(change.species) for change in changes]
     unchanged = np.ones(len(species)), np.zeros(len(species)), np.zeros(len(species))
 
-    def at(time: float) -> tuple[Vector, Vector, Vector]:
+    def at(time: float) -> tuple[Floats, Floats, Floats]:
         if not changes:
             return unchanged
         factor, harvest, removed = map(np.copy, unchanged)
@@ -118,6 +119,6 @@ def link_positions(model: Model) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
     )
 
 
-def handling_in_use(model: Model) -> Vector:
+def handling_in_use(model: Model) -> Floats:
     """h of each predator. Type I is type II with no handling."""
     return model.predators["handling_time"].to_numpy() * (model.response == "II")

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from fwlib._checks import require_choice
+from fwlib._checks import require_choice, require_kind
 from fwlib._model import Model
 from fwlib._seasons import DAYS_PER_YEAR
 
@@ -75,6 +75,7 @@ def seasonal_growth(model: Model, forcing: Forcing = "sinusoid") -> pd.DataFrame
     winter growth is 0; the sinusoid peaks at twice the mean, and the step holds the mean divided
     by summer's fraction of the year.
     """
+    require_kind("model", model, Model)
     summer = summer_fraction(forcing, model.summer_days)
     mean, amplitude = (model.prey[name].to_numpy() for name in ("growth_rate", "growth_amplitude"))
     return pd.DataFrame(

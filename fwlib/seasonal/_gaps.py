@@ -7,10 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from fwlib._checks import Problem, refuse
+from fwlib._checks import Problem, counted, refuse, require_kind
 from fwlib._seasons import DAYS_PER_YEAR, SEASONS, own_names, season_days
 from fwlib._web import FoodWeb
-from fwlib.errors import InputError
 
 # Species, quantity, value, unit, rule.
 Gap = tuple[str, str, float, str, str]
@@ -49,9 +48,9 @@ class FilledWeb:
 
     def __repr__(self) -> str:
         return (
-            f"<FilledWeb {self.source.name!r}: {len(self.predators)} predators, "
-            f"{len(self.prey)} prey, {len(self.constant_food)} constant foods, "
-            f"{len(self.shares)} links>"
+            f"<FilledWeb {self.source.name!r}: {counted(len(self.predators), 'predator')}, "
+            f"{len(self.prey)} prey, {counted(len(self.constant_food), 'constant food')}, "
+            f"{counted(len(self.shares), 'link')}>"
         )
 
 
@@ -82,8 +81,7 @@ def fill_gaps(web: FoodWeb | FilledWeb) -> FilledWeb:
 
 def fill_what_can_be(web: FoodWeb) -> tuple[FilledWeb, list[str]]:
     """`fill_gaps`, but the gaps that no rule fills stay empty, and come back as problems."""
-    if not isinstance(web, FoodWeb):
-        raise InputError(f"web is a {type(web).__name__}. Give a FoodWeb.")
+    require_kind("web", web, FoodWeb)
     web = replace(web)  # Check again: a table may have been edited in place.
     gaps: list[Gap] = []
     problems: list[str] = []

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from fwlib._checks import require_kind
 from fwlib._seasons import SEASONS
-from fwlib.errors import InputError
 from fwlib.seasonal._annual import NO_THRESHOLD, TOLERANCE, AnnualCycle
 from fwlib.seasonal._equations import per_capita_terms
 from fwlib.seasonal._forcing import summer_fraction
@@ -24,8 +24,7 @@ def growth_budget(cycle: AnnualCycle) -> pd.DataFrame:
     """
     from fwlib.seasonal import _solver  # Importing Numba is slow, and only runs need it.
 
-    if not isinstance(cycle, AnnualCycle):
-        raise InputError(f"cycle is a {type(cycle).__name__}. Make one with annual_cycle.")
+    require_kind("cycle", cycle, AnnualCycle)
     model, forcing = cycle.model, cycle.forcing
     turn = summer_fraction(forcing, model.summer_days)
     nodes, weights = np.polynomial.legendre.leggauss(_NODES)

@@ -21,10 +21,10 @@ import numpy as np
 from numba.extending import register_jitable
 from numpy.typing import NDArray
 
+from fwlib._arrays import Floats
 from fwlib.seasonal import _lanes
 from fwlib.seasonal._lanes import across, if_less, one_lane
 
-Floats = NDArray[np.float64]
 Wide = Any  # A number in lanes, or an array of them.
 _Function = TypeVar("_Function", bound=Callable[..., object])
 

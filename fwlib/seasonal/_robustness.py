@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from fwlib._checks import check_between, refuse, require_count, require_species
-from fwlib._model import Model
+from fwlib._checks import check_between, refuse, require_count, require_kind, require_species
+from fwlib._model import Model, species_names
 from fwlib._web import FoodWeb
 from fwlib.errors import InputError
 from fwlib.seasonal._diagnostics import seasonal_means
@@ -58,7 +58,8 @@ def perturbations(
 
 def scale_start(model: Model, factors: Factors) -> Model:
     """The model with some initial biomasses multiplied, and nothing else changed (D)."""
-    _check_factors(factors, model.prey.index.append(model.predators.index), "modelled species")
+    require_kind("model", model, Model)
+    _check_factors(factors, species_names(model), "modelled species")
     return replace(
         model,
         prey=_scaled(model.prey, ["initial_biomass"], factors),
@@ -89,6 +90,8 @@ def sensitivity(runs: Ensemble, reference: Run) -> pd.DataFrame:
 
     A member that failed is left out.
     """
+    require_kind("runs", runs, Ensemble)
+    require_kind("reference", reference, Run)
     final = runs.final_biomass.dropna(how="all")
     if set(final.columns) != set(reference.biomass.columns) or final.isna().any(axis=None):
         raise InputError("The members and the reference differ in species. Give like with like.")

@@ -11,13 +11,14 @@ import pandas as pd
 
 from fwlib._change import Change
 from fwlib._checks import (
+    as_list,
     require_between,
     require_choice,
     require_count,
     require_species,
     require_within,
 )
-from fwlib._model import Model
+from fwlib._model import Model, species_names
 from fwlib._seasons import DAYS_PER_YEAR
 from fwlib.errors import InputError
 from fwlib.seasonal._forcing import (
@@ -158,11 +159,10 @@ def _names(model: Model, species: Names | None, kind: str) -> list[str]:
     """The species asked for, which must be of that ``kind``. None stands for all of them."""
     model = checked_model(model)
     levels = {"modelled prey": model.prey.index, "predator": model.predators.index}
-    known = levels.get(kind, model.predators.index.append(model.prey.index))
+    known = levels.get(kind, species_names(model))
     if species is None and kind in levels:
         return known.tolist()
-    names = list(species) if isinstance(species, Iterable) else []
-    names = [species] if isinstance(species, str) else names
+    names = as_list(species) if isinstance(species, Iterable) else []
     if (
         not names
         or not all(isinstance(name, str) for name in names)

@@ -4,13 +4,12 @@ import math
 from dataclasses import dataclass, replace
 from typing import get_args
 
-import numpy as np
 import pandas as pd
 
-from fwlib._checks import check_between, check_choice, refuse
+from fwlib._arrays import Floats, output_times
+from fwlib._checks import check_between, check_choice, refuse, require_kind
 from fwlib._model import Model
 from fwlib.errors import InputError
-from fwlib.seasonal._equations import Vector
 from fwlib.seasonal._forcing import Forcing
 
 _MOST_OUTPUT_BYTES = 2e9
@@ -104,12 +103,9 @@ def simulate(
     )
 
 
-def checked_model(model: object) -> Model:
+def checked_model(model: Model) -> Model:
     """A copy that later edits cannot reach, checked again in case of earlier ones."""
-    if not isinstance(model, Model):
-        raise InputError(
-            f"model is a {type(model).__name__}. Make a Model with fwlib.parameterise."
-        )
+    require_kind("model", model, Model)
     return replace(model)
 
 
@@ -127,7 +123,7 @@ def checked_limits(
     return min(float(tolerance), _LOOSEST_TOLERANCE), float(threshold)
 
 
-def _output_times(years: float, samples_per_year: float, n_species: int) -> Vector:
+def _output_times(years: float, samples_per_year: float, n_species: int) -> Floats:
     size = years * samples_per_year * (n_species + 1) * 8
     if size > _MOST_OUTPUT_BYTES:
         raise InputError(
@@ -135,6 +131,4 @@ def _output_times(years: float, samples_per_year: float, n_species: int) -> Vect
             f"{size / 1e9:.3g} GB, and the limit is {_MOST_OUTPUT_BYTES / 1e9:g} GB. "
             "Ask for fewer years or samples."
         )
-    # The margin keeps a sample from landing a rounding error short of the end.
-    before_end = max(1, math.ceil(years * samples_per_year - 1e-6))
-    return np.append(np.arange(before_end) / samples_per_year, years)
+    return output_times(years, samples_per_year)

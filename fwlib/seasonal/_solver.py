@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fwlib._arrays import Floats
 from fwlib._change import Change
-from fwlib._model import Model
+from fwlib._model import Model, species_names
 from fwlib._seasons import DAYS_PER_YEAR
 from fwlib.errors import InputError, SimulationError
 from fwlib.seasonal import _kernel
-from fwlib.seasonal._equations import Vector, handling_in_use, link_positions, timetable
+from fwlib.seasonal._equations import handling_in_use, link_positions, timetable
 from fwlib.seasonal._forcing import Forcing, competition_by_season, mean_and_swing, seasonal_growth
 
 LANES = 8  # Models advanced side by side. Eight floats fill the widest vector registers.
@@ -27,7 +28,7 @@ class Problem:
     """One model, ready for the kernel."""
 
     species: pd.Index
-    start: Vector
+    start: Floats
     system: _kernel.System
     changes: tuple[Change, ...]
 
@@ -46,8 +47,8 @@ class Problem:
 class Solution:
     """Biomass by time and species, and each species' extinction time (NaN if it lives)."""
 
-    biomass: Vector
-    extinct_at: Vector
+    biomass: Floats
+    extinct_at: Floats
 
 
 def prepare(model: Model, forcing: Forcing) -> Problem:
@@ -82,12 +83,12 @@ def prepare(model: Model, forcing: Forcing) -> Problem:
         searchers=np.empty(n),
     )
     start = np.concatenate([predators["initial_biomass"], model.prey["initial_biomass"]])
-    return Problem(predators.index.append(model.prey.index), start, system, model.changes)
+    return Problem(species_names(model), start, system, model.changes)
 
 
 def solve(
     problems: Sequence[Problem],
-    times: Vector,
+    times: Floats,
     tolerance: float,
     threshold: float,
     wanted: Callable[[], bool] = lambda: True,
@@ -126,7 +127,7 @@ def solve(
 
 
 def solve_all(
-    problems: Sequence[Problem], times: Vector, tolerance: float, threshold: float
+    problems: Sequence[Problem], times: Floats, tolerance: float, threshold: float
 ) -> list[Solution]:
     """Integrate any number of problems of one shape, and raise the first failure."""
     solutions = []
@@ -163,7 +164,7 @@ def _side_by_side(values: Sequence[Any]) -> Any:
     return np.stack(values, axis=-1, out=_aligned(len(first), len(values)))
 
 
-def _aligned(*shape: int) -> Vector:
+def _aligned(*shape: int) -> Floats:
     """An empty array that starts on a cache line, so that no vector straddles two."""
     size = math.prod(shape)
     spare = np.empty(size + 8)

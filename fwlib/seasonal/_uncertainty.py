@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from fwlib._checks import require_choice, require_count, require_within
+from fwlib._arrays import Floats
+from fwlib._checks import require_choice, require_count, require_kind, require_within
 from fwlib._model import Model, Regulation, Response
 from fwlib._web import FoodWeb
 from fwlib.errors import InputError
 from fwlib.seasonal._ensemble import Ensemble
-from fwlib.seasonal._equations import Vector
 from fwlib.seasonal._estimation import parameterise
 from fwlib.seasonal._forcing import PHASES
 
@@ -32,14 +32,13 @@ def resample(
         seed: The same seed gives the same draw, in whatever order the tables' rows are.
         density_error, diet_error: The factors' coefficients of variation: 0.3 is 30%.
     """
-    if not isinstance(web, FoodWeb):
-        raise InputError(f"web is a {type(web).__name__}. Give a FoodWeb.")
+    require_kind("web", web, FoodWeb)
     require_count("seed", seed, least=0)
     require_within("density_error", density_error, 0, _LARGEST_ERROR)
     require_within("diet_error", diet_error, 0, _LARGEST_ERROR)
     random = np.random.default_rng(seed)
 
-    def factors(error: float, *shape: int) -> Vector:
+    def factors(error: float, *shape: int) -> Floats:
         variance = np.log1p(error**2)
         return random.lognormal(-variance / 2, np.sqrt(variance), shape)
 
@@ -118,6 +117,7 @@ def outlook(runs: Ensemble, level: float = 0.9, season: str = "spring") -> pd.Da
     - low, median, high: its biomass in ``season``, in g/ha. The interval holds the central
       ``level`` of the draws, and an extinction counts as 0.
     """
+    require_kind("runs", runs, Ensemble)
     require_within("level", level, 0, 1)
     require_choice("season", season, PHASES)
     final = runs.final_biomass

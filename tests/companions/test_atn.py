@@ -259,6 +259,7 @@ def test_a_fit_is_seeded_and_never_sees_the_held_out_years(capsys, tmp_path, mon
         (lambda c: atn.calibrate(c, until=2020), "Use a year from 2003 to 2008"),
         (lambda c: atn.calibrate(c.biomass), "Give an atn.Community"),
         (lambda c: atn.evaluate(c, atn.starting_values(c), Variant(exponent=None)), "do not suit"),
+        (lambda c: atn.balanced(replace(c, guilds=c.guilds.assign(efficiency=0))), "keeps nothing"),
         (lambda c: Variant(noise="process"), "noise is 'process'"),
         (lambda c: Variant(steps=0), "steps is 0"),
     ],
