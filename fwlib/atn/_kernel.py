@@ -12,7 +12,8 @@ import numpy as np
 from numba.extending import register_jitable
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from fwlib._arrays import Floats
+
 TINY = 1e-8  # The paper's stand-in for a biomass of 0.
 _HUGE = 1e30  # A run that passes it has failed.
 _OPTIONS = {"error_model": "numpy", "fastmath": {"contract", "arcp"}}
@@ -107,7 +108,9 @@ def _flows(
                 eaten = J[n] * x[n] * busy[n]
                 own_gain[n] += kept * eaten
                 food_loss[n] += eaten
-                supply[n] += egested * eaten
+            if data.detritus >= 0:
+                for n in range(count):
+                    supply[n] += egested * (J[n] * x[n] * busy[n])
     if len(data.producers):
         for n in range(count):
             busy[n] = 0.0
