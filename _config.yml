@@ -49,6 +49,8 @@ sphinx:
     html_static_path: [book/_static]
     html_css_files: [book.css]
     myst_heading_anchors: 3
+    nb_code_prompt_hide: Hide the code
+    nb_code_prompt_show: Show the code
     nb_merge_streams: true
     # Figures and equations carry the paper's numbers, not Sphinx's.
     numfig: false

@@ -67,8 +67,8 @@ record.groupby(["quantity", "rule"]).size().to_frame("times used")
 # nothing eats drop out with those rows. The paper's count of 501 links includes the empty ones.
 #
 # Twenty-one prey, among them all the fish, have just one mean density, which has to stand for every
-# season. Expect the model to know least about them. The predator with no winter diet is the badger,
-# which sleeps through much of that season.
+# season. Expect the model to know least about them. The predator with no winter diet is the badger
+# (*Meles meles*), which sleeps through much of that season.
 #
 # Three foods have no density at all: carcasses, earthworms, and wasps and bees. They are treated as
 # [constant food](07_forcing.ipynb#constant-food). The other 142 species have dynamics of their own.
@@ -169,7 +169,7 @@ for name, degree in degrees.nlargest(3).items():
 # %% [markdown]
 # Three raptors fly south and the badger sleeps. Many songbirds leave too, so the winter web is the
 # smaller one. A few prey are on nearly every menu, which will matter for those of them that are rare,
-# like the root vole.
+# like the root vole (*Microtus oeconomus*).
 #
 # ## Check against the authors' archive
 #
@@ -182,16 +182,13 @@ difference = (intakes - archived).abs().max(axis=None, skipna=False)
 print(f"{len(intakes)} links; the largest difference is {difference:.5f} g")
 
 # %% [markdown]
-# Next: [how different are the two seasons' webs?](02_structure.ipynb)
-
-# %% [markdown]
 # ## Exercise
 #
-# How many red deer does one wolf eat in a year? Use `intakes`, and take every deer to be an adult.
+# How many red deer (*Cervus elaphus*) does one wolf (*Canis lupus*) eat in a year? Use `intakes`, and take
+# every deer to be an adult.
 
 # %% tags=["hide-cell"] mystnb={"code_prompt_show": "Show the solution", "code_prompt_hide": "Hide the solution"}
 grams = intakes.loc[("Canis_lupus", "Cervus_elaphus")].sum()
 deer = grams / web.prey["body_mass"]["Cervus_elaphus"]
-print(
-    f"{grams / 1000:.0f} kg, or {deer:.0f} deer. Calves weigh less, so it kills more."
-)
+print(f"{grams / 1000:.0f} kg, or {deer:.0f} deer.")
+print("Calves weigh less, so it kills more than that.")

@@ -48,7 +48,8 @@ seasonal.season_counts(web)
 # $$
 #
 # This is 1 for a predator that hunts in one season only, and $1 - \ln 2 = 0.31$ for one that eats the
-# same in both. For a prey, the fractions are of what all its predators take from it.
+# same in both. For a prey, the fractions are of what all its predators take from it. Here is the tawny
+# owl (*Strix aluco*):
 
 # %%
 s = owl.sum() / owl.sum().sum()
@@ -168,8 +169,6 @@ pd.DataFrame(tests).T
 # are on offer, and allowing for that leaves no clear sign of specialisation ($p = 0.15$). The paper
 # reports one ($W = 114$, $p < 0.01$), because the authors' code divides both seasons by the summer offer.
 # [What reproduces](11_reproduces.ipynb#3-winter-generality) shows it both ways.
-#
-# Now for [the model](03_model.ipynb) that will carry these two webs through the year.
 
 # %% [markdown]
 # ## Exercise

@@ -147,8 +147,6 @@ fwlib.simulate(no_voles, years=12).biomass.iloc[[-1]].round(1)
 # %% [markdown]
 # On songbirds alone the owl stays scarce, and the two live together. Białowieża has 121 prey that share
 # 21 predators, so how many of them persist is a real test of the model.
-#
-# First it needs numbers, starting with [predation](04_predation.ipynb).
 
 # %% [markdown]
 # ## Exercise

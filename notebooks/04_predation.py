@@ -58,6 +58,8 @@ intakes = seasonal.intakes(web)
 # $$
 # \gamma_{ki}^S = \frac{G_{ki}^S}{\eta^S R_k^S} , \qquad \gamma_{ki}^W = \frac{G_{ki}^W}{\eta^W R_k^W} \tag{6}
 # $$
+#
+# For the tawny owl (*Strix aluco*) and the bank vole (*Clethrionomys glareolus*):
 
 # %%
 eta = web.season_fractions
@@ -224,8 +226,7 @@ for response, archived in (("I", archive.type_i), ("II", archive.type_ii)):
     print(f"  largest relative difference from the archive: {error.max():.1e}")
 
 # %% [markdown]
-# The small differences are at the level of the archive's rounding. Next:
-# [how fast the prey grow back](05_prey.ipynb).
+# The small differences are at the level of the archive's rounding.
 
 # %% [markdown]
 # ## Exercise

@@ -49,7 +49,8 @@ vole = "Clethrionomys_glareolus"
 #
 # One **reference species** fixes $E_g$. It has the mean body mass of the group. If a pair and their
 # offspring can raise $N_{\max}$ young in a year, two animals become $N_{\max} + 2$, and its growth rate
-# is $\ln\left((N_{\max} + 2)/2\right)$. For rodents, $N_{\max}$ is 250.
+# is $\ln\left((N_{\max} + 2)/2\right)$. For rodents, $N_{\max}$ is 250. That gives the bank vole
+# (*Clethrionomys glareolus*) its rate:
 
 # %%
 rodents = web.prey.loc[web.prey["group"] == "rodents", "body_mass"]
@@ -61,8 +62,8 @@ print(f"Bank vole: {rodents[vole]:.0f} g, r = {r:.2f} a year")
 print(f"Unchecked, bank voles double every {365 * np.log(2) / r:.0f} days.")
 
 # %% [markdown]
-# The reference rodent weighs over a kilogram, because the beaver is in the average. Yet 250 young a
-# year describes a vole. Scaling from so heavy a reference raises the rate of every rodent:
+# The reference rodent weighs over a kilogram, because the beaver (*Castor fiber*) is in the average.
+# Yet 250 young a year describes a vole. Scaling from so heavy a reference raises the rate of every rodent:
 
 # %%
 without_beaver = rodents.drop("Castor_fiber").mean()
@@ -102,7 +103,7 @@ plots.prey_growth(web)
 # This is a case of [eq. 23](07_forcing.ipynb#from-two-values-to-a-curve). Competition and predators act
 # all year, so the prey decline every winter.
 
-# %% mystnb={"figure": {"caption": "**The paper's Fig. 3B, recomputed** for three prey. Time 0 is spring, 0.25 midsummer, 0.5 autumn and 0.75 midwinter."}, "image": {"alt": "Three sine waves of growth rate over one year, all peaking at 0.25 and touching zero at 0.75. The bank vole's is the highest and the roe deer's the lowest."}}
+# %% mystnb={"figure": {"caption": "**The paper's Fig. 3B, recomputed** for the bank vole (*Clethrionomys glareolus*), great tit (*Parus major*) and roe deer (*Capreolus capreolus*). Time 0 is spring, 0.25 midsummer, 0.5 autumn and 0.75 midwinter."}, "image": {"alt": "Three sine waves of growth rate over one year, all peaking at 0.25 and touching zero at 0.75. The bank vole's is the highest and the roe deer's the lowest."}}
 extremes = seasonal.seasonal_growth(fwlib.parameterise(web))
 three = extremes.loc[[vole, "Parus_major", "Capreolus_capreolus"]].rename(names)
 through_year = seasonal.rates_through_time(three, np.linspace(0, 1, 200))
@@ -161,7 +162,7 @@ print(f"Rounding moves β most for the {names[moved.idxmax()]}, by {moved.max():
 
 # %% [markdown]
 # Five decimals leave the smallest $\beta_k$ with a single digit, so this book simulates with the
-# unrounded values. That completes the prey. Next: [what limits the predators](06_mortality.ipynb).
+# unrounded values.
 
 # %% [markdown]
 # ## Exercise

@@ -42,6 +42,8 @@ owl = predators.loc["Strix_aluco"]
 # $$
 # m_i = 1 / \Lambda_i \tag{19}
 # $$
+#
+# For the tawny owl (*Strix aluco*):
 
 # %%
 m = 1 / owl["longevity"]  # eq. 19
@@ -65,7 +67,8 @@ low, high = fit.slope_interval
 ratio = np.exp(fit.intercepts["mammals"] - fit.intercepts["birds"])
 print(f"Slope {fit.slope:.2f}, with a 95% interval from {low:.2f} to {high:.2f}")
 print(f"A mammal dies {ratio:.1f} times as fast as a bird of its mass.")
-fit.anova.round({"sum_of_squares": 2, "F": 1, "p": 4}).astype(object).fillna("")
+anova = fit.anova.round({"sum_of_squares": 2, "F": 1, "p": 4}).astype(object)
+anova.fillna("").rename(columns={"sum_of_squares": "sum of squares"})
 
 # %% mystnb={"figure": {"caption": "**The paper's Fig. 3D, recomputed.** The lines are eq. 20, with 95% confidence bands."}, "image": {"alt": "Baseline mortality against body mass on log axes. Birds and mammals follow parallel falling lines, with mammals above."}}
 plots.mortality(web)
@@ -163,8 +166,8 @@ for species, rule in rules[printed <= 0].items():
     print(f"The {names[species]} has r = {printed[species]:.2f}, and gets {rule}.")
 
 # %% [markdown]
-# The otter's autumn biomass is below its spring biomass, so eq. 21 gives it a negative $g_i$. Crowding
-# would then make otters multiply without limit. `fwlib` uses eq. 22 for such a predator, and lists that
+# The otter (*Lutra lutra*) has less biomass in autumn than in spring, so eq. 21 gives it a negative $g_i$.
+# Crowding would then make otters multiply without limit. `fwlib` uses eq. 22 for such a predator, and lists that
 # among the model's filled gaps.
 
 # %% mystnb={"figure": {"caption": "**The paper's Fig. 3E, recomputed**, with eq. 21 as printed added. Lines are regressions with 95% confidence bands. The otter, at 6 kg, has the value of eq. 22 in the third series."}, "image": {"alt": "Three estimates of self-regulation against body mass on log axes. All fall with mass. The archived rates give the highest values, eq. 22 the middle ones and eq. 21 from the biomasses the lowest."}}
@@ -207,9 +210,6 @@ for label, ours, theirs, rounding in (
     print(f"{label}: {agree.sum()} of {len(agree)} predators agree")
 
 # %% [markdown]
-# Every parameter now has a value. What remains is to [make the seasons turn](07_forcing.ipynb).
-
-# %% [markdown]
 # ## Exercise
 #
 # The conversion efficiency of 0.1 is a guess. If it were 0.2, how would the tawny owl's self-regulation
@@ -220,7 +220,5 @@ for efficiency in (0.1, 0.2):
     trial = replace(web, efficiency=efficiency)
     g = seasonal.self_regulation(trial, "model")["self_regulation"][owl.name]
     ceiling = (efficiency / (h * owl["body_mass"]) - m) / g
-    print(
-        f"e = {efficiency}: g = {g:.2f} ha/g/y, and the ceiling is {ceiling:.1f} g/ha"
-    )
+    print(f"e = {efficiency}: g = {g:.2f} ha/g/y, ceiling {ceiling:.1f} g/ha")
 print("Eq. 22 fixes the ceiling, so the efficiency only sets how fast it is reached.")

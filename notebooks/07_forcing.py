@@ -30,7 +30,7 @@ import fwlib
 from fwlib import plots, seasonal
 
 model = fwlib.datasets.bialowieza_model(response="II", regulation="model")
-names = model.species["common_name"]
+names = fwlib.datasets.common_names()
 owl, vole = "Strix_aluco", "Clethrionomys_glareolus"
 model
 
@@ -58,6 +58,8 @@ model
 # $$
 # (\epsilon_\chi)_{ki} = \frac{\left| \chi_{ki}^W - \chi_{ki}^S \right|}{\chi_{ki}^W + \chi_{ki}^S} \tag{25}
 # $$
+#
+# For the tawny owl (*Strix aluco*) on the bank vole (*Clethrionomys glareolus*):
 
 # %%
 summer, winter = model.links.loc[(owl, vole)]
@@ -66,7 +68,7 @@ amplitude = abs(winter - summer) / (winter + summer)  # eq. 25
 print(f"Owl on vole: {summer:.1f} ha/y in summer and {winter:.1f} in winter")
 print(f"Mean {mean:.1f} ha/y, amplitude {amplitude:.2f}")
 
-# %% mystnb={"figure": {"caption": "Three of the tawny owl's discovery rates over two years, under eq. 23. Time 0 is spring, 0.25 midsummer and 0.75 midwinter."}, "image": {"alt": "Three sine waves. The rate on bank vole swings widely and peaks in winter; the rate on mole is nearly steady; the rate on the song thrush peaks in summer and touches zero in winter."}}
+# %% mystnb={"figure": {"caption": "The tawny owl's discovery rates on bank vole, mole (*Talpa europaea*) and song thrush (*Turdus philomelos*) over two years, under eq. 23. Time 0 is spring, 0.25 midsummer and 0.75 midwinter."}, "image": {"alt": "Three sine waves. The rate on bank vole swings widely and peaks in winter; the rate on mole is nearly steady; the rate on the song thrush peaks in summer and touches zero in winter."}}
 time = np.arange(0, 2, 1 / 365)
 three = model.links.loc[owl].loc[[vole, "Talpa_europaea", "Turdus_philomelos"]]
 waves = seasonal.rates_through_time(three.rename(names), time)
@@ -122,9 +124,11 @@ pd.DataFrame(growth).T.round(1).add_prefix("r in mid")
 # and treats it as never running out. With $\mathcal{A}_i$ the constant foods of predator $i$,
 #
 # $$
+# \begin{aligned}
 # \frac{dC_i}{dt} = C_i \Bigl( -m_i - g_i C_i
-# + e \sum_{k \notin \mathcal{A}_i} \frac{f_{ki}(\mathbf{R}, t)}{M_i}
-# + e \sum_{k \in \mathcal{A}_i} \frac{\tilde f_{ki}(\mathbf{R}, t)}{M_i} \Bigr) \tag{26}
+# &+ e \sum_{k \notin \mathcal{A}_i} \frac{f_{ki}(\mathbf{R}, t)}{M_i} \cr
+# &+ e \sum_{k \in \mathcal{A}_i} \frac{\tilde f_{ki}(\mathbf{R}, t)}{M_i} \Bigr)
+# \end{aligned} \tag{26}
 # $$
 #
 # Under type I, the intake of constant food depends on the season alone:
@@ -148,11 +152,10 @@ pd.DataFrame(growth).T.round(1).add_prefix("r in mid")
 # %%
 links = fwlib.datasets.bialowieza_model(response="I").links
 constant = links[links.index.isin(model.constant_food, level="prey")] / 1000
-constant = constant.rename(index=names, level="predator")
-constant.round().astype(int).add_suffix(" (kg/y)")
+constant.rename(names).round().astype(int).add_suffix(" (kg/y)")
 
 # %% [markdown]
-# A badger eats earthworms (Lumbricidae) at 169 kg a year while summer lasts. Food like this keeps a
+# A badger (*Meles meles*) eats earthworms (Lumbricidae) at 169 kg a year while summer lasts. Food like this keeps a
 # predator going whatever happens to its other prey, which is hard on those prey.
 #
 # ## The whole model in code
@@ -178,8 +181,8 @@ rates = pd.DataFrame({"g/ha": start, "change (g/ha/y)": change(0, start.to_numpy
 rates.loc[[owl, vole, "Microtus_oeconomus"]].rename(names).round(1)
 
 # %% [markdown]
-# Owls and bank voles set off upwards. The root vole, a rare animal of the marshes that many predators
-# eat, starts by falling. Time to [let the model run](08_simulations.ipynb).
+# Owls and bank voles set off upwards. The root vole (*Microtus oeconomus*), a rare animal of the marshes
+# that many predators eat, starts by falling.
 
 # %% [markdown]
 # ## Exercise

@@ -48,8 +48,8 @@ plots.biomass(run, [owl, vole, deer, "Microtus_oeconomus"], end=8)
 
 # %% [markdown]
 # Bank voles boom every summer and crash every winter. The owl doubles in the first summer and then
-# hardly moves, held by its territories and fed by many prey. The root vole recovers each summer, but loses more each winter. The roe deer,
-# hunted by lynx and wolves, dwindles over decades.
+# hardly moves, held by its territories and fed by many prey. The root vole recovers each summer, but loses
+# more each winter. The roe deer, hunted by lynx and wolves, dwindles over decades.
 #
 # ## Four variants
 #
@@ -97,7 +97,8 @@ pd.DataFrame({label: summarise(run) for label, run in runs.items()})
 # authors' archived simulation code, where the prey's loss under type II is computed by a formula that
 # differs from [eq. 3b](03_model.ipynb#how-much-does-one-predator-eat), while the predators' gain follows it.
 # This book uses eq. 3b for both, so every gram that a predator eats is a gram that a prey loses.
-# [What reproduces](11_reproduces.ipynb#1-type-ii-prey-loss) runs it both ways. Type II can still cost species when self-regulation is weak, as it is under
+# [What reproduces](11_reproduces.ipynb#1-type-ii-prey-loss) runs it both ways. Type II can still cost
+# species when self-regulation is weak, as it is under
 # [eq. 21 as printed](06_mortality.ipynb#does-it-matter).
 #
 # ## Who is lost?
@@ -196,7 +197,6 @@ print(f"Of those, within 0.01%: {(error < 1e-4).sum()}")
 #
 # [Command line](../book/command.md) describes those files, and [Using fwlib](../book/library.md) how to
 # change a model and run it again.
-# Next: [does the simulated forest look like the real one?](09_diagnostics.ipynb)
 
 # %% [markdown]
 # ## Exercise

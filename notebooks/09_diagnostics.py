@@ -54,8 +54,8 @@ two = two[["observed", "simulated"]].rename(index=names, level="species")
 two.add_suffix(" (g/ha)").assign(ratio=two["simulated"] / two["observed"]).round(1)
 
 # %% [markdown]
-# The owl is within about a factor of two. The bank vole is not so close: the model has twelve times too
-# many in summer. Its carrying capacity comes from the highest density on record, so in the model every
+# The tawny owl (*Strix aluco*) is within about a factor of two. The bank vole (*Clethrionomys glareolus*) is
+# not so close: the model has twelve times too many in summer. Its carrying capacity comes from the highest density on record, so in the model every
 # year is a peak year.
 
 # %% mystnb={"figure": {"caption": "**The paper's Fig. 5, recomputed.** Each surviving species has two points. The black line is a perfect match, and the grey lines a factor of ten. Insets count the ratios of simulated to observed biomass; their end bars include everything beyond."}, "image": {"alt": "Four log-log scatters of simulated against observed biomass. Nearly all points lie between the factor-of-ten lines. Under data regulation the predators lie below the diagonal."}}
@@ -142,7 +142,7 @@ pd.DataFrame({label: growth(fit) for label, fit in fits.items()})
 plots.deviations(pairs)
 
 
-# %%
+# %% tags=["hide-input"]
 def worse(new, old):
     """How many counts the new variant misses by more, among species alive in both."""
     alive = ~(fits[new]["extinct"] | fits[old]["extinct"])
@@ -227,7 +227,7 @@ seasonal.cycle_periods(fwlib.simulate(tame, years=300))[["pattern", "period"]]
 # %% [markdown]
 # Now the forest, at year 100 and after thirty times as long.
 
-# %%
+# %% tags=["hide-input"]
 patterns = {}
 for label, run in runs.items():
     long = fwlib.simulate(run.model, years=3000, samples_per_year=4)
@@ -243,8 +243,6 @@ pd.DataFrame(patterns).reindex(kinds).fillna(0).astype(int).T
 # The claim holds: in the end every survivor has a one-year cycle. But a century does not quite get there.
 # In each variant one or two species are still drifting at year 100, and most of those are on their way out.
 # Persistence at year 100 is slightly more than the model can keep.
-#
-# All of this rests on the field densities. [How much do they matter?](10_robustness.ipynb)
 
 # %% [markdown]
 # ## Exercise

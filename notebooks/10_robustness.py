@@ -75,13 +75,12 @@ estimated = fwlib.parameterise(recounted, "I", "model")
 change = (estimated.links / original.links).loc[("Strix_aluco", vole), "winter"]
 print(f"Bank vole density × {factors[vole]}, so the owl's rate on it × {change:.2f}")
 
-# %% mystnb={"figure": {"caption": "Bank voles as a percentage of their biomass in the original run, under type I with `model` regulation, when each rodent's density is changed by 50%."}, "image": {"alt": "Two curves over five years. With another start, the voles begin at 50 percent and reach 100 within a year. With other discovery rates they stay well below 100 all year."}}
+# %% mystnb={"figure": {"caption": "Bank voles (*Clethrionomys glareolus*) as a percentage of their biomass in the original run, under type I with `model` regulation, when each rodent's density is changed by 50%."}, "image": {"alt": "Two curves over five years. With another start, the voles begin at 50 percent and reach 100 within a year. With other discovery rates they stay well below 100 all year."}}
 before = references["Type I, model"].biomass.loc[:5, vole]
 cases = {"D: another start": moved, "E: other discovery rates": estimated}
-after = {
-    k: 100 * fwlib.simulate(m, 5).biomass[vole] / before for k, m in cases.items()
-}
-plots.curves(pd.DataFrame(after), "Time (years)", "Bank voles (% of the original)")
+after = {key: fwlib.simulate(m, 5).biomass[vole] for key, m in cases.items()}
+percent = 100 * pd.DataFrame(after).div(before, axis="index")
+plots.curves(percent, "Time (years)", "Bank voles (% of the original)")
 
 # %% [markdown]
 # The other start is soon forgotten. The other rates are another model, with a cycle of its own.
@@ -90,11 +89,11 @@ plots.curves(pd.DataFrame(after), "Time (years)", "Bank voles (% of the original
 #
 # `fwlib.ensemble` runs [many models at once](../book/library.md#many-runs). `sensitivity` then compares
 # each with the original: which species are lost or saved, and how far the biomasses of the last ten years
-# have shifted. The measure is ours. For one species, with biomass $B$ in the original and $B'$ in the
+# have shifted. The measure is ours. For one species, with biomass $x$ in the original and $x'$ in the
 # changed run, summed over the four seasons,
 #
 # $$
-# \text{shift} = \frac{\sum \left| B' - B \right|}{\sum \left( B' + B \right) / 2}
+# \text{shift} = \frac{\sum \left| x' - x \right|}{\sum \left( x' + x \right) / 2}
 # $$
 #
 # A small shift is simply the relative change, and an extinction counts as 200%. We average it over the
@@ -107,28 +106,24 @@ def long_cycles(run):
     return patterns.isin(["multi-year", "irregular"]).sum()
 
 
-def experiment(label, alter):
-    members = {key: alter(label, factors) for key, factors in design.items()}
+def altered(experiment, label, factors):
+    if experiment == "D":
+        return seasonal.scale_start(models[label], factors)
+    recounted = seasonal.scale_densities(web, factors)
+    return fwlib.parameterise(recounted, *variants[label])
+
+
+# %%
+def outcome(experiment, label):
+    members = {key: altered(experiment, label, f) for key, f in design.items()}
     runs = fwlib.ensemble(members, years=100, keep=long_cycles, progress=False)
     table = seasonal.sensitivity(runs, references[label])
     return table.assign(long_cycles=pd.Series(runs.kept))
 
 
-# %%
-alterations = {
-    "D": lambda label, f: seasonal.scale_start(models[label], f),
-    "E": lambda label, f: fwlib.parameterise(
-        seasonal.scale_densities(web, f), *variants[label]
-    ),
-}
-results = pd.concat(
-    {
-        (x, v): experiment(v, alter)
-        for x, alter in alterations.items()
-        for v in variants
-    },
-    names=["experiment", "variant", "group", "size", "replicate"],
-)
+levels = ["experiment", "variant", "group", "size", "replicate"]
+outcomes = {(x, label): outcome(x, label) for x in "DE" for label in variants}
+results = pd.concat(outcomes, names=levels)
 print(f"{len(results)} runs")
 
 # %% [markdown]
@@ -184,11 +179,9 @@ print(f"Most species to change fate in one run: {swapped.max()}")
 # The paper suggests that a group matters as much as it feeds the predators. Here is each group's share of
 # the yearly flux, without constant food, beside the mean shifts that it causes when changed by 50%.
 
-# %%
+# %% tags=["hide-input"]
 eaten = seasonal.fluxes(web).sum(axis="columns").groupby("prey").sum()[web.prey.index]
-shares = pd.Series(
-    {g: eaten[names].sum() / eaten.sum() for g, names in groups.items()}
-)
+shares = pd.Series({g: eaten[of].sum() for g, of in groups.items()}) / eaten.sum()
 large = results.loc["E"].xs(0.5, level="size").groupby("group").mean()
 by_group = {
     "species": pd.Series({g: len(names) for g, names in groups.items()}),
@@ -216,8 +209,6 @@ for level in ("predator", "prey"):
 # number of species matters as well. The birds are more than half of them, and many are near the edge.
 #
 # So to pin down the predators, count the rodents. To know which species persist, count the rare birds.
-#
-# That completes the paper. The last chapter of this part [keeps the score](11_reproduces.ipynb).
 
 # %% [markdown]
 # ## Exercise

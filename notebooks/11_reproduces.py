@@ -386,9 +386,8 @@ show(first)
 first, sets = len(card.rows), {}
 for trio in (["fish", "reptiles", "amphibians"], ["birds", "rodents", "ungulates"]):
     for kinds in [*([kind] for kind in trio), trio]:
-        sets[", ".join(kinds)] = groups.index[groups.isin(kinds)].intersection(
-            web.prey.index
-        )
+        members = groups.index[groups.isin(kinds)]
+        sets[", ".join(kinds)] = members.intersection(web.prey.index)
 design = seasonal.perturbations(sets, seed=0)
 
 D, E, annual = {}, {}, []
@@ -401,14 +400,9 @@ for variant, run in runs.items():
     }
     members = fwlib.ensemble(altered, keep=seasonal.cycle_periods, progress=False)
     E[variant] = seasonal.sensitivity(members, run)
-    annual.append(
-        np.mean(
-            [
-                not t["pattern"].isin(["multi-year", "irregular"]).any()
-                for t in members.kept.values()
-            ]
-        )
-    )
+    patterns = [table["pattern"] for table in members.kept.values()]
+    longer = [each.isin(["multi-year", "irregular"]).any() for each in patterns]
+    annual.append(1 - np.mean(longer))
 
 fates = [(t["lost"] + t["saved"]).max() for t in D.values()]
 statement(
@@ -432,13 +426,8 @@ statement(
     lambda x: x == 1,
     "{:.0%}",
 )
-shift = {
-    v: t[["predator_shift", "prey_shift"]]
-    .mean(axis="columns")
-    .groupby(level=0)
-    .mean()
-    for v, t in E.items()
-}
+levels = ["predator_shift", "prey_shift"]
+shift = {v: t[levels].mean(axis=1).groupby(level=0).mean() for v, t in E.items()}
 ratios = [
     s["birds, rodents, ungulates"] / s["fish, reptiles, amphibians"]
     for s in shift.values()
@@ -450,13 +439,8 @@ statement(
     lambda x: x > 1,
     "{:.0f}",
 )
-eaten = pd.Series(
-    {
-        k: prey["flux_summer"].add(prey["flux_winter"])[n].sum()
-        for k, n in sets.items()
-        if "," not in k
-    }
-)
+yearly = prey["flux_summer"] + prey["flux_winter"]
+eaten = pd.Series({k: yearly[n].sum() for k, n in sets.items() if "," not in k})
 rho = [s.corr(eaten, "spearman") for s in shift.values()]
 statement(
     "Rank correlation of a group's shift with its flux",
@@ -496,11 +480,11 @@ print(f"{explained} of those that differ are down to a departure.")
 # $$
 #
 # where $i$ and $j$ run over its predators, and $l$ is the last of them in the alphabet. So every predator of
-# the bank vole hunts it like the red fox, *Vulpes vulpes*. Here is that model in NumPy. It is for
-# this comparison only, and `fwlib` has no such option.
+# the bank vole hunts it like the red fox (*Vulpes vulpes*). The folded cells have that model in NumPy. It is
+# for this comparison only, and `fwlib` has no such option.
 
 
-# %% tags=["archived-loss"]
+# %% tags=["hide-input", "archived-loss"]
 def with_archived_loss(model):
     """The right-hand side of eq. 2, with the prey's loss as in the archive."""
     as_printed, n = seasonal.equations(model), len(model.predators)
@@ -626,8 +610,8 @@ for label, table in ways.items():
 
 # %% [markdown]
 # The summer offer gives the paper's $p$, but not yet its $W$ of 114. Three predators have the same diet in
-# both seasons, and the test drops such ties. The weasel's two diets differ in the table by a rounding error,
-# though. Counted as a difference, that gives 114.
+# both seasons, and the test drops such ties. The two diets of the weasel (*Mustela nivalis*) differ in the
+# table by a rounding error, though. Counted as a difference, that gives 114.
 
 # %%
 gap = (effective["partners_summer"] - effective["partners_winter"]).round(12)
@@ -711,8 +695,6 @@ pd.DataFrame(panels).map(within_tenfold).rename_axis("within a factor of ten")
 # ```{glue:any} card
 # :doc: 18_bioenergetic.ipynb
 # ```
-#
-# The rest of the book goes beyond the paper, starting with [why species go extinct](12_extinctions.ipynb).
 
 # %% [markdown]
 # ## Exercise
@@ -723,8 +705,6 @@ pd.DataFrame(panels).map(within_tenfold).rename_axis("within a factor of ten")
 # %% tags=["hide-cell"] mystnb={"code_prompt_show": "Show the solution", "code_prompt_hide": "Hide the solution"}
 stepped = [fwlib.simulate(run.model, forcing="step") for run in runs.values()]
 shares = [len(run.persisting) / run.biomass.shape[1] for run in stepped]
-mine = Scorecard()
-mine.statement(
-    "Species that persist", "over 80%", shares, lambda x: x > 0.8, "{:.0%}"
-)
+mine, claim = Scorecard(), "Species that persist"
+mine.statement(claim, "over 80%", shares, lambda x: x > 0.8, "{:.0%}")
 mine

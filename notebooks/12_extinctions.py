@@ -65,8 +65,8 @@ print(f"Started on it, {(drift < 1e-4).sum()} are within 0.01% of it 50 years la
 # $J$ is the matrix of the derivatives of $P$. Its eigenvalues $\mu$ are the *Floquet multipliers*: each
 # is the factor by which one pattern of disturbance is multiplied in a year.
 #
-# - If all of them lie inside the unit circle, the cycle is stable. The slowest pattern shrinks by a
-#   factor of $e$ in $-1 / \ln \lvert\mu\rvert$ years, the *return time*.
+# - If all of them lie inside the unit circle, the cycle is stable. The slowest pattern shrinks to
+#   37% of its size in $-1 / \ln \lvert\mu\rvert$ years, the *return time*.
 # - A negative or complex multiplier makes the disturbance swing as it fades. If one of those reached the
 #   circle, the swing would last, and the community would have a multi-year cycle.
 
@@ -88,9 +88,9 @@ def stability(c):
 pd.DataFrame({label: stability(c) for label, c in cycles.items()})
 
 # %% [markdown]
-# Most of the community forgets a disturbance within a year. The slow part is usually the bison, which
-# breeds at 0.17 a year and is hardly hunted, so that it returns in 1/0.17 ≈ 6 years. In the last variant
-# the middle spotted woodpecker is far slower, because it only just holds on.
+# Most of the community forgets a disturbance within a year. The slow part is usually the bison
+# (*Bison bonasus*), which breeds at 0.17 a year and is hardly hunted, so that it returns in 1/0.17 ≈ 6 years. In the last variant
+# the middle spotted woodpecker (*Dendrocopos medius*) is far slower, because it only just holds on.
 #
 # The paper suspects that predator self-regulation leaves too much damping for multi-year cycles. The
 # multipliers say by how much: a swing loses at least 93% of its size each year. The forest, as modelled,
@@ -99,8 +99,8 @@ pd.DataFrame({label: stability(c) for label, c in cycles.items()})
 #
 # ## Could a lost species come back?
 #
-# Release a few great tits on the cycle. They are too few to crowd each other or to feed a predator, so
-# only two terms of eq. 2 act on them: their growth, and the toll of each predator $i$. Over a year, their
+# Release a few great tits (*Parus major*) on the cycle. They are too few to crowd each other or to feed a
+# predator, so only two terms of eq. 2 act on them: their growth, and the toll of each predator $i$. Over a year, their
 # log biomass changes by the *invasion growth rate*
 #
 # $$
@@ -114,11 +114,11 @@ pd.DataFrame({label: stability(c) for label, c in cycles.items()})
 accounts = seasonal.growth_budget(cycle).loc[tit].rename(names, level="partner")
 accounts = accounts.sort_values("year", key=abs, ascending=False)
 accounts.loc[("total", ""), :] = accounts.sum()
-accounts.round(2)
+accounts.round(2).replace(-0.0, 0.0)
 
 # %% [markdown]
-# The tit gains 4.28 a year and loses 4.35, three fifths of it to the sparrowhawk. It ends each summer well
-# ahead, and each winter takes a little more than that back. So a small population shrinks by about 6% a
+# The tit gains 4.28 a year and loses 4.35, three fifths of it to the sparrowhawk (*Accipiter nisus*). It ends
+# each summer well ahead, and each winter takes a little more than that back. So a small population shrinks by about 6% a
 # year, and has no way back. Here are the accounts of every prey that the cycle lacks.
 
 # %% mystnb={"figure": {"caption": "The 27 prey that are absent from the type I `model` cycle, lowest invasion rate at the top. A prey is kept out because its predation (diamond) exceeds its growth (dot)."}, "image": {"alt": "Three panels with a row for each prey. Predation exceeds growth by up to ten times. Most prey lose the largest share to one predator, often the sparrowhawk or goshawk, and most lose more in winter than in summer."}}
@@ -130,13 +130,12 @@ rates = {label: seasonal.invasion_rates(c) for label, c in cycles.items()}
 
 def blame(table):
     hawks = table["main_predator"].isin(["Accipiter_nisus", "Accipiter_gentilis"])
+    spared = table["needs"] == "one"
     return {
         "absent prey": len(table),
         "could invade": (table["rate"] > 0).sum(),
         "taken mainly by sparrowhawk or goshawk": hawks.sum(),
-        "could return if spared by their main predator": (
-            table["needs"] == "one"
-        ).sum(),
+        "could return if spared by their main predator": spared.sum(),
         "gain in summer, and lose it in winter": (table["summer"] > 0).sum(),
     }
 
@@ -145,8 +144,8 @@ pd.DataFrame({label: blame(table) for label, table in rates.items()})
 
 # %% [markdown]
 # No loss is an accident of the start: in no variant could any of these prey return. And the blame is
-# narrow. The two hawks are the main predator of over half of them, and for most, one predator tips the
-# balance.
+# narrow. Sparrowhawk and goshawk (*Accipiter gentilis*) are the main predator of over half of them, and for
+# most, one predator tips the balance.
 #
 # Winter does much of the harm, for two reasons. Prey hardly grow then. And a discovery rate is an intake
 # divided by the prey's density (eq. 6), so a bird that is scarce in winter but still shows up in a hawk's
@@ -163,7 +162,6 @@ pd.DataFrame({label: blame(table) for label, table in rates.items()})
 long_runs, doomed = {}, {}
 for label, c in cycles.items():
     run = long_runs[label] = fwlib.simulate(models[label], 3000, samples_per_year=1)
-    print(f"{label}: same species as the cycle? {run.persisting.equals(c.present)}")
     for name, biomass in c.fading.items():
         rate = rates[label]["rate"][name]
         doomed[label, names[name]] = {
@@ -172,12 +170,14 @@ for label, c in cycles.items():
             "predicted end (year)": round(100 + np.log(biomass / 1e-6) / -rate, -1),
             "simulated end (year)": round(run.extinction_times[name], -1),
         }
+same = sum(long_runs[k].persisting.equals(c.present) for k, c in cycles.items())
+print(f"Variants that end with just the species of their cycle: {same} of 4")
 pd.DataFrame(doomed).T.convert_dtypes()
 
 # %% [markdown]
 # All four go, and no other species does. Three end within about a decade of the prediction. The green
-# woodpecker goes centuries sooner: its rate is so near zero that even slight crowding, which the
-# prediction leaves out, speeds its fall. The roe deer is the one to note: under
+# woodpecker (*Picus viridis*) goes centuries sooner: its rate is so near zero that even slight crowding, which the
+# prediction leaves out, speeds its fall. The roe deer (*Capreolus capreolus*) is the one to note: under
 # type II with `model`, one of the forest's commonest ungulates counts as a survivor only because the run
 # stops at year 100.
 #
@@ -188,16 +188,17 @@ pd.DataFrame(doomed).T.convert_dtypes()
 # on its own, at 0.0001 g/ha, and look again 30 years later.
 
 # %%
-no_hawk = seasonal.annual_cycle(seasonal.remove(model, "Accipiter_nisus", year=100))
+hawk = "Accipiter_nisus"
+no_hawk = seasonal.annual_cycle(seasonal.remove(model, hawk, year=100))
 results = []
 for c in (cycle, no_hawk):
-    predicted = seasonal.invasion_rates(c)["rate"].drop(
-        "Accipiter_nisus", errors="ignore"
-    )
+    predicted = seasonal.invasion_rates(c)["rate"].drop(hawk, errors="ignore")
     trials = {k: seasonal.start_from(c.model, {k: 1e-4}) for k in predicted.index}
     ends = fwlib.ensemble(trials, years=30, progress=False).final_biomass
     results += [(rate > 0, ends[k][k] > 1e-4) for k, rate in predicted.items()]
-pd.crosstab(*zip(*results, strict=True), rownames=["λ > 0"], colnames=["it grew"])
+sign, fate = np.transpose(results)
+sign, fate = np.where(sign, "above 0", "below 0"), np.where(fate, "grew", "shrank")
+pd.crosstab(sign, fate, rownames=["λ"], colnames=["releases that"])
 
 # %% [markdown]
 # The sign is right every time.
@@ -205,5 +206,3 @@ pd.crosstab(*zip(*results, strict=True), rownames=["λ > 0"], colnames=["it grew
 # All of this works for any model, and `growth_budget` has the accounts of the species that persist too.
 # For your own web, a strongly negative rate tells you which numbers to check: that predator's share of
 # that prey, and the prey's density, in that season.
-#
-# Next: [what if the forest changes?](13_what_if.ipynb)

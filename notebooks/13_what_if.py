@@ -42,7 +42,7 @@ usual = fwlib.simulate(model, years=100)
 # %% [markdown]
 # ## Without wolf and lynx
 #
-# Remove the wolf in year 30, and the lynx 30 years later.
+# Remove the wolf (*Canis lupus*) in year 30, and the lynx (*Lynx lynx*) 30 years later.
 
 # %% mystnb={"figure": {"caption": "The wolf is removed in year 30, and the lynx in year 60. The roe deer's decline turns round at the first removal."}, "image": {"alt": "Biomass on a log scale over a century. Roe deer fall steadily until year 30, then recover in two steps. Red deer rise a little at each step, and lynx rise once the wolf has gone."}}
 scenario = seasonal.remove(model, [wolf, lynx], year=30, interval=30)
@@ -50,12 +50,10 @@ plots.biomass(fwlib.simulate(scenario, years=100), [red_deer, roe_deer, wolf, ly
 
 # %%
 gone = {"no wolf": wolf, "no lynx": lynx, "neither": [wolf, lynx]}
-runs = run_all(
-    {key: seasonal.remove(model, who, year=30) for key, who in gone.items()}
-)
-ratios = seasonal.relative_biomass(runs, usual)
+scenarios = {key: seasonal.remove(model, who, year=30) for key, who in gone.items()}
+ratios = seasonal.relative_biomass(run_all(scenarios), usual)
 shown = [red_deer, roe_deer, "Sus_scrofa", "Bison_bonasus", wolf, lynx]
-ratios[shown].rename(columns=names).T.map("{:.3g}".format)
+ratios[shown].rename(columns=names).rename_axis(None).T.map("{:.3g}".format)
 
 # %% [markdown]
 # These are biomasses at the end, as multiples of those in the undisturbed forest. Red deer gain nearly a
@@ -72,20 +70,19 @@ runs = run_all({name: seasonal.remove(model, name) for name in model.predators.i
 ratios = seasonal.relative_biomass(runs, usual)[model.prey.index]
 moved = (ratios > 1.1) | (ratios < 1 / 1.1)
 saved = np.isinf(ratios).sum(axis="columns").rename(names)
-print(
-    f"Prey that no removal moves by 10%: {(~moved.any()).sum()} of {moved.shape[1]}"
-)
+print(f"Prey that no removal moves by 10%: {(~moved.any()).sum()}")
 print(f"Prey that some removal harms by 10%: {(ratios < 1 / 1.1).any().sum()}")
 print(f"Predators whose removal moves no prey by 10%: {(~moved.any(axis=1)).sum()}")
-print("Most prey saved:", saved.nlargest(3).to_dict())
+for name, count in saved.nlargest(3).items():
+    print(f"Prey saved by removing the {name}: {count}")
 
 # %% tags=["hide-input"] mystnb={"figure": {"caption": "The effect of removing each predator (columns) on each of the 121 prey (rows, by group), after a century."}, "image": {"alt": "A tall grid that is nearly all white. The blue cells, where a prey gains, are mostly birds under the sparrowhawk and goshawk. No cell is clearly red."}}
 order = model.prey.sort_values(["group", "common_name"]).index
 plots.effects(ratios[order], model)
 
 # %% [markdown]
-# The grid is mostly blank. For 74 prey, no single predator matters by as much as 10%. The effects that
-# there are belong largely to the two hawks: without the sparrowhawk, ten prey are saved.
+# The grid is mostly blank. For 74 of the 121 prey, no single predator matters by as much as 10%. The effects that
+# there are belong largely to the two hawks: without the sparrowhawk (*Accipiter nisus*), ten prey are saved.
 #
 # Nor are there cascades. Removing a predator could harm a prey, by leaving more food for a rival
 # predator, but that never reaches 10%. Self-regulation keeps the rivals from multiplying.
@@ -100,9 +97,8 @@ trials = [(lynx, rate) for rate in (0, 0.2, 1)]
 trials += [(red_deer, rate) for rate in (0.1, 0.2, 0.5)]
 runs = run_all({key: seasonal.harvest(model, *key, year=30) for key in trials})
 ends = runs.final_biomass[[lynx, wolf, red_deer, roe_deer]].round(1)
-feeding = seasonal.growth_budget(seasonal.annual_cycle(model))["year"][
-    lynx, "feeding"
-]
+budget = seasonal.growth_budget(seasonal.annual_cycle(model))
+feeding = budget["year"][lynx, "feeding"]
 print(f"What the lynx eats is worth a growth rate of {feeding.sum():.1f} a year.")
 ends.rename(names).rename(columns=names).rename_axis(["harvested", "rate (1/y)"])
 
@@ -132,7 +128,7 @@ alive = run_all(winters, forcing="step").alive.unstack(0)
 plots.curves(alive, "Length of winter (days)", "Species alive, of 142")
 
 # %%
-alive.T
+alive.T.rename_axis(columns="winter (days)")
 
 # %% [markdown]
 # A winter two months shorter keeps nine more species, and one two months longer loses eight. But that
@@ -170,9 +166,7 @@ run_all(weaker).alive.unstack().rename_axis(columns="strength")
 # %%
 amplitudes = (0, 0.25, 0.5, 0.75, 0.9)
 runs = run_all({a: seasonal.seasonal_competition(model, a) for a in amplitudes})
-prey = (
-    runs.final_biomass[model.prey.index].loc[:, lambda end: (end > 0).all()].columns
-)
+prey = model.prey.index[(runs.final_biomass[model.prey.index] > 0).all()]
 spring, summer = (runs.seasonal_biomass[z][prey] for z in ("spring", "summer"))
 start = model.prey["initial_biomass"][prey]
 summary = {
@@ -202,6 +196,7 @@ def cycling(run):
     return found["period"][unsettled & (found["yearly_change"] > np.log(1.1))]
 
 
+# %%
 factors = [1, 0.5, 0.3, 0.2, 0.1, 0.05, 0.03, 0.02, 0.01, 0.005, 0.002, 0.001]
 settings = {
     "no seasons": partial(seasonal.scale_seasonality, strength=0),
@@ -218,15 +213,11 @@ grid = {
 runs = run_all(grid, years=300, keep=cycling)
 
 
-# %% tags=["hide-input"] mystnb={"figure": {"caption": "Where multi-year cycles appear. A cell gives the commonest period in years, or ~ for swings with no whole period up to ten years. Blank cells have none."}, "image": {"alt": "Two grids, for types I and II, of seasonal setting against self-regulation. Most cells are blank. A few, at a fifth of the estimated self-regulation or less, show two-year cycles."}}
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "Where multi-year cycles appear. A cell gives the commonest period in years, or ~ for swings with no whole period up to ten years. Blank cells have none."}, "image": {"alt": "Two grids, for types I and II, of seasonal setting against self-regulation. Most cells are blank. A few, at a tenth of the estimated self-regulation or less, show two-year cycles."}}
 def period(periods):
-    return (
-        ""
-        if periods.empty
-        else "~"
-        if periods.isna().all()
-        else f"{periods.mode()[0]:g}"
-    )
+    if periods.empty:
+        return ""
+    return "~" if periods.isna().all() else f"{periods.mode()[0]:g}"
 
 
 def as_grids(describe):
@@ -306,5 +297,3 @@ pd.DataFrame(table).T.rename_axis(["every", "boost"])
 # Masting gives cycles at the estimated self-regulation, and loses no species. It reaches 10 to 15 of the
 # 21 predators, and through them a few other prey. But the web adds no rhythm of its own: every period is
 # exactly that of the trees. In this model, voles cycle over four years if their food does.
-#
-# One question is left: [what if the counts themselves are off?](13b_sampling_error.ipynb)

@@ -37,6 +37,7 @@ owl, vole = "Strix_aluco", "Clethrionomys_glareolus"
 # The tables give no standard errors, so we **assume** one: a coefficient of variation of 30% on every
 # density and every diet share. `resample` multiplies each by its own lognormal factor, with a mean of 1,
 # and rescales each diet to its former sum. Body masses, intakes and life histories stay as they are.
+# Here is what that does to the bank vole (*Clethrionomys glareolus*) and the tawny owl (*Strix aluco*).
 
 # %%
 surveys = {"observed": web}
@@ -70,14 +71,11 @@ print(f"Species alive: {median:.0f}, and in 90% of draws {low:.0f} to {high:.0f}
 # %%
 outlook = seasonal.outlook(runs, level=0.9, season="spring")
 chance = outlook["persistence"]
-bands = pd.cut(
-    chance, [-1, 0.05, 0.95, 1], labels=["up to 5%", "between", "over 95%"]
-)
+labels = ["up to 5%", "between", "over 95%"]
+bands = pd.cut(chance, [-1, 0.05, 0.95, 1], labels=labels)
 lost = chance.index.isin(fwlib.simulate(model, years=100).extinct)
 verdict = pd.Series(lost, chance.index).map({True: "lost", False: "alive"})
-pd.crosstab(
-    verdict, bands, rownames=["single run"], colnames=["chance of persisting"]
-)
+pd.crosstab(verdict.rename("single run"), bands.rename("chance of persisting"))
 
 # %% [markdown]
 # For most species the verdict is firm: 108 almost always persist, and 13 are almost always lost. Errors
@@ -105,14 +103,9 @@ print(f"Observed spring biomass in the interval: {inside.sum()} of {len(safe)}")
 #
 # The intervals are only as good as the assumed 30%, and they take the errors to be independent. A method
 # that undercounts all birds alike is another matter.
-#
-# Open the cell below for every species.
 
-# %% tags=["hide-cell"]
+# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Show every species", "code_prompt_hide": "Hide the table"}
 whole = outlook[["persistence", "low", "median", "high"]].rename(names).sort_index()
 whole.columns = ["chance", "low (g/ha)", "median (g/ha)", "high (g/ha)"]
 with pd.option_context("display.max_rows", None):
     display(whole.round(2))
-
-# %% [markdown]
-# Next: [do all this with your own food web](14_your_web.ipynb).

@@ -61,13 +61,12 @@ def write(name, text):
 # A kite hunts grass rats and finches on a savanna with a five-month wet season. The settings say so.
 
 # %%
-write(
-    "web.toml",
-    """name = "Invented savanna"
+settings = """\
+name = "Invented savanna"
 seasons = ["wet", "dry"]
 wet_days = 150
-""",
-)
+"""
+write("web.toml", settings)
 
 # %% [markdown]
 # Each prey needs a body mass and its densities. Whatever your seasons are called, *spring* means the
@@ -109,13 +108,12 @@ write(
 # the mass of each. We have left two slips in this table on purpose.
 
 # %%
-write(
-    "diets.csv",
-    """predator,prey,wet,dry
+diets = """\
+predator,prey,wet,dry
 kite,gras rat,90%,96%
 kite,finch,10%,-4%
-""",
-)
+"""
+write("diets.csv", diets)
 fwlib.check_web(folder)
 
 # %% [markdown]
@@ -125,9 +123,7 @@ fwlib.check_web(folder)
 # gaps that [rules](../book/input.md#how-gaps-are-filled) will fill.
 
 # %%
-write(
-    "diets.csv", "predator,prey,wet,dry\nkite,grass rat,90%,96%\nkite,finch,10%,4%\n"
-)
+write("diets.csv", diets.replace("gras rat", "grass rat").replace("-4%", "4%"))
 fwlib.check_web(folder)
 
 # %% [markdown]
@@ -140,7 +136,8 @@ fwlib.check_web(folder)
 # %%
 web = fwlib.read_web(folder)
 model = fwlib.parameterise(web, response="II", regulation="model")
-model.prey[["initial_biomass", "growth_rate", "competition"]].round(4)
+estimates = model.prey[["initial_biomass", "growth_rate", "competition"]].round(4)
+estimates.set_axis(["start (g/ha)", "r (1/y)", "β (ha/g/y)"], axis="columns")
 
 # %% [markdown]
 # A pair of rats that raises 60 young becomes 62 animals, so the rat's growth rate is ln(62/2) = 3.43 a
@@ -169,10 +166,8 @@ plots.biomass(run, ["grass rat", "finch", "kite"], end=8)
 # All three persist, in a yearly cycle. Does it resemble the counts that we started from?
 
 # %%
-fit = seasonal.compare_biomass(run, web)
-fit.assign(ratio=fit["simulated"] / fit["observed"])[
-    ["observed", "simulated", "ratio"]
-].round(1)
+fit = seasonal.compare_biomass(run, web)[["observed", "simulated"]]
+fit.add_suffix(" (g/ha)").assign(ratio=fit["simulated"] / fit["observed"]).round(1)
 
 # %% [markdown]
 # Every biomass is within a factor of two. The rats are the furthest off, and too common: the model takes
@@ -191,9 +186,7 @@ for share in (5, 10, 20, 30, 40):
     diets = pd.DataFrame({"predator": "kite", "prey": ["grass rat", "finch"]})
     diets = diets.assign(wet=[100 - share, share], dry=[100 - share, share])
     trial = fwlib.parameterise(replace(web, diets=diets))
-    outcomes[share] = fwlib.simulate(trial, years=100, forcing="step").biomass.iloc[
-        -1
-    ]
+    outcomes[share] = fwlib.simulate(trial, forcing="step").biomass.loc[100]
 pd.DataFrame(outcomes).T.rename_axis("finch share (%)").round(1)
 
 # %% [markdown]

@@ -24,6 +24,7 @@
 
 # %%
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -46,7 +47,7 @@ pd.DataFrame({z: web.shape for z, web in webs.items()}, index=["prey", "predator
 # come and go, and those are the changes of diet that the paper is about.
 
 # %% mystnb={"figure": {"caption": "**The whole of the two webs, of which the paper's Fig. 1 draws a sample.** Permanent species are above and left of the grey lines."}, "image": {"alt": "A matrix of 21 predators by 141 prey. Most links among permanent species are in both seasons, with orange summer-only and blue winter-only links scattered among them."}}
-plots.turnover(summer, winter, model.species["common_name"].to_dict())
+plots.turnover(summer, winter, fwlib.datasets.common_names().to_dict())
 
 # %% [markdown]
 # The tables have 70 links in summer only and 62 in winter only. The paper's text gives the two numbers
@@ -57,8 +58,10 @@ plots.turnover(summer, winter, model.species["common_name"].to_dict())
 # Predators $C_i$ and prey $R_k$ follow a Lotka–Volterra model, with no seasons within a web:
 #
 # $$
-# \frac{dC_i}{dt} = C_i \Big( -m_i + \epsilon \sum_k \gamma_{ki} R_k \Big), \qquad
-# \frac{dR_k}{dt} = R_k \Big( \alpha_k - R_k - \sum_i \gamma_{ki} C_i \Big) \tag{1}
+# \begin{aligned}
+# \frac{dC_i}{dt} &= C_i \Big( -m_i + \epsilon \sum_k \gamma_{ki} R_k \Big) \cr
+# \frac{dR_k}{dt} &= R_k \Big( \alpha_k - R_k - \sum_i \gamma_{ki} C_i \Big)
+# \end{aligned} \tag{1}
 # $$
 #
 # Here $m_i$ is a death rate, $\alpha_k$ a growth rate, and $\epsilon = 0.1$. A link's strength is
@@ -129,14 +132,11 @@ pd.DataFrame(check).rename_axis(columns="γ₀").round(3)
 
 # %%
 deltas = (0, 0.5, 1)
-measures = {"best γ₀": feasibility.best_strength, "ln Ω": feasibility.log_omega}
-observed = pd.DataFrame(
-    {
-        (season, label): {delta: measure(web, delta) for delta in deltas}
-        for season, web in webs.items()
-        for label, measure in measures.items()
-    }
-)
+columns = {}
+for season, web in webs.items():
+    columns[season, "best γ₀"] = [feasibility.best_strength(web, d) for d in deltas]
+    columns[season, "ln Ω"] = [feasibility.log_omega(web, d) for d in deltas]
+observed = pd.DataFrame(columns, index=deltas)
 observed.rename_axis("δ").round(4)
 
 # %% [markdown]
@@ -175,13 +175,10 @@ def variations(delta):
     return (logs[0] - logs[1]).abs().to_dict()
 
 
-paired = {
-    d: feasibility.random_pairs(summer, winter, 100_000, 303, exact=True, delta=d)
-    for d in deltas
-}
-plots.nulls(
-    {"random pairs": paired[1]["variation"]}, variations(1), "Variation in ln Ω"
-)
+draw = partial(feasibility.random_pairs, summer, winter)
+paired = {d: draw(100_000, 303, exact=True, delta=d) for d in deltas}
+expected = {"random pairs": paired[1]["variation"]}
+plots.nulls(expected, variations(1), "Variation in ln Ω")
 
 
 # %% tags=["hide-input"]
@@ -219,18 +216,15 @@ results.round(2)
 # coincide.
 
 
-# %% mystnb={"figure": {"caption": "**The paper's Fig. 4, under two readings.** The variance of the variation, from 20,000 pairs at each point (δ = 1)."}, "image": {"alt": "Two falling curves. With links held in common, the variance falls slowly from 70 links and steeply after 300. With exactly so many shared, it falls almost in a straight line from 303 to 365."}}
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "**The paper's Fig. 4, under two readings.** The variance of the variation, from 20,000 pairs at each point (δ = 1)."}, "image": {"alt": "Two falling curves. With links held in common, the variance falls slowly from 70 links and steeply after 300. With exactly so many shared, it falls almost in a straight line from 303 to 365."}}
 def moments(shared, exact):
-    draws = feasibility.random_pairs(summer, winter, 20_000, shared, exact)[
-        "variation"
-    ]
+    draws = draw(20_000, shared, exact)["variation"]
     return draws[np.isfinite(draws)].agg(["mean", "var", "skew"])
 
 
-held = pd.DataFrame(
-    {n: moments(n, False) for n in (70, 150, 220, 270, 303, 335, 365)}
-)
-exact = pd.DataFrame({n: moments(n, True) for n in (303, 335, 365)})
+counts = (70, 150, 220, 270, 303, 335, 365)
+held = pd.DataFrame({n: moments(n, False) for n in counts})
+exact = pd.DataFrame({n: moments(n, True) for n in counts if n >= 303})
 curves = {
     "held in common (assumed)": held.loc["var"],
     "shared exactly": exact.loc["var"],
@@ -369,6 +363,3 @@ card.unchecked(
     "Unequal sharing of prey changes nothing", "yes", "appendix unavailable"
 )
 display(card, metadata={"scrapbook": {"name": "card", "mime_prefix": ""}})
-
-# %% [markdown]
-# Next: [a web whose seasons depend on its lemmings](16_arctic.ipynb).

@@ -16,9 +16,10 @@
 #
 # *Paper: the supplement of Hutchison et al. (2020), §1–2. Equation numbers here are the supplement's.*
 #
-# On Bylot Island, in the Canadian Arctic, the seasons change who is there at all. Foxes and two kinds of
-# lemming stay through the winter. Snow geese come every summer. Snowy owls come only when lemmings are
-# plentiful. So the kind of summer depends on the state of the web, and no sine wave can describe that.
+# On Bylot Island, in the Canadian Arctic, the seasons change who is there at all. Arctic foxes
+# (*Vulpes lagopus*) stay through the winter, with brown and collared lemmings (*Lemmus trimucronatus* and
+# *Dicrostonyx groenlandicus*). Snow geese (*Anser caerulescens*) come every summer. Snowy owls
+# (*Bubo scandiacus*) come only when lemmings are plentiful. So the kind of summer depends on the state of the web, and no sine wave can describe that.
 #
 # We had the paper's supplement, but not its main text or code. The supplement gives the equations and
 # parameters. It leaves out several things that a simulation needs, and we mark each as **assumed**.
@@ -35,7 +36,7 @@ from fwlib import arctic, plots
 from fwlib.scorecard import Scorecard
 
 model = fwlib.datasets.bylot_model(threshold=5, probability=0.8, summer_months=2)
-field = fwlib.datasets.bylot()
+field, latin = fwlib.datasets.bylot(), fwlib.datasets.latin_names()
 brown, collared, goose, fox, owl = model.growth.columns
 model
 
@@ -53,9 +54,8 @@ model
 # only its own two terms, and grows logistically somewhere else. Here is the winter:
 
 # %%
-model.interactions.loc["winter"].assign(b=model.growth.loc["winter"]).rename_axis(
-    None
-)
+winter = model.interactions.loc["winter"].rename_axis(None)
+winter.assign(b=model.growth.loc["winter"])
 
 # %% [markdown]
 # We read the printed numbers as signed, and mend two misprints: `9.9698.2.1270` is two numbers, and the
@@ -88,7 +88,7 @@ views = {
 }
 shown = {title: table.loc[100:112] for title, table in views.items()}
 print(run)
-plots.series(shown, "Time (years)", "Biomass (kg/km²)", log=True)
+plots.series(shown, "Time (years)", "Biomass (kg/km²)", log=True, latin=latin)
 
 # %% [markdown]
 # Lemmings build up under the snow for two or three winters. Foxes then boom, and the lemmings crash.
@@ -107,7 +107,7 @@ counts = 0.3 * field.biomass
 yearly = arctic.simulate(model, years=300, samples_per_year=1).biomass.loc[100:]
 both = {"Counted on Bylot": counts, "Simulated": yearly.iloc[: len(counts)]}
 lemmings = {title: table[[brown, collared]] for title, table in both.items()}
-plots.series(lemmings, "Year", "Biomass (kg/km²)")
+plots.series(lemmings, "Year", "Biomass (kg/km²)", latin=latin)
 
 
 # %%
@@ -148,7 +148,8 @@ table = {
     for name, values in trials.items()
     for value in values
 }
-pd.DataFrame(table).T.round({"peak summers (%)": -1}).round(1)
+table = pd.DataFrame(table).T.rename_axis(["assumption", "value"])
+table.round({"peak summers (%)": -1}).round(1).convert_dtypes()
 
 # %% [markdown]
 # The rule for peak summers hardly matters to the lemmings. With a threshold of 10 no owl ever comes, and with 0
@@ -178,7 +179,7 @@ pd.DataFrame(table).T.round({"peak summers (%)": -1}).round(1)
 # 40%. The first guess has every growth rate wrong by some 20%.
 
 
-# %%
+# %% tags=["hide-input"]
 def synthetic(drop):
     later = model.growth.copy()
     later.loc["winter", brown] *= 1 - drop
@@ -193,6 +194,7 @@ def synthetic(drop):
     return truth * noise, {year: ["winter", kind] for year, kind in kinds.items()}
 
 
+# %%
 weights = {brown: 4, fox: 0.25}
 wrong = np.random.default_rng(1).lognormal(0, 0.2, model.growth.shape)
 guess = replace(model, growth=model.growth * wrong)
@@ -201,12 +203,12 @@ changed, unchanged = (
     for drop in (0.4, 0)
 )
 print(f"With the change: {changed}\nWithout it: {unchanged}")
-found = [segment.model.growth.loc["winter", brown] for segment in changed.segments]
-true = model.growth.loc["winter", brown] * np.array([1, 0.6])
-print(f"Winter growth, true: {true.round(1)}; found: {np.round(found, 1)}")
+for segment, factor in zip(changed.segments, (1, 0.6), strict=True):
+    found, usual = (m.growth.loc["winter", brown] for m in (segment.model, model))
+    print(f"Winter growth: found {found:.1f}, true {factor * usual:.1f}")
 
 # %% mystnb={"figure": {"caption": "The refinement of a synthetic series whose regime changes after year 12."}, "image": {"alt": "Counts and fits for two lemmings over 24 years, with one break between years 12 and 13. The fits pass through the counts on both sides."}}
-plots.segments(changed, [brown, collared], "Biomass (kg/km²)")
+plots.segments(changed, [brown, collared], "Biomass (kg/km²)", latin)
 
 # %% [markdown]
 # It finds the change at the right year and of the right size, and none where there is none. That took a
@@ -228,19 +230,25 @@ seen = counts.assign(**{owl: counts[owl].where(counts[owl] > 0)})
 
 real = arctic.refine(model, seen, calendar, weights, most_error=0.5, cloud=4)
 print(real)
-real.history.round(2)
+steps = real.history.set_index(["first", "last"]).rename_axis(["from", "to"])
+steps.rename(columns={"distance": "parameters moved"}).round(2)
+
+# %% [markdown]
+# Each row is one fit. A rejected one ends its segment, and the next starts after the last accepted year.
 
 # %% mystnb={"figure": {"caption": "The refinement of the public Bylot series: our counterpart of the supplement's Fig. 2."}, "image": {"alt": "Counts and fits for two lemmings and the goose from 1995 to 2023, cut into one long segment and several short ones."}}
-plots.segments(real, [brown, collared, goose], "Biomass (kg/km²)")
+plots.segments(real, [brown, collared, goose], "Biomass (kg/km²)", latin)
 
 # %% [markdown]
 # The segments depend on how strict the decision is. And the supplement can be read as rejecting a fit only
 # when its dynamics are poor *as well*.
 
 # %% tags=["nbval-ignore-output"]
-for rule in {"most_error": 0.35}, {"reject_on": "both"}:
-    other = arctic.refine(model, seen, calendar, weights, cloud=2, **rule)
-    print(rule, other, f"largest error {max(s.error for s in other.segments):.2f}")
+rules = {"Stricter": {"most_error": 0.35}, "Other reading": {"reject_on": "both"}}
+for label, rule in rules.items():
+    parts = arctic.refine(model, seen, calendar, weights, cloud=2, **rule).segments
+    worst = max(part.error for part in parts)
+    print(f"{label}: segments {len(parts)}, largest error {worst:.2f}")
 
 # %% [markdown]
 # The supplement finds three segments, the first being 1993–2002. We find a long first segment too, and then
@@ -282,4 +290,3 @@ display(card, metadata={"scrapbook": {"name": "card", "mime_prefix": ""}})
 
 # %% [markdown]
 # `arctic.MultiSeasonModel` takes any species, seasons and switches, so you can build a web of your own.
-# Next: [could a field ecologist tell who affects whom](17_cross_mapping.ipynb) from series like these?

@@ -99,13 +99,10 @@ def best_dimension(tables, species):
 
 
 species = model.growth.columns
-dimensions = pd.DataFrame(
-    {
-        kind: {s: best_dimension(tables, s) for s in species}
-        for kind, tables in runs.items()
-    }
-)
-dimensions
+best = {kind: [best_dimension(runs[kind], s) for s in species] for kind in runs}
+dimensions = pd.DataFrame(best, index=species)
+latin = fwlib.datasets.latin_names()
+dimensions.rename(lambda name: f"{name} ({latin[name]})")
 
 # %% mystnb={"figure": {"caption": "Cross maps of the three versions, each the mean of 100 runs: our counterpart of the supplement's Figs. 3 and 4."}, "image": {"alt": "A five by five grid of skill against library size. The multi-season and summers-only curves rise to high values for nearly every pair. The static curves are much lower, and near zero for most pairs with the goose or owl."}}
 maps = {}
@@ -170,7 +167,7 @@ print(f"Against seasonal surrogates, p below 0.05? {p < 0.05}")
 # %% tags=["hide-input"]
 acts = (model.interactions != 0).groupby("species").any()
 periods = {"multi-season": 12, "summers only": 2, "static": 12}
-verdicts = []
+methods, verdicts = ("shuffle", "shift"), []
 for kind, tables in runs.items():
     for seed in range(8):
         for cause, effect in maps[kind].index:
@@ -180,12 +177,8 @@ for kind, tables in runs.items():
                 options = {"dimension": dimensions[kind][effect], "split": True}
                 rho = ccm.cross_map(*pair, **options)
                 fisher = rho > ccm.critical_rho(libraries[kind])
-                p = [
-                    ccm.seasonal_p(
-                        *pair, periods[kind], surrogates=19, method=m, **options
-                    )
-                    for m in ("shuffle", "shift")
-                ]
+                options |= {"period": periods[kind], "surrogates": 19}
+                p = [ccm.seasonal_p(*pair, method=m, **options) for m in methods]
                 verdicts.append((kind, truth, fisher, *(each <= 0.05 for each in p)))
 tests = ["Fisher's z", "shuffled years", "shifted years"]
 found = pd.DataFrame(verdicts, columns=["version", "link", *tests])

@@ -37,13 +37,13 @@ from fwlib import atn, plots
 from fwlib.scorecard import Scorecard
 
 search = partial(atn.calibrate, population=100, progress=False)
-lake = fwlib.datasets.vortsjarv(links=75)
+lake, latin = fwlib.datasets.vortsjarv(links=75), fwlib.datasets.latin_names()
 lake.community
 
 # %% [markdown]
 # Every fit here is a **short search**, of seconds. For the paper's, which takes hours, use
-# `atn.calibrate(..., generations=3000, restarts=1000, population=200, diagonal=False)`. A short search ends somewhere else on
-# each computer, so the tables of fits will differ a little when you run them. The conclusions that we draw are
+# `atn.calibrate(..., generations=3000, restarts=1000, population=200, diagonal=False)`. A short search ends
+# somewhere else on each computer, so the tables of fits will differ a little when you run them. The conclusions that we draw are
 # checked by the cells that print True or False.
 #
 # ## The model
@@ -99,21 +99,19 @@ start = atn.balanced(lake.community)
 fit = search(lake.community, start=start, generations=3000, restarts=0)
 truth = atn.evaluate(lake.community, lake.parameters)
 print(f"{len(fit.parameters)} parameters for {fit.observed.size} records")
-print(fit)
+ours, rival = fit.scores.loc["fitted", ["model", "last year"]]
+print(f"Similarity: {ours:.0%} (repeating last year's record: {rival:.0%})")
 print(f"Log-likelihood: {fit.log_likelihood:.0f} (truth: {truth.log_likelihood:.0f})")
 
 # %% mystnb={"figure": {"caption": "Six guilds of the synthetic lake, and their fit."}, "image": {"alt": "Six small panels over 18 years. In each, the predicted line follows the recorded points closely."}}
-plots.calibration(
-    fit, ["phytoplankton", "metazooplankton", "benthos", "roach", "perch", "pike"]
-)
+six = ["phytoplankton", "metazooplankton", "benthos", "roach", "perch", "pike"]
+plots.calibration(fit, six, latin=latin)
 
 # %% [markdown]
 # The fit looks excellent. Now set its parameters against the true ones.
 
-# %% mystnb={"figure": {"caption": "Estimated against true parameters of the synthetic lake. Grey lines mark a factor of ten. Estimates below 0.0001 are drawn at that value."}, "image": {"alt": "Four scatter plots on log axes. Noise and metabolic rates lie near the line of equality. Ingestion rates and half-saturations are scattered over many powers of ten."}}
-pairs = pd.DataFrame(
-    {"true": lake.parameters, "estimated": fit.parameters.clip(1e-4)}
-)
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "Estimated against true parameters of the synthetic lake. Grey lines mark a factor of ten. Estimates below 0.0001 are drawn at that value."}, "image": {"alt": "Four scatter plots on log axes. Noise and metabolic rates lie near the line of equality. Ingestion rates and half-saturations are scattered over many powers of ten."}}
+pairs = pd.DataFrame({"true": lake.parameters, "found": fit.parameters.clip(1e-4)})
 titles = {
     "sigma": "Noise σ",
     "u": "Metabolism u",
@@ -143,17 +141,18 @@ def sensitivity(key):
 
 slopes = np.array([sensitivity(key) for key in rates])
 information = slopes @ slopes.T
+
+# %%
 vague = np.eye(len(rates)) / 3**2  # So that a standard error of 3 means "unknown".
 errors = pd.Series(np.sqrt(np.diag(np.linalg.inv(information + vague))), rates)
 enough = np.log(2) / 2  # Two standard errors are then a factor of 2.
 known = (np.linalg.eigvalsh(information) > enough**-2).sum()
-print(
-    f"Combinations known to a factor of 2: about {round(known, -1)} of {len(rates)}"
-)
+print(f"Combinations known to a factor of 2: about {round(known, -1)}")
 (errors < enough).groupby("parameter").agg(parameters="size", known="sum").T
 
 # %% [markdown]
-# Even a perfect search would pin down only the producer's $r$ and $K$. Not one ingestion rate, half-saturation
+# The records fix some 50 combinations of the 165 rates. But of the rates themselves, even a perfect search would
+# pin down only the producer's $r$ and $K$. Not one ingestion rate, half-saturation
 # or metabolic rate can be known to a factor of two. The records show each guild's *net* change, and eating more
 # cannot be told from respiring less. Our metabolic rates look right only because their bounds hold them.
 #
@@ -169,8 +168,12 @@ print(
 # The paper's score is the *Bray–Curtis similarity* of records $o$ and predictions $p$, pooled over all guilds
 # and years: $1 - \sum \lvert o - p \rvert / \sum (o + p)$. Beside it we put two baselines that know no ecology:
 # last year's record, and the guild's mean.
+#
+# The first table is our counterpart of the paper's Table 1. It has the number of parameters k, the AIC (99,999
+# for a search that failed), the predictions that are not positive, and then, in percent, the records inside their
+# 90% interval and the similarity in fitted and held-out years.
 
-# %% tags=["nbval-ignore-output"]
+# %%
 bank = fwlib.datasets.georges_bank()
 variants = {
     "absolute normal": atn.Variant(),
@@ -186,15 +189,16 @@ variants = {
 }
 quick = partial(search, generations=600, restarts=0)
 fits = {name: quick(bank, variant, until=2010) for name, variant in variants.items()}
-table = atn.compare(fits)
 
 
+# %% tags=["hide-input", "nbval-ignore-output"]
 def percent(scores):
     shares = scores.columns.difference(["parameters", "AIC", "not positive"])
     return scores.assign(**100 * scores[shares]).round().astype(int)
 
 
-shown = percent(table.clip(upper=99_999)).drop(columns=["last year", "mean"])
+table = atn.compare(fits).clip(upper=99_999)
+shown = percent(table).drop(columns=["last year", "mean"])
 shown.rename(columns={"parameters": "k", "similarity": "fitted"})
 
 # %%
@@ -204,21 +208,20 @@ rivals = percent(paper.scores)[["last year", "mean"]]
 rivals.assign(beaten=100 * paper.scores["model"] > rivals.max(axis="columns") + 3)
 
 # %% [markdown]
-# The first table is our counterpart of the paper's Table 1, with the number of parameters k, the
-# similarity in fitted and held-out years (%), and an AIC of 99,999 for a search that failed. It shows the paper's own troubles.
+# The fits show the paper's own troubles.
 #
 # - **Some predictions are negative.** One step a year lets a catch or a predator take more than there is. The
 #   penalty, of 100 for each, removes them only by spoiling the fit.
 # - **Running freely, guilds are lost** and never return.
 # - **The variants trade places** from one measure to the next, so no single one should be believed.
 #
-# And it shows what the paper could not. Its model reaches about 70% here, which sounds like the lake's 77%. But
+# And the baselines show what the paper could not. Its model reaches about 70% here, which sounds like the lake's 77%. But
 # the guild's mean scores 75%, and on held-out years the model is no better than either baseline. A similarity
 # in the seventies says little by itself.
 
 # %% mystnb={"figure": {"caption": "The paper's model on Georges Bank, for the six largest guilds."}, "image": {"alt": "Six panels of records and predictions from 1982 to 2019. The predictions echo the records a year late, the intervals reach below zero, and several herring predictions are negative."}}
 largest = bank.biomass.mean().nlargest(6).index
-plots.calibration(paper, largest)
+plots.calibration(paper, largest, latin=latin)
 
 # %% [markdown]
 # ## Can we do better?
@@ -236,25 +239,16 @@ plots.calibration(paper, largest)
 # up to 2010 alone: fit to 2001, and score on 2002–10.
 
 # %% tags=["nbval-ignore-output"]
-early = replace(
-    bank, biomass=bank.biomass.loc[:2010], catches=bank.catches.loc[:2010]
-)
-noises = [("absolute", "normal"), ("relative", "lognormal")]
+improved = partial(atn.Variant, "environmental", steps=4, interference=True)
 candidates = {
-    (distribution, shrinkage): atn.Variant(
-        "environmental",
-        scale,
-        distribution,
-        steps=4,
-        interference=True,
-        shrinkage=shrinkage,
-    )
-    for scale, distribution in noises
+    (distribution, shrinkage): improved(scale, distribution, shrinkage=shrinkage)
+    for scale, distribution in [("absolute", "normal"), ("relative", "lognormal")]
     for shrinkage in (1, 10, 100)
 }
-trials = {
-    key: quick(early, v, until=2001, generations=300) for key, v in candidates.items()
-}
+biomass, catches = bank.biomass.loc[:2010], bank.catches.loc[:2010]
+early = replace(bank, biomass=biomass, catches=catches)
+trial = partial(quick, early, until=2001, generations=300)
+trials = {key: trial(variant) for key, variant in candidates.items()}
 trial_scores = atn.compare(trials)[["similarity", "held out", "last year", "mean"]]
 choice = trial_scores["held out"].idxmax()
 print("Chosen: {} noise, and a shrinkage of {}".format(*choice))
@@ -273,7 +267,8 @@ print("Every prediction is positive:", (best.predicted > 0).all(axis=None))
 print("It beats both baselines:", later["model"] > later[["last year", "mean"]].max())
 
 # %% mystnb={"figure": {"caption": "The chosen variant on Georges Bank, for all 14 guilds."}, "image": {"alt": "Fourteen panels of records and predictions. The predictions are smoother than the records, and stay positive."}}
-plots.calibration(best, bank.biomass.mean().sort_values(ascending=False).index)
+by_size = bank.biomass.mean().sort_values(ascending=False).index
+plots.calibration(best, by_size, latin=latin)
 
 # %% tags=["nbval-ignore-output"]
 guilds = best.guild_scores.loc["held out", ["model", "last year", "mean", "coverage"]]

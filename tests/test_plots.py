@@ -174,3 +174,21 @@ def test_the_figures_of_cycles_and_scenarios_draw_their_numbers():
     bars = plots.intervals(outlook, model).axes[0].patches
     assert [bar.get_width() for bar in bars] == outlook["persistence"].tolist()
     assert "0.5" in texts(plots.grid_map({"chance": outlook[["persistence"]]}, "x", "y", "z"))
+
+
+def test_common_and_latin_names_stand_together():
+    named = edited(web(), "prey", "thrush", common_name="mavis", growth_rate=0.01)
+    model = fwlib.parameterise(named)
+    outlook = seasonal.outlook(fwlib.ensemble([model], 2))
+    for figure in (
+        plots.food_web(named),
+        plots.exclusion(seasonal.annual_cycle(model)),
+        plots.intervals(outlook, model),
+    ):
+        assert "mavis (thrush)" in texts(figure)
+
+    latin, lake = fwlib.datasets.latin_names(), fwlib.datasets.vortsjarv()
+    fit = fwlib.atn.evaluate(lake.community, lake.parameters)
+    assert "pike\n(Esox lucius)" in texts(plots.calibration(fit, "pike", latin=latin))
+    figure = plots.series({"": fit.observed[["pike", "benthos"]]}, "x", "y", latin=latin)
+    assert {"pike (Esox lucius)", "benthos"} < texts(figure)

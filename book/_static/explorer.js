@@ -4,7 +4,11 @@
   const byId = (id) => document.getElementById(id);
   const short = (value) => value.toLocaleString("en", { maximumSignificantDigits: 2 });
   const latin = (id) => id.replaceAll("_", " ");
-  const fullName = (id) => (FOREST.species[id] ? `${FOREST.species[id].name} (${latin(id)})` : latin(id));
+  const fullName = (id) => {
+    const common = FOREST.species[id]?.name ?? FOREST.foods[id];
+    return common.toLowerCase().startsWith(latin(id).toLowerCase()) ? common : `${common} (${latin(id)})`;
+  };
+  const MOST_LINKS = 12; // The rest are folded, unless there are only a few.
 
   function add(parent, tag, attributes = {}, text = "") {
     const child = document.createElementNS(parent.namespaceURI, tag);
@@ -75,8 +79,9 @@
     const header = add(add(table, "thead"), "tr");
     for (const title of [eats ? "Food" : "Predator", "Summer", "Winter"]) add(header, "th", {}, title);
     const body = add(table, "tbody");
-    for (const [partner, ...amounts] of links) {
-      const row = add(body, "tr");
+    const shown = links.length > MOST_LINKS + 3 ? MOST_LINKS : links.length;
+    for (const [position, [partner, ...amounts]] of links.entries()) {
+      const row = add(body, "tr", position < shown ? {} : { hidden: "" });
       const cell = add(row, "td");
       add(cell, FOREST.species[partner] ? "a" : "span", { href: `#${partner}` }, fullName(partner));
       amounts.forEach((amount, season) => {
@@ -85,6 +90,8 @@
         add(row, "td", attributes, share < 0.1 ? "<0.1%" : `${share.toFixed(1)}%`);
       });
     }
+    byId("more").hidden = shown === links.length;
+    byId("more").textContent = `Show ${links.length - shown} more`;
   }
 
   function show() {
@@ -118,6 +125,10 @@
   byId("species").value = "Strix_aluco";
   byId("species").addEventListener("change", () => (location.hash = byId("species").value));
   byId("variant").addEventListener("change", show);
+  byId("more").addEventListener("click", () => {
+    for (const row of byId("links").rows) row.hidden = false;
+    byId("more").hidden = true;
+  });
   addEventListener("hashchange", () => {
     followAddress();
     if (byId("explorer").getBoundingClientRect().top < 0) scrollTo(0, 0);

@@ -60,7 +60,8 @@ def contents() -> dict:
         for (name, season), value in counts.drop("spring", level="season").items():
             species[name]["observed"].append([_TIMES[season], *_short([value])])
     variants = {label: _variant(run) for label, run in runs.items()}
-    return {"species": species, "variants": variants, "hasTables": has_tables}
+    foods = fwlib.datasets.common_names()[list(first.model.constant_food)].to_dict()
+    return {"species": species, "foods": foods, "variants": variants, "hasTables": has_tables}
 
 
 def _write(app: Sphinx, error: Exception | None) -> None:

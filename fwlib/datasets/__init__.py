@@ -11,6 +11,7 @@ from fwlib.datasets._bialowieza import (
 from fwlib.datasets._bylot import Bylot, bylot, bylot_model
 from fwlib.datasets._example import example
 from fwlib.datasets._georges_bank import georges_bank
+from fwlib.datasets._names import common_names, latin_names
 from fwlib.datasets._vortsjarv import SyntheticLake, vortsjarv
 
 __all__ = [
@@ -23,8 +24,10 @@ __all__ = [
     "bialowieza_networks",
     "bylot",
     "bylot_model",
+    "common_names",
     "example",
     "fetch",
     "georges_bank",
+    "latin_names",
     "vortsjarv",
 ]

@@ -13,6 +13,7 @@ from fwlib._io.models import load_model
 from fwlib._io.sources import table_path
 from fwlib._model import Model, Regulation, Response, require_variant
 from fwlib._web import FoodWeb
+from fwlib.datasets._names import common_names
 
 # The tables' clades as groups. Every other prey clade is an order of birds.
 _GROUP_OF_CLADE = {
@@ -83,9 +84,8 @@ def bialowieza() -> FoodWeb:
         DamagedTableError: if a table is incomplete or fails its checksum.
     """
     species = _read("SpDensitySeasons_1.csv").set_index("Taxon")
-    common = pd.read_csv(DATA / "bialowieza-names.csv", comment="#", index_col="species")
     species = species.assign(
-        common_name=common["common_name"],
+        common_name=common_names(),
         group=species["Clade"].map(_GROUP_OF_CLADE).fillna("birds"),
         body_mass=species["Body_mass"],
     )

@@ -20,6 +20,7 @@ from fwlib.plots._style import (
     SEASON_COLOURS,
     VERMILION,
     WIDTH,
+    full_names,
     log_axes,
     short_names,
     styled,
@@ -59,7 +60,7 @@ def exclusion(cycle: AnnualCycle, most: int = 40) -> Figure:
     shares = taken.div(rates["predation"], axis="index")
     names, rows = short_names(cycle.model), np.arange(len(rates))
     figure, (a, b, c) = plt.subplots(
-        1, 3, figsize=(WIDTH, 1.7 + 0.17 * len(rates)), sharey=True, width_ratios=(3, 3, 1.7)
+        1, 3, figsize=(WIDTH, 1.7 + 0.17 * len(rates)), sharey=True, width_ratios=(3, 2.6, 1.9)
     )
     a.hlines(rows, rates["growth"], rates["predation"], color=GREY, linewidth=0.8)
     a.plot(rates["growth"], rows, "o", color=GREEN, ms=4.5, label="growth")
@@ -67,7 +68,7 @@ def exclusion(cycle: AnnualCycle, most: int = 40) -> Figure:
     log_axes(a, "x")
     a.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
     a.xaxis.set_minor_locator(NullLocator())
-    a.set_yticks(rows, names[rates.index], size=8)
+    a.set_yticks(rows, full_names(cycle.model)[rates.index], size=7.5)
     a.set(title="A  How much", xlabel="Rate (1/y)", ylim=(len(rows) - 0.4, -0.6))
 
     main = shares.sum().nlargest(len(COLOURS)).loc[lambda total: total > 0].index
@@ -81,7 +82,7 @@ def exclusion(cycle: AnnualCycle, most: int = 40) -> Figure:
     winter = -budget["winter"].groupby("species").sum()[rates.index] / rates["predation"]
     c.plot(winter, rows, "s", color=SEASON_COLOURS["winter"], ms=3.5, clip_on=False)
     c.axvline(0.5, color=GREY, linewidth=0.7)
-    b.set(title="B  By whom", xlabel="Share of the predation")
+    b.set(title="B  By whom", xlabel="Share of predation")
     c.set(title="C  When", xlabel=f"Share in {cycle.model.seasons[1]}")
     for axes in b, c:
         axes.set(xlim=(0, 1), xticks=[0, 0.5, 1])

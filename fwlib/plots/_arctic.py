@@ -21,6 +21,7 @@ from fwlib.plots._style import (
     add_legend,
     log_axes,
     styled,
+    with_latin,
 )
 
 _MOST_MARKED = 70  # Values in a series. A longer one is only a line.
@@ -28,9 +29,16 @@ _MOST_MARKED = 70  # Values in a series. A longer one is only a line.
 
 @styled
 def series(
-    panels: Mapping[str, pd.DataFrame], xlabel: str, ylabel: str, log: bool = False
+    panels: Mapping[str, pd.DataFrame],
+    xlabel: str,
+    ylabel: str,
+    log: bool = False,
+    latin: Mapping[str, str] | None = None,
 ) -> Figure:
-    """Named tables, one above the other on one scale, with a line for each column."""
+    """Named tables, one above the other on one scale, with a line for each column.
+
+    ``latin`` gives scientific names, to show beside those of the columns.
+    """
     figure, grid = plt.subplots(
         len(panels), figsize=(WIDTH, 0.8 + 1.6 * len(panels)), sharey=True, squeeze=False
     )
@@ -41,20 +49,29 @@ def series(
             colour, marker = styles[name]
             marker = marker if len(table) <= _MOST_MARKED else ""
             shown = values.where(values > 0) if log else values
-            axes.plot(shown, color=colour, marker=marker, ms=3, linewidth=1, label=str(name))
+            label = with_latin(name, latin)
+            axes.plot(shown, color=colour, marker=marker, ms=3, linewidth=1, label=label)
         axes.set_title(title)
         axes.margins(x=0.01)
         if log:
             log_axes(axes, "y")
     grid[-1, 0].set_xlabel(xlabel)
     figure.supylabel(ylabel, size=9)
-    add_legend(figure, loc="outside upper center", ncols=5)
+    add_legend(figure, loc="outside upper center", ncols=2 if latin else 5)
     return figure
 
 
 @styled
-def segments(refinement: Refinement, species: Sequence[str], ylabel: str = "Biomass") -> Figure:
-    """Some species' counts, and each segment's fit to them. One that was not accepted is dotted."""
+def segments(
+    refinement: Refinement,
+    species: Sequence[str],
+    ylabel: str = "Biomass",
+    latin: Mapping[str, str] | None = None,
+) -> Figure:
+    """Some species' counts, and each segment's fit to them. One that was not accepted is dotted.
+
+    ``latin`` gives scientific names, to show beside the model's.
+    """
     require_kind("refinement", refinement, Refinement)
     species = as_list(species)
     require_species(species, refinement.observed.columns, "modelled species")
@@ -67,7 +84,7 @@ def segments(refinement: Refinement, species: Sequence[str], ylabel: str = "Biom
             if position:
                 axes.axvline(segment.fitted.index[0] - 0.5, color=GREY, linewidth=0.7)
         axes.plot(refinement.observed[name], "o", color=INK, mfc="none", ms=4.5, label="counted")
-        axes.set_title(name)
+        axes.set_title(with_latin(name, latin))
         axes.set_ylim(bottom=-0.05 * axes.get_ylim()[1])
         axes.locator_params("x", integer=True)
     grid[0, 0].plot([], [], ".-", color=COLOURS[0], label="fitted, with a colour for each segment")

@@ -1,24 +1,42 @@
 """Fits of the bioenergetic model (after Tirronen & Kuparinen 2025, Figs. 1–2)."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import matplotlib.pyplot as plt
 from matplotlib.figure import Figure
 
 from fwlib._checks import as_list, require_kind, require_species
 from fwlib.atn import Fit
-from fwlib.plots._style import BLUE, GREY, INK, VERMILION, WIDTH, add_legend, shortened, styled
+from fwlib.plots._style import (
+    BLUE,
+    GREY,
+    INK,
+    VERMILION,
+    WIDTH,
+    add_legend,
+    shortened,
+    styled,
+    with_latin,
+)
 
 
 @styled
-def calibration(fit: Fit, guilds: Sequence[str] | None = None, unit: str = "t/km²") -> Figure:
-    """Records, predictions and 90% intervals of some guilds, or of all."""
+def calibration(
+    fit: Fit,
+    guilds: Sequence[str] | None = None,
+    unit: str = "t/km²",
+    latin: Mapping[str, str] | None = None,
+) -> Figure:
+    """Records, predictions and 90% intervals of some guilds, or of all.
+
+    ``latin`` gives scientific names, to show under those of the guilds.
+    """
     require_kind("fit", fit, Fit)
     names = as_list(fit.observed.columns if guilds is None else guilds)
     require_species(names, fit.observed.columns, "guild")
     columns = min(3, len(names))
     rows = -(-len(names) // columns)
-    figure = plt.figure(figsize=(WIDTH, 0.8 + 1.4 * rows))
+    figure = plt.figure(figsize=(WIDTH, 0.8 + (1.55 if latin else 1.4) * rows))
     years = fit.observed.index
     for position, name in enumerate(names, start=1):
         axes, predicted = figure.add_subplot(rows, columns, position), fit.predicted[name]
@@ -30,7 +48,7 @@ def calibration(fit: Fit, guilds: Sequence[str] | None = None, unit: str = "t/km
         axes.set(ylim=axes.get_ylim(), xlim=(years[0] - 0.5, years[-1] + 0.5))  # Not by the band.
         axes.fill_between(years, fit.low[name], fit.high[name], color=BLUE, alpha=0.18, lw=0)
         axes.axvspan(fit.until + 0.5, years[-1] + 0.5, color=GREY, alpha=0.2, lw=0, zorder=0)
-        axes.set_title(shortened(name, 28), size=8.5)
+        axes.set_title(with_latin(shortened(name, 28), latin, "\n"), size=8, weight="normal")
         axes.tick_params(labelsize=7.5)
         axes.locator_params("x", integer=True, nbins=4, steps=[1, 2, 5, 10])
     axes.plot([], [], "s", color=BLUE, alpha=0.18, ms=8, label="90% interval")

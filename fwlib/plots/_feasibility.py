@@ -20,6 +20,7 @@ from fwlib.plots._style import (
     SEASON_COLOURS,
     WIDTH,
     add_legend,
+    full_name,
     shortened,
     styled,
 )
@@ -31,7 +32,10 @@ _CORNERS = np.array([[0.5, np.sqrt(3) / 2], [0, 0], [1, 0]])
 def turnover(
     summer: pd.DataFrame, winter: pd.DataFrame, names: Mapping[str, str] | None = None
 ) -> Figure:
-    """Two seasons' webs in one matrix, with the permanent species first (the paper's Fig. 1)."""
+    """Two seasons' webs in one matrix, with the permanent species first (the paper's Fig. 1).
+
+    ``names`` gives the predators' common names.
+    """
     meta = feasibility.permanent_links(summer, winter)
     year = summer.add(winter, fill_value=0).fillna(0) > 0
     sides = []
@@ -46,24 +50,25 @@ def turnover(
         [side[at] for side, at in zip(year.axes, np.nonzero(year.to_numpy()), strict=True)]
     )
     kinds = {
-        "both seasons": (meta.index[meta.all(axis="columns")], INK, "s"),
-        "summer only": (meta.index[~meta["winter"]], ORANGE, "s"),
-        "winter only": (meta.index[~meta["summer"]], BLUE, "s"),
-        "with a seasonal species": (links[~links.isin(meta.index)], GREY, "o"),
+        "both seasons": (meta.index[meta.all(axis="columns")], INK),
+        "summer only": (meta.index[~meta["winter"]], ORANGE),
+        "winter only": (meta.index[~meta["summer"]], BLUE),
+        "with a seasonal species": (links[~links.isin(meta.index)], GREY),
     }
     figure, axes = plt.subplots(figsize=(WIDTH, 1 + 0.15 * min(len(predators), 50)))
-    for label, (index, colour, marker) in kinds.items():
+    for label, (index, colour) in kinds.items():
         x, y = (
             s.get_indexer(index.get_level_values(i)) + 1 for i, s in enumerate((prey, predators))
         )
-        axes.plot(x, y, marker, color=colour, ms=2.9, mew=0, label=f"{label} ({len(index)})")
+        axes.plot(x, y, "|", color=colour, ms=7, mew=2, label=f"{label} ({len(index)})")
     axes.axvline(n_prey + 0.5, color=GREY, linewidth=0.7)
     axes.axhline(n_predators + 0.5, color=GREY, linewidth=0.7)
-    labels = [shortened(dict(names or {}).get(n, str(n).replace("_", " ")), 28) for n in predators]
-    axes.set_yticks(range(1, len(predators) + 1), labels, size=8)
+    common = {} if names is None else dict(names)
+    labels = [shortened(full_name(str(n), common.get(n, "")), 56) for n in predators]
+    axes.set_yticks(range(1, len(predators) + 1), labels, size=7.5)
     axes.set(xlim=(0, len(prey) + 1), ylim=(len(predators) + 0.7, 0.3))
     axes.set_xlabel("Prey: permanent, then seasonal, each by number of predators")
-    add_legend(figure, loc="outside upper center", ncols=4, markerscale=2, columnspacing=1)
+    add_legend(figure, loc="outside upper center", ncols=4, columnspacing=1)
     return figure
 
 

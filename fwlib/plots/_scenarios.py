@@ -19,6 +19,7 @@ from fwlib.plots._style import (
     VERMILION,
     WIDTH,
     add_legend,
+    full_names,
     log_axes,
     short_names,
     styled,
@@ -46,7 +47,7 @@ def effects(ratios: pd.DataFrame, model: Model) -> Figure:
     for where, marker, label in (np.isinf(values), "+", "saved"), (values == 0, "x", "lost"):
         axes.plot(*np.nonzero(where)[::-1], marker, color=INK, ms=4.5, label=label)
     axes.plot([], [], "s", color="#e4e4e4", ms=8, label="extinct either way")
-    axes.set_yticks(range(len(values)), names[ratios.columns], size=7.5)
+    axes.set_yticks(range(len(values)), full_names(model)[ratios.columns], size=7.5)
     members = [names.get(member, str(member)) for member in ratios.index]
     axes.set_xticks(range(len(members)), members, size=7.5, rotation=90)
     axes.tick_params(length=0, labeltop=len(values) > 40)
@@ -98,15 +99,15 @@ def grid_map(
 def intervals(outlook: pd.DataFrame, model: Model) -> Figure:
     """Rows of `fwlib.seasonal.outlook`, in their order, with the model's starting biomasses."""
     require_kind("model", model, Model)
-    names, about = short_names(model), model.species
+    names, about = full_names(model), model.species
     require_species(outlook.index, names.index, "modelled species")
     rows, start = np.arange(len(outlook)), about["initial_biomass"][outlook.index]
     colours = about["level"][outlook.index].map(LEVEL_COLOURS).tolist()
     figure, (chance, biomass) = plt.subplots(
-        1, 2, figsize=(WIDTH, 1.1 + 0.15 * len(rows)), sharey=True, width_ratios=(1, 2.2)
+        1, 2, figsize=(WIDTH, 1.1 + 0.15 * len(rows)), sharey=True, width_ratios=(1, 2)
     )
     chance.barh(rows, outlook["persistence"], 0.7, color=colours)
-    chance.set_yticks(rows, names[outlook.index], size=8)
+    chance.set_yticks(rows, names[outlook.index], size=7.5)
     chance.set(xlim=(0, 1), ylim=(len(rows) - 0.4, -0.6), xlabel="Chance of persisting")
     chance.xaxis.set_major_formatter(PercentFormatter(1))
 

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, ParamSpec
 
 import matplotlib.pyplot as plt
@@ -119,6 +119,19 @@ def short_names(model: Model) -> "pd.Series[str]":
         shortened(common or str(name).replace("_", " "), 28) for name, common in names.items()
     ]
     return pd.Series(labels, names.index)
+
+
+def full_names(model: Model) -> "pd.Series[str]":
+    """What to call each species of a model where there is a row for it."""
+    names = model.species["common_name"]
+    labels = [shortened(full_name(str(name), common), 56) for name, common in names.items()]
+    return pd.Series(labels, names.index)
+
+
+def with_latin(name: object, latin: Mapping[str, str] | None, between: str = " ") -> str:
+    """A common name, and then its scientific name if there is one."""
+    known = (latin or {}).get(str(name))
+    return f"{name}{between}({known})" if known else str(name)
 
 
 def full_name(species: str, common_name: str) -> str:

@@ -103,7 +103,8 @@ def _draw_season(
         middle = left[name] + eaten[name] / 2
         if all(abs(middle - other) >= line for other in taken):
             taken.append(middle)
-            axes.text(-1.5 * _BOX, middle, names[name], ha="right", va="center", size=8)
+            label = full_name(name, names[name])
+            axes.text(-1.5 * _BOX, middle, label, ha="right", va="center", size=8)
 
     x = np.linspace(0, 1, 40)
     ease = x * x * (3 - 2 * x)

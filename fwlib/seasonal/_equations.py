@@ -45,8 +45,8 @@ def equations(model: Model, forcing: Forcing = "sinusoid") -> Callable[[float, F
     def change(t: float, biomass: Floats) -> Floats:
         own, crowding, harvest, feeding, predation = terms(t, biomass)
         rate = own + crowding + harvest
-        rate[:n_predators] += np.bincount(i, feeding, n_predators)  # over each predator's foods
-        rate[n_predators:] += np.bincount(k, predation, n_prey)[:n_prey]  # over its predators
+        rate[:n_predators] += np.bincount(i, feeding, n_predators)  # all foods
+        rate[n_predators:] += np.bincount(k, predation, n_prey)[:n_prey]  # all hunters
         return biomass * rate  # eqs. 2, 26
 
     return change
