@@ -13,9 +13,10 @@ browse: $(READY)
 	$(BIN)/pytest tests/browser $(PYTEST_ARGS)
 
 # The tests themselves never download, so the tables are fetched first.
+# A notebook's cells share a kernel, so each file stays in one process.
 test: lint
 	$(BIN)/fwlib fetch || echo "Going on without the field tables."
-	$(BIN)/pytest $(PYTEST_ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist loadfile $(PYTEST_ARGS)
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -7,9 +7,11 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
+import nbformat
 import pytest
 import yaml
 from bs4 import BeautifulSoup
+from nbclient import NotebookClient
 from playwright.sync_api import expect, sync_playwright
 
 import fwlib
@@ -26,6 +28,9 @@ def listed(entry):
 
 
 PAGES = listed(yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8")))
+CUT_OFF = """boxes => boxes
+    .filter(box => box.scrollWidth > box.clientWidth + 1)
+    .map(box => box.innerText.slice(0, 60))"""
 
 
 class Quiet(SimpleHTTPRequestHandler):
@@ -89,6 +94,12 @@ def test_a_page_is_whole_typeset_and_linked_at_any_width(name, page, site):
             target = BOOK / unquote(address.path).lstrip("/")
             assert target.is_file(), link
             assert not address.fragment or unquote(address.fragment) in anchors(target), link
+    assert (
+        page.locator("article :is(.cell_input pre, div.math, div:has(> table))").evaluate_all(
+            CUT_OFF
+        )
+        == []
+    )
     for width in 1280, 375:
         page.set_viewport_size({"width": width, "height": 900})
         page.wait_for_function("document.documentElement.scrollWidth <= innerWidth", timeout=5000)
@@ -114,13 +125,32 @@ def test_a_solution_is_folded_until_it_is_asked_for(page, site):
     expect(answer).to_be_visible()
 
 
+def test_a_downloaded_chapter_runs_by_itself_in_another_folder(page, site, tmp_path):
+    page.goto(f"{site}notebooks/03_model.html")
+    link = page.locator("a.btn-download-source-button").first.evaluate("a => a.href")
+    assert link.endswith("03_model.ipynb")
+    notebook = nbformat.reads(page.request.get(link).text(), as_version=4)
+    cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    for cell in cells:
+        cell.outputs = []
+    NotebookClient(notebook).execute(cwd=tmp_path)
+    assert "it persists: True" in "".join(output.text for output in cells[-1].outputs)
+
+
 def test_the_explorer_works_from_a_file_and_agrees_with_a_run(page):
     page.goto((BOOK / "book" / "explorer.html").as_uri())
     fate = page.locator("#fate")
     expect(fate).to_contain_text("tawny owl (Strix aluco) persists")
+    rows = page.locator("#links tbody tr:visible")
+    expect(rows).to_have_count(12)
+    page.locator("#more").click()
+    assert rows.count() == page.locator("#links tbody tr").count() > 12
     page.locator("#links").get_by_text("bank vole").click()
     expect(fate).to_contain_text("bank vole")
     expect(page.locator("#links")).to_contain_text("tawny owl")
+
+    page.select_option("#species", "Meles_meles")
+    expect(page.locator("#links")).to_contain_text("earthworms (Lumbricidae sp.)")
 
     page.select_option("#species", "Parus_major")
     lost = fwlib.simulate(fwlib.datasets.bialowieza_model()).extinction_times["Parus_major"]
