@@ -46,6 +46,8 @@ sphinx:
     napoleon_use_ivar: true
     toc_object_entries: false
     html_context: {default_mode: auto}
+    # With the theme's extra top bar, the menu does not open on a phone.
+    html_theme_options: {navbar_persistent: []}
     html_static_path: [book/_static]
     html_css_files: [book.css]
     myst_heading_anchors: 3

@@ -45,7 +45,7 @@ web
 
 # %%
 owl, vole = "Strix_aluco", "Clethrionomys_glareolus"
-web.diets.loc[[(owl, vole)]].round(1)
+web.diets.loc[[(owl, vole)]].rename(names).round(1)
 
 # %% [markdown]
 # ## Filling the gaps

@@ -64,7 +64,10 @@ print(f"PS = {1 + (s * np.log(s)).sum():.2f}")
 # each by its flux:
 #
 # $$
-# J_j = \frac{\text{partners in both seasons}}{\text{partners in either}} , \qquad
+# J_j = \frac{\text{partners in both seasons}}{\text{partners in either}}
+# $$
+#
+# $$
 # B_j = \frac{2 \sum_k \min \left( \Gamma_{kj}^S, \Gamma_{kj}^W \right)}
 # {\sum_k \left( \Gamma_{kj}^S + \Gamma_{kj}^W \right)}
 # $$

@@ -28,6 +28,7 @@ def listed(entry):
 
 
 PAGES = listed(yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8")))
+BOXES = "article :is(.cell_input pre, div.math, div.math > mjx-container, div:has(> table))"
 CUT_OFF = """boxes => boxes
     .filter(box => box.scrollWidth > box.clientWidth + 1)
     .map(box => box.innerText.slice(0, 60))"""
@@ -94,12 +95,7 @@ def test_a_page_is_whole_typeset_and_linked_at_any_width(name, page, site):
             target = BOOK / unquote(address.path).lstrip("/")
             assert target.is_file(), link
             assert not address.fragment or unquote(address.fragment) in anchors(target), link
-    assert (
-        page.locator("article :is(.cell_input pre, div.math, div:has(> table))").evaluate_all(
-            CUT_OFF
-        )
-        == []
-    )
+    assert page.locator(BOXES).evaluate_all(CUT_OFF) == []
     for width in 1280, 375:
         page.set_viewport_size({"width": width, "height": 900})
         page.wait_for_function("document.documentElement.scrollWidth <= innerWidth", timeout=5000)
@@ -110,6 +106,21 @@ def test_search_finds_a_chapter(page, site):
     expect(page.locator("#search-results")).to_contain_text(
         "Why species go extinct", timeout=20_000
     )
+
+
+def test_on_a_phone_the_menu_leads_to_a_chapter(page, site):
+    page.set_viewport_size({"width": 375, "height": 800})
+    page.goto(f"{site}book/intro.html")
+    page.locator("button.primary-toggle:visible").click()
+    page.locator("nav.bd-links").get_by_text("Seasonal structure").click(timeout=5000)
+    expect(page.locator("article h1")).to_contain_text("Seasonal structure")
+
+
+def test_the_search_box_leads_to_results(page, site):
+    page.goto(f"{site}book/intro.html")
+    page.locator("button.search-button__button:visible").click()
+    page.keyboard.type("lemming\n")
+    expect(page.locator("#search-results")).to_contain_text("Arctic seasons", timeout=20_000)
 
 
 def test_the_scorecard_gathers_the_companion_papers(page, site):
