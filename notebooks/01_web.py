@@ -125,7 +125,7 @@ plots.diet(web, owl)
 # in g/ha. Predators were counted in autumn and in spring. Summer uses the autumn count, which
 # includes the year's young, and winter the spring count.
 
-# %% tags=["cover"] mystnb={"figure": {"caption": "**The paper's Fig. 1, recomputed.** Each band is a flux from a prey (left, coloured by group) to a predator population (right). Both seasons have the same scale. Constant food is not drawn."}, "image": {"alt": "Two flow diagrams, summer above winter, linking prey to predators. Rodents feed weasel, marten and tawny owl; frogs feed the polecat; deer feed wolf and lynx. The winter diagram is about half as thick."}}
+# %% mystnb={"figure": {"caption": "**The paper's Fig. 1, recomputed.** Each band is a flux from a prey (left, coloured by group) to a predator population (right). Both seasons have the same scale. Constant food is not drawn."}, "image": {"alt": "Two flow diagrams, summer above winter, linking prey to predators. Rodents feed weasel, marten and tawny owl; frogs feed the polecat; deer feed wolf and lynx. The winter diagram is about half as thick."}} tags=["cover"]
 plots.food_web(web)
 
 # %% [markdown]
@@ -187,7 +187,7 @@ print(f"{len(intakes)} links; the largest difference is {difference:.5f} g")
 # How many red deer (*Cervus elaphus*) does one wolf (*Canis lupus*) eat in a year? Use `intakes`, and take
 # every deer to be an adult.
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Show the solution", "code_prompt_hide": "Hide the solution"}
+# %% mystnb={"code_prompt_hide": "Hide the solution", "code_prompt_show": "Show the solution"} tags=["hide-cell"]
 grams = intakes.loc[("Canis_lupus", "Cervus_elaphus")].sum()
 deer = grams / web.prey["body_mass"]["Cervus_elaphus"]
 print(f"{grams / 1000:.0f} kg, or {deer:.0f} deer.")

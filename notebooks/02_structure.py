@@ -178,7 +178,7 @@ pd.DataFrame(tests).T
 #
 # Among the predators that hunt all year, whose diet is most alike in the two seasons, and whose least?
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Show the solution", "code_prompt_hide": "Hide the solution"}
+# %% mystnb={"code_prompt_hide": "Hide the solution", "code_prompt_show": "Show the solution"} tags=["hide-cell"]
 alike = predators["bray_curtis"][predators["flux_winter"] > 0].rename(names)
 print(f"Most alike: {alike.idxmax()}, with a Bray–Curtis index of {alike.max():.2f}")
 print(f"Least alike: {alike.idxmin()}, with {alike.min():.2f}")

@@ -71,7 +71,7 @@ from fwlib import plots
 # prey in a year of searching. The sum runs over all of the predator's prey, so a predator that is
 # full of mice takes fewer voles, and its total intake can never pass $1/h_i$.
 
-# %% tags=["hide-input"] mystnb={"figure": {"caption": "The two functional responses, for an invented predator with a discovery rate of 100 ha/y and a ceiling of 40 kg/y. Other food lowers the type II intake of this prey."}, "image": {"alt": "Intake against prey biomass. Type I is a straight line. Type II bends below it, and lies lower still when other food is present."}}
+# %% mystnb={"figure": {"caption": "The two functional responses, for an invented predator with a discovery rate of 100 ha/y and a ceiling of 40 kg/y. Other food lowers the type II intake of this prey."}, "image": {"alt": "Intake against prey biomass. Type I is a straight line. Type II bends below it, and lies lower still when other food is present."}} tags=["hide-input"]
 prey_biomass = np.linspace(0, 800, 200)  # g/ha
 found = 100 * prey_biomass  # g/y
 h = 1 / 40_000  # y/g
@@ -154,7 +154,7 @@ fwlib.simulate(no_voles, years=12).biomass.iloc[[-1]].round(1)
 # How fast would the songbird have to breed to live beside the vole? Work it out from the owl's toll, and
 # then test your answer just below and just above it.
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Show the solution", "code_prompt_hide": "Hide the solution"}
+# %% mystnb={"code_prompt_hide": "Hide the solution", "code_prompt_show": "Show the solution"} tags=["hide-cell"]
 toll = gamma * C / M  # While the songbird is rare, the vole alone sets the owl.
 print(f"It needs a growth rate above {toll:.2f} a year.")
 for rate in (0.9 * toll, 1.1 * toll):

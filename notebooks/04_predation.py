@@ -166,7 +166,7 @@ pd.DataFrame(table).round(1)
 # type I owl to eat the same. Both versions pass through the one observation, and part ways on each
 # side of it.
 
-# %% tags=["hide-input"] mystnb={"figure": {"caption": "The tawny owl's winter intake of bank voles under both responses, with its other prey held at their observed biomass. The data fix one point, and the choice of response does the rest."}, "image": {"alt": "Two curves of intake against vole biomass that cross at the observed point. Type I is straight; type II is higher when voles are scarce and lower when they are common."}}
+# %% mystnb={"figure": {"caption": "The tawny owl's winter intake of bank voles under both responses, with its other prey held at their observed biomass. The data fix one point, and the choice of response does the rest."}, "image": {"alt": "Two curves of intake against vole biomass that cross at the observed point. Type I is straight; type II is higher when voles are scarce and lower when they are common."}} tags=["hide-input"]
 voles = np.linspace(0, 1000, 200)
 others = alpha["winter"] - a["winter"] * R["winter"]
 responses = {
@@ -235,7 +235,7 @@ for response, archived in (("I", archive.type_i), ("II", archive.type_ii)):
 # discovery rate on it, and of the intake that the model predicts? `seasonal.scale_densities` halves the
 # density.
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Show the solution", "code_prompt_hide": "Hide the solution"}
+# %% mystnb={"code_prompt_hide": "Hide the solution", "code_prompt_show": "Show the solution"} tags=["hide-cell"]
 halved = seasonal.scale_densities(web, {vole: 0.5})
 before, after = (seasonal.discovery_rates(each, "II") for each in (web, halved))
 eaten = seasonal.predicted_intakes(halved, after, "II")

@@ -170,7 +170,7 @@ print(f"Rounding moves β most for the {names[moved.idxmax()]}, by {moved.max():
 # The rodents' reference pair raises 250 young a year. If the true figure were 25, would the bank vole's
 # growth rate be ten times lower?
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Show the solution", "code_prompt_hide": "Hide the solution"}
+# %% mystnb={"code_prompt_hide": "Hide the solution", "code_prompt_show": "Show the solution"} tags=["hide-cell"]
 ratio = np.log((25 + 2) / 2) / np.log((250 + 2) / 2)
 print(f"It would go from {growth[vole]:.1f} to {ratio * growth[vole]:.1f} a year.")
 print("The rate is a logarithm, so it forgives a poor guess at the number of young.")

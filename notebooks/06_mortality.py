@@ -215,7 +215,7 @@ for label, ours, theirs, rounding in (
 # The conversion efficiency of 0.1 is a guess. If it were 0.2, how would the tawny owl's self-regulation
 # change under eq. 22? Would a well-fed population settle at a higher biomass?
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Show the solution", "code_prompt_hide": "Hide the solution"}
+# %% mystnb={"code_prompt_hide": "Hide the solution", "code_prompt_show": "Show the solution"} tags=["hide-cell"]
 for efficiency in (0.1, 0.2):
     trial = replace(web, efficiency=efficiency)
     g = seasonal.self_regulation(trial, "model")["self_regulation"][owl.name]

@@ -97,7 +97,7 @@ pd.crosstab(forcing["peak"], kind, colnames=["links"], margins=True)
 # paper, `fwlib` offers `forcing="step"`. It holds each summer rate for 168 days and each winter rate
 # for 197.
 
-# %% tags=["hide-input"] mystnb={"figure": {"caption": "The tawny owl's discovery rate on bank voles under the two forcings."}, "image": {"alt": "A sine wave and a square wave between the same low summer value and high winter value."}}
+# %% mystnb={"figure": {"caption": "The tawny owl's discovery rate on bank voles under the two forcings."}, "image": {"alt": "A sine wave and a square wave between the same low summer value and high winter value."}} tags=["hide-input"]
 link = model.links.loc[[(owl, vole)]]
 shapes = {
     shape: seasonal.rates_through_time(link, time, shape, model.summer_days).squeeze()
@@ -190,7 +190,7 @@ rates.loc[[owl, vole, "Microtus_oeconomus"]].rename(names).round(1)
 # With an amplitude of 1, a prey stops growing only at the very depth of winter. What share of its yearly
 # growth falls in the winter half of the year?
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Show the solution", "code_prompt_hide": "Hide the solution"}
+# %% mystnb={"code_prompt_hide": "Hide the solution", "code_prompt_show": "Show the solution"} tags=["hide-cell"]
 times = (np.arange(1000) + 0.5) / 1000
 rate = seasonal.rates_through_time(seasonal.seasonal_growth(model), times)[vole]
 print(f"From the curve: {rate[times > 0.5].sum() / rate.sum():.1%}")

@@ -156,7 +156,7 @@ stepped = {key: fwlib.simulate(r.model, forcing="step") for key, r in runs.items
 by_forcing = {"sinusoid": runs, "step": stepped}
 pd.DataFrame(by_forcing).map(lambda r: len(r.persisting)).add_prefix("alive, ")
 
-# %% tags=["hide-input"] mystnb={"figure": {"caption": "The bank vole's last two years under each forcing, for type II with `model` regulation."}, "image": {"alt": "Two yearly cycles of bank vole biomass. The sinusoid gives a smooth hump; the step gives a plateau in late summer that ends in a sharp fall."}}
+# %% mystnb={"figure": {"caption": "The bank vole's last two years under each forcing, for type II with `model` regulation."}, "image": {"alt": "Two yearly cycles of bank vole biomass. The sinusoid gives a smooth hump; the step gives a plateau in late summer that ends in a sharp fall."}} tags=["hide-input"]
 voles = {
     shape: group["Type II, model"].biomass.loc[98:, vole]
     for shape, group in by_forcing.items()
@@ -204,7 +204,7 @@ print(f"Of those, within 0.01%: {(error < 1e-4).sum()}")
 # The extinction threshold of $10^{-6}$ g/ha is a convention. How many species are alive at year 100 if it
 # is a thousand times higher, or lower?
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Show the solution", "code_prompt_hide": "Hide the solution"}
+# %% mystnb={"code_prompt_hide": "Hide the solution", "code_prompt_show": "Show the solution"} tags=["hide-cell"]
 for threshold in (1e-3, 1e-6, 1e-9):
     trial = fwlib.simulate(model, years=100, extinction_threshold=threshold)
     print(f"Threshold {threshold:g} g/ha: {len(trial.persisting)} species")

@@ -250,7 +250,7 @@ pd.DataFrame(patterns).reindex(kinds).fillna(0).astype(int).T
 # Under type II with `model`, which predator's spring biomass is most overestimated, and which most
 # underestimated?
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Show the solution", "code_prompt_hide": "Hide the solution"}
+# %% mystnb={"code_prompt_hide": "Hide the solution", "code_prompt_show": "Show the solution"} tags=["hide-cell"]
 spring = fits["Type II, model"].xs("spring", level="season")
 factor = 10 ** spring["log_ratio"][spring["level"] == "predator"].rename(names)
 print(f"Too common: {factor.idxmax()}, at {factor.max():.1f} times the count")

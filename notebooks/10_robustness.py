@@ -216,7 +216,7 @@ for level in ("predator", "prey"):
 # Go far beyond the paper's 50%: start every species at a tenth of its biomass. Does the type II `model`
 # forest end with the same species, and the same predator biomass?
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Show the solution", "code_prompt_hide": "Hide the solution"}
+# %% mystnb={"code_prompt_hide": "Hide the solution", "code_prompt_show": "Show the solution"} tags=["hide-cell"]
 usual = references["Type II, model"]
 tenth = dict.fromkeys(usual.biomass.columns, 0.1)
 emptied = fwlib.simulate(seasonal.scale_start(usual.model, tenth))

@@ -702,7 +702,7 @@ pd.DataFrame(panels).map(within_tenfold).rename_axis("within a factor of ten")
 # The abstract says that over 80% of species persist. Score that claim for the four variants under step
 # forcing, which the paper did not try.
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Show the solution", "code_prompt_hide": "Hide the solution"}
+# %% mystnb={"code_prompt_hide": "Hide the solution", "code_prompt_show": "Show the solution"} tags=["hide-cell"]
 stepped = [fwlib.simulate(run.model, forcing="step") for run in runs.values()]
 shares = [len(run.persisting) / run.biomass.shape[1] for run in stepped]
 mine, claim = Scorecard(), "Species that persist"

@@ -76,7 +76,7 @@ print(f"Predators whose removal moves no prey by 10%: {(~moved.any(axis=1)).sum(
 for name, count in saved.nlargest(3).items():
     print(f"Prey saved by removing the {name}: {count}")
 
-# %% tags=["hide-input"] mystnb={"figure": {"caption": "The effect of removing each predator (columns) on each of the 121 prey (rows, by group), after a century."}, "image": {"alt": "A tall grid that is nearly all white. The blue cells, where a prey gains, are mostly birds under the sparrowhawk and goshawk. No cell is clearly red."}}
+# %% mystnb={"figure": {"caption": "The effect of removing each predator (columns) on each of the 121 prey (rows, by group), after a century."}, "image": {"alt": "A tall grid that is nearly all white. The blue cells, where a prey gains, are mostly birds under the sparrowhawk and goshawk. No cell is clearly red."}} tags=["hide-input"]
 order = model.prey.sort_values(["group", "common_name"]).index
 plots.effects(ratios[order], model)
 
@@ -213,7 +213,7 @@ grid = {
 runs = run_all(grid, years=300, keep=cycling)
 
 
-# %% tags=["hide-input"] mystnb={"figure": {"caption": "Where multi-year cycles appear. A cell gives the commonest period in years, or ~ for swings with no whole period up to ten years. Blank cells have none."}, "image": {"alt": "Two grids, for types I and II, of seasonal setting against self-regulation. Most cells are blank. A few, at a tenth of the estimated self-regulation or less, show two-year cycles."}}
+# %% mystnb={"figure": {"caption": "Where multi-year cycles appear. A cell gives the commonest period in years, or ~ for swings with no whole period up to ten years. Blank cells have none."}, "image": {"alt": "Two grids, for types I and II, of seasonal setting against self-regulation. Most cells are blank. A few, at a tenth of the estimated self-regulation or less, show two-year cycles."}} tags=["hide-input"]
 def period(periods):
     if periods.empty:
         return ""

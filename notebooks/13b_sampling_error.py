@@ -104,7 +104,7 @@ print(f"Observed spring biomass in the interval: {inside.sum()} of {len(safe)}")
 # The intervals are only as good as the assumed 30%, and they take the errors to be independent. A method
 # that undercounts all birds alike is another matter.
 
-# %% tags=["hide-cell"] mystnb={"code_prompt_show": "Show every species", "code_prompt_hide": "Hide the table"}
+# %% mystnb={"code_prompt_hide": "Hide the table", "code_prompt_show": "Show every species"} tags=["hide-cell"]
 whole = outlook[["persistence", "low", "median", "high"]].rename(names).sort_index()
 whole.columns = ["chance", "low (g/ha)", "median (g/ha)", "high (g/ha)"]
 with pd.option_context("display.max_rows", None):

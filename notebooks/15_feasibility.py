@@ -144,7 +144,7 @@ observed.rename_axis("δ").round(4)
 # paper's null model keeps each season's species and its number of links, and draws the links among
 # permanent species from the *meta-network*: the 435 that are seen in either season.
 
-# %% mystnb={"figure": {"caption": "**The paper's Fig. 2, recomputed.** The observed ln Ω of each season, among 50,000 randomised webs of each (δ = 1)."}, "image": {"alt": "Two separate histograms, summer far to the left of winter. The observed summer value lies on the right side of its histogram, and the observed winter value on the far left of its own."}}
+# %% mystnb={"figure": {"caption": "**The paper's Fig. 2, recomputed.** The observed ln \u03a9 of each season, among 50,000 randomised webs of each (\u03b4 = 1)."}, "image": {"alt": "Two separate histograms, summer far to the left of winter. The observed summer value lies on the right side of its histogram, and the observed winter value on the far left of its own."}}
 apart = {d: feasibility.random_pairs(summer, winter, 50_000, delta=d) for d in deltas}
 plots.nulls(
     {f"{z}, randomised": apart[1][z] for z in webs},
@@ -164,7 +164,7 @@ plots.nulls(
 # at all, where permanent species keep one season's links all year.
 
 
-# %% mystnb={"figure": {"caption": "**The paper's Fig. 3, recomputed.** The variation between the seasons, observed and expected (δ = 1)."}, "image": {"alt": "A bell-shaped histogram centred near 15.5. The observed value, 12.7, is in its far left tail. The two values for no change of diet are near 14.5 and 14.9."}}
+# %% mystnb={"figure": {"caption": "**The paper's Fig. 3, recomputed.** The variation between the seasons, observed and expected (\u03b4 = 1)."}, "image": {"alt": "A bell-shaped histogram centred near 15.5. The observed value, 12.7, is in its far left tail. The two values for no change of diet are near 14.5 and 14.9."}}
 def variations(delta):
     pairs = {
         "observed": (summer, winter),
@@ -216,7 +216,7 @@ results.round(2)
 # coincide.
 
 
-# %% tags=["hide-input"] mystnb={"figure": {"caption": "**The paper's Fig. 4, under two readings.** The variance of the variation, from 20,000 pairs at each point (δ = 1)."}, "image": {"alt": "Two falling curves. With links held in common, the variance falls slowly from 70 links and steeply after 300. With exactly so many shared, it falls almost in a straight line from 303 to 365."}}
+# %% mystnb={"figure": {"caption": "**The paper's Fig. 4, under two readings.** The variance of the variation, from 20,000 pairs at each point (\u03b4 = 1)."}, "image": {"alt": "Two falling curves. With links held in common, the variance falls slowly from 70 links and steeply after 300. With exactly so many shared, it falls almost in a straight line from 303 to 365."}} tags=["hide-input"]
 def moments(shared, exact):
     draws = draw(20_000, shared, exact)["variation"]
     return draws[np.isfinite(draws)].agg(["mean", "var", "skew"])

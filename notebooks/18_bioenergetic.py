@@ -110,7 +110,7 @@ plots.calibration(fit, six, latin=latin)
 # %% [markdown]
 # The fit looks excellent. Now set its parameters against the true ones.
 
-# %% tags=["hide-input"] mystnb={"figure": {"caption": "Estimated against true parameters of the synthetic lake. Grey lines mark a factor of ten. Estimates below 0.0001 are drawn at that value."}, "image": {"alt": "Four scatter plots on log axes. Noise and metabolic rates lie near the line of equality. Ingestion rates and half-saturations are scattered over many powers of ten."}}
+# %% mystnb={"figure": {"caption": "Estimated against true parameters of the synthetic lake. Grey lines mark a factor of ten. Estimates below 0.0001 are drawn at that value."}, "image": {"alt": "Four scatter plots on log axes. Noise and metabolic rates lie near the line of equality. Ingestion rates and half-saturations are scattered over many powers of ten."}} tags=["hide-input"]
 pairs = pd.DataFrame({"true": lake.parameters, "found": fit.parameters.clip(1e-4)})
 titles = {
     "sigma": "Noise σ",

@@ -70,15 +70,29 @@ def _content(notebook: nbformat.NotebookNode) -> tuple[object, ...]:
     return notebook.metadata.get("fwlib"), cells
 
 
+def tidy(source: Path) -> None:
+    """Put a source's cell options in the sorted order that a notebook stores them in.
+
+    JupyterLab will not open a notebook that is newer than its source, unless the two agree to the
+    letter.
+    """
+    stored = nbformat.reads(nbformat.writes(jupytext.read(source)), as_version=4)
+    text = jupytext.writes(stored, "py:percent")
+    if text != source.read_text(encoding="utf-8"):
+        draft = source.with_suffix(".tmp")
+        draft.write_text(text, encoding="utf-8")
+        draft.replace(source)
+
+
 def refresh(source: Path) -> None:
     """Execute a source and store it as its notebook, with nothing in it that varies by run."""
+    tidy(source)
     notebook = jupytext.read(source)
     NotebookClient(notebook, record_timing=False, coalesce_streams=True).execute(cwd=source.parent)
     notebook.metadata.language_info = {"name": "python", "pygments_lexer": "ipython3"}
     notebook.metadata.jupytext.pop("text_representation", None)
     for number, cell in enumerate(notebook.cells):
         cell.id = f"cell-{number}"
-        cell.metadata.pop("lines_to_next_cell", None)
     nbformat.write(notebook, source.with_suffix(".ipynb"))
     if picture := cover(notebook):
         COVER.write_bytes(picture)

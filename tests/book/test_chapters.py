@@ -21,6 +21,31 @@ def test_the_pair_agrees(source):
     assert chapters.pair_problem(source) is None
 
 
+def as_jupyterlab_compares(source):
+    """The two files of a pair, as texts that must be equal if the notebook is the newer."""
+    paths = source, source.with_suffix(".ipynb")
+    return [jupytext.writes(jupytext.read(path), "py:percent") for path in paths]
+
+
+@each_chapter
+def test_jupyterlab_opens_the_pair_whichever_file_is_newer(source):
+    text, notebook = as_jupyterlab_compares(source)
+    assert text == notebook, "Run `make notebooks`."
+
+
+def test_jupyterlab_opens_a_pair_that_was_just_executed(tmp_path):
+    header = chapters.sources()[2].read_text(encoding="utf-8").split("# %%")[0]
+    source = tmp_path / "99_new.py"
+    cells = '# %% tags=["hide-cell"] mystnb={"b": "ż", "a": 1}\nx = 1\n\n\n# %%\nprint(x)\n'
+    source.write_text(header + cells, encoding="utf-8")
+    before = jupytext.read(source).cells
+    chapters.refresh(source)
+    text, notebook = as_jupyterlab_compares(source)
+    assert text == notebook
+    after = jupytext.read(source).cells
+    assert [(c.source, c.metadata) for c in after] == [(c.source, c.metadata) for c in before]
+
+
 @pytest.mark.parametrize(
     ("suffix", "old", "new", "problem"),
     [
