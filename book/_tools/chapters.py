@@ -15,6 +15,7 @@ import nbformat
 from nbclient import NotebookClient
 
 import fwlib
+from fwlib._io.files import replacing
 
 NOTEBOOKS = Path(__file__).resolve().parents[2] / "notebooks"
 COVER = NOTEBOOKS.parent / "book" / "_static" / "forest.png"
@@ -79,9 +80,8 @@ def tidy(source: Path) -> None:
     stored = nbformat.reads(nbformat.writes(jupytext.read(source)), as_version=4)
     text = jupytext.writes(stored, "py:percent")
     if text != source.read_text(encoding="utf-8"):
-        draft = source.with_suffix(".tmp")
-        draft.write_text(text, encoding="utf-8")
-        draft.replace(source)
+        with replacing(source) as draft:
+            draft.write_text(text, encoding="utf-8")
 
 
 def refresh(source: Path) -> None:
