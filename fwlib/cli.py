@@ -18,7 +18,7 @@ from fwlib._io.webs import Check, check_web
 from fwlib._io.workbook import WORKBOOKS
 from fwlib._model import Regulation, Response
 from fwlib._version import __version__
-from fwlib.datasets import _example
+from fwlib.datasets import _bialowieza, _example
 from fwlib.errors import FwlibError, InputError
 from fwlib.seasonal import simulate
 from fwlib.seasonal._forcing import Forcing
@@ -167,10 +167,12 @@ def _run(options: argparse.Namespace) -> None:
     os.environ["MPLBACKEND"] = "agg"  # No window is wanted.
     from fwlib.report import html_report  # Matplotlib is slow to import.
 
-    remarks = []
-    if _is_built_in(options.web, "bialowieza") and model.regulation == "data":
-        remarks.append("Eq. 21 uses the predator growth rates in the authors' archive.")
-    paths = write_run(run, options.out, html_report(run, found.web, [*remarks, *found.warnings]))
+    remarks, caveats = [], list(found.warnings)
+    if _is_built_in(options.web, "bialowieza"):
+        caveats.append(_bialowieza.ASSUMED)
+        if model.regulation == "data":
+            remarks.append("Eq. 21 uses the predator growth rates in the authors' archive.")
+    paths = write_run(run, options.out, html_report(run, found.web, [*remarks, *caveats]))
     title = f"{model.name}: type {model.response} response, regulation from {model.regulation}"
     print(title, *remarks, sep="\n")
     print(

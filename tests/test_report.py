@@ -59,6 +59,49 @@ def test_the_tables_hold_the_models_numbers_and_the_page_loads_nothing():
     assert len(soup("img", alt=True)) == 5
 
 
+def scores(soup):
+    table = rows(soup, "The model and its rivals").set_index("Predicted by", append=True)
+    return table.astype(int).T.to_dict("list")
+
+
+def test_the_fit_stands_beside_its_rivals_and_an_extinct_species_is_a_miss():
+    # The owl finds the thrush, which breeds too slowly to bear it, and which is safe without owls.
+    source = edited(web(), "prey", "thrush", growth_rate=0.01)
+    source = edited(source, "predators", "owl", density_spring=0.4, biomass_autumn=400)
+    soup, run = page(source, years=60)
+    assert "thrush" in run.extinct
+    fit = fwlib.seasonal.compare_biomass(run, source).query("level == 'prey'")
+    near = int((fit["simulated"] / fit["observed"]).between(0.1, 10).sum())
+    found = scores(soup)
+    assert found["Prey", "The model"][::2] == [6, near]
+    assert near <= 4
+    assert found["Prey", "No predators"][::2] == [6, 6]
+    # Each prey doubles in the tables, the owl too, and the stoat rises 2.5-fold.
+    assert found["Prey after breeding", "No change from spring"] == [3, 3, 3]
+    assert found["Predators after breeding", "No change from spring"] == [2, 1, 2]
+    tile = soup.select(".tiles p")[-1]
+    assert (tile.b.string, tile.strong.string) == (f"{near} of 6", "6")
+    notes = rows(soup, "Observed and simulated biomass")["Note"]
+    assert notes["thrush"].tolist() == ["extinct", "extinct, shared ratio"]
+
+
+def test_a_ratio_that_few_prey_share_is_not_called_assumed():
+    soup, _ = page(edited(web(), "prey", "rat", density_summer=2.1))
+    assert "shared ratio" not in soup.get_text()
+
+
+def test_a_prey_that_only_predators_hold_in_check_is_the_rivals_only_miss():
+    model = edited(fwlib.parameterise(web(), "I"), "prey", "vole", competition=0.0)
+    assert scores(page(model, years=40)[0])["Prey", "No predators"][::2] == [3, 2]
+
+
+@pytest.mark.needs_tables
+def test_the_forest_is_matched_better_without_its_predators():
+    found = scores(page(fwlib.datasets.bialowieza(), years=100)[0])
+    assert found["Prey", "The model"] == [242, 98, 184]  # 40% and 76%, as in the book.
+    assert found["Prey", "No predators"] == [242, 117, 230]  # 48% and 95%.
+
+
 def test_every_gap_is_listed_and_the_seasons_have_their_own_names():
     soup, run = page(replace(random_web(1), seasons=("wet", "dry")))
     gaps = rows(soup, "Gaps and the rules that filled them")

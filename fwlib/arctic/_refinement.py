@@ -101,7 +101,7 @@ def refine(
         cloud: How many guesses, of which the first is the best so far.
         reach: The factor by which a parameter may differ from the first guess.
         free_links: The seasons whose other interactions are refined too; by default, the first.
-        reject_on: "either" of (a) and (b), or "both". The supplement can be read in the two ways.
+        reject_on: "either" of (a) and (b), or "both", which is the supplement's own rule.
         seed: For the clouds.
     """
     import joblib  # Slow to import.

@@ -15,6 +15,11 @@ from fwlib._model import Model, Regulation, Response, require_variant
 from fwlib._web import FoodWeb
 from fwlib.datasets._names import common_names
 
+# What a reader of any result should know about these tables. The book's first chapter shows it.
+ASSUMED = (
+    "Most of the prey's seasonal densities are assumed: only six prey have a summer rise of their "
+    "own, and none has a winter count. Seven predators have one diet for both seasons."
+)
 # The tables' clades as groups. Every other prey clade is an order of birds.
 _GROUP_OF_CLADE = {
     "Amphibian": "amphibians",
@@ -77,7 +82,8 @@ def bialowieza() -> FoodWeb:
 
     The predators' ``growth_rate`` is the one in the authors' archive, so ``regulation="data"``
     gives the paper's model. Those rates are far above what eq. 21 gives from the biomasses: drop
-    the column to follow eq. 21 as printed.
+    the column to follow eq. 21 as printed. Most prey's summer and winter densities are their spring
+    density times an assumed ratio.
 
     Raises:
         TableUnavailableError: if a table is missing and cannot be downloaded.

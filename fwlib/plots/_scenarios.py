@@ -119,7 +119,7 @@ def intervals(outlook: pd.DataFrame, model: Model) -> Figure:
     biomass.plot(
         outlook["median"].where(lambda m: m > floor), rows, "o", color=INK, ms=3, label="median"
     )
-    biomass.plot(start, rows, "|", color=VERMILION, ms=7, mew=1.5, label="observed")
+    biomass.plot(start, rows, "|", color=VERMILION, ms=7, mew=1.5, label="spring, in the tables")
     log_axes(biomass, "x")
     biomass.set(xlim=(floor, None), xlabel="Biomass (g/ha)")
     add_legend(figure, loc="outside upper center", ncols=3)

@@ -11,10 +11,11 @@ from fwlib import plots, seasonal
 from fwlib._checks import as_list, require_kind
 from fwlib._io.results import link_table
 from fwlib._model import Model
-from fwlib._seasons import SEASONS, own_names, season_days
+from fwlib._seasons import SEASONS, season_days
 from fwlib._version import __version__
 from fwlib._web import FoodWeb
 from fwlib.errors import InputError
+from fwlib.report._fit import LAST_YEARS, fit_section
 from fwlib.report._parts import image, number, table
 from fwlib.seasonal import FilledWeb, Run
 from fwlib.seasonal._gaps import in_own_seasons
@@ -22,7 +23,6 @@ from fwlib.seasonal._gaps import in_own_seasons
 _MOST_BANDS, _MOST_BANDED_PREDATORS = 1_000, 30  # Beyond these, the web is drawn as a matrix.
 _MOST_PANELS = 24
 _MOST_LINKS_LISTED = 2_000
-_LAST_YEARS = 10
 
 
 def html_report(
@@ -54,8 +54,8 @@ def html_report(
         warnings=as_list(warnings),
         version=__version__,
         days=season_days(model.summer_days).tolist(),
-        last=min(_LAST_YEARS, run.years),
-        fit=_fit(run, filled),
+        last=min(LAST_YEARS, run.years),
+        fit=fit_section(run, filled),
         web=_web(model, filled),
         structure=_structure(model, filled),
         parameters=_parameters(model),
@@ -164,56 +164,8 @@ def _dynamics(run: Run) -> dict[str, Any]:
     return {
         "histories": image(plots.histories(run, shown.tolist())),
         "shown": len(shown),
-        "community": image(plots.dynamics({"": run}, min(_LAST_YEARS, run.years))),
+        "community": image(plots.dynamics({"": run}, min(LAST_YEARS, run.years))),
         "table": table(ends, model),
         "patterns": patterns,
         "extinctions": table(lost.assign(**{"Extinct at year": run.extinction_times}), model),
-    }
-
-
-def _fit(run: Run, web: FilledWeb | None) -> dict[str, Any]:
-    model = run.model
-    try:
-        means = seasonal.seasonal_means(run, _LAST_YEARS)
-    except InputError as error:
-        return {"why_not": str(error)}
-    if web is not None:
-        comparison = seasonal.compare_biomass(run, web, _LAST_YEARS)
-        mass = pd.concat([web.predators["body_mass"], web.prey["body_mass"]])
-    else:
-        start = model.species["initial_biomass"]
-        extinct = start.index.isin(run.extinct)
-        simulated = means["spring"].mask(extinct, 0.0)
-        comparison = model.species[["level"]].assign(
-            season="spring",
-            observed=start,
-            simulated=simulated,
-            log_ratio=np.log10((simulated / start).where(simulated > 0)),
-            extinct=extinct,
-        )
-        comparison = comparison.set_index("season", append=True)
-
-    rows = comparison.reset_index("season")
-    shown = pd.DataFrame(
-        {
-            "When": rows["season"].replace(own_names(model.seasons)),
-            "Observed (g/ha)": rows["observed"],
-            "Simulated (g/ha)": rows["simulated"],
-            "Simulated ÷ observed": 10 ** rows["log_ratio"],
-        }
-    )
-    if web is not None:
-        for position, kind in enumerate(("observed", "simulated"), start=3):
-            density = rows[kind].to_numpy() / mass[rows.index].to_numpy()
-            shown.insert(position, f"{kind.capitalize()} (N/ha)", density)
-        shown["Note"] = np.select(
-            [rows["extinct"], rows["filled"]], ["extinct", "mean density"], ""
-        )
-    errors = rows["log_ratio"].dropna().abs()
-    return {
-        "why_not": None,
-        "figure": image(plots.fit({"": comparison}, model.seasons)),
-        "table": table(shown, model),
-        "compared": len(errors),
-        "within": {factor: int((errors <= np.log10(factor)).sum()) for factor in (2, 10)},
     }

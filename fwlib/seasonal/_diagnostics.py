@@ -11,7 +11,7 @@ from fwlib.seasonal._forcing import phase_times
 from fwlib.seasonal._gaps import FilledWeb, fill_gaps
 from fwlib.seasonal._simulation import Run
 
-# When each level was counted after breeding.
+# When the tables give each level's biomass after breeding.
 AFTER_BREEDING = {"predator": "autumn", "prey": "summer"}
 
 
@@ -51,7 +51,8 @@ def compare_biomass(run: Run, web: FoodWeb | FilledWeb, last: float = 10) -> pd.
 
     - level: "predator" or "prey".
     - observed, simulated: in g/ha. The second is from `seasonal_means`, or 0 if extinct.
-    - log_ratio: log₁₀(simulated / observed). Empty if the species is extinct or was not seen.
+    - log_ratio: log₁₀(simulated / observed). Empty if the species is extinct or was not seen. To
+      score a fit, count an extinct species as a miss: dropping it flatters the model.
     - squared_deviation: (simulated − observed)², in (g/ha)².
     - extinct: whether the species is lost by the end of the run.
     - filled: whether a mean density stands in for that season's observation.

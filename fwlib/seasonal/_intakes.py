@@ -24,7 +24,7 @@ def fluxes(web: FoodWeb | FilledWeb) -> pd.DataFrame:
     """Γ, the g/ha of each prey that a whole predator population eats in each season (§2.2).
 
     Summer uses the predators' autumn density, and winter their spring density: the count at the
-    end of each season.
+    end of each season. Those are the yearly peak and low, so this convention favours summer.
     """
     web = fill_gaps(web)
     density = web.predators[["density_autumn", "density_spring"]].set_axis(SEASONS, axis="columns")
