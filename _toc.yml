@@ -21,6 +21,7 @@ parts:
       - file: notebooks/13_what_if
         sections:
           - file: notebooks/13b_sampling_error
+          - file: notebooks/13c_competition
       - file: notebooks/14_your_web
   - caption: Companion studies
     chapters:

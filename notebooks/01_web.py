@@ -66,9 +66,7 @@ record.groupby(["quantity", "rule"]).size().to_frame("times used")
 # Three of the 501 diet rows are zero in both seasons. That leaves 498 links, and two birds that
 # nothing eats drop out with those rows. The paper's count of 501 links includes the empty ones.
 #
-# Twenty-one prey, among them all the fish, have just one mean density, which has to stand for every
-# season. Expect the model to know least about them. The predator with no winter diet is the badger
-# (*Meles meles*), which sleeps through much of that season.
+# The predator with no winter diet is the badger (*Meles meles*), which sleeps through much of that season.
 #
 # Three foods have no density at all: carcasses, earthworms, and wasps and bees. They are treated as
 # [constant food](07_forcing.ipynb#constant-food). The other 142 species have dynamics of their own.
@@ -77,6 +75,66 @@ record.groupby(["quantity", "rule"]).size().to_frame("times used")
 levels = {"predators": filled.predators, "prey": filled.prey}
 species = pd.concat(levels, names=["level"])
 species.groupby(["level", "group"]).size().to_frame("species")
+
+# %% [markdown]
+# ## What was counted, and what was assumed
+#
+# A table that has a figure for every season can still hold few seasonal counts. The tables do not say which
+# figures are which, but dividing each by the same species' spring figure shows it: 67 kinds of bird do not all
+# multiply by exactly 3.04. In the same way, a winter diet that is in exact proportion to the summer one is a copy.
+
+# %% tags=["hide-input"]
+prey, hunters = web.prey.loc[filled.prey.index], filled.predators
+rise = prey["density_summer"] / prey["density_spring"]
+winter_ratio = prey["density_winter"] / prey["density_spring"]
+birds, group = prey["group"] == "birds", prey["group"]
+own = (group == "ungulates") | prey.index.isin([vole, "Apodemus_flavicollis"])
+small = group.isin(["rodents", "bats"]) & ~own
+rare = small & (prey["density_spring"] == 0.02)
+shrews = group.isin(["shrews and hedgehog", "moles"])
+all_year = filled.shares[(filled.shares > 0).all(axis="columns")]
+change = (all_year["winter"] / all_year["summer"]).groupby("predator")
+copied = change.max() - change.min() < 1e-9
+
+
+def row(ratios):
+    ends = dict.fromkeys(f"{x:.2f}" for x in (ratios.min(), ratios.max()))
+    return ratios.count(), " to ".join(ends) + " × spring"
+
+
+counted = {
+    "prey in spring": (rise[~rare].count(), "a density each"),
+    "two rodents and the ungulates in summer": row(rise[own]),
+    "fish and others with no seasonal figure": (rise.isna().sum(), "a mean each"),
+    "predators in spring": (len(hunters), "a density each"),
+    "predators in autumn": row(hunters["density_autumn"] / hunters["density_spring"]),
+    "diets, one for each season": ((~copied).sum(), "two sets of shares"),
+    "diets, one in all": (len(hunters) - (~copied).sum(), "one set of shares"),
+}
+assumed = {
+    "birds in summer": row(rise[birds]),
+    "shrews, mole, hedgehog in summer": row(rise[shrews]),
+    "amphibians in summer": row(rise[group == "amphibians"]),
+    "rare rodents and bats in spring": (rare.sum(), "0.02 to the hectare"),
+    "rare rodents and bats in summer": row(rise[rare]),
+    "other small rodents in summer": row(rise[small & ~rare]),
+    "birds in winter, migrants too": row(winter_ratio[birds]),
+    "other prey in winter": row(winter_ratio[~birds]),
+    "fish and others, in each season": (rise.isna().sum(), "the mean"),
+    "winter diets": (copied.sum(), "summer's, less migrants"),
+}
+print("One diet for both seasons:", ", ".join(names[copied.index[copied]]))
+sources = {"Counted": counted, "Assumed": assumed}
+rows = {(kind, what): r for kind, of in sources.items() for what, r in of.items()}
+pd.DataFrame(rows, index=["species", "in the tables"]).T
+
+# %% [markdown]
+# So only six of the 121 prey have a summer rise of their own: the bank vole, the yellow-necked mouse and the
+# four ungulates. None has a winter count. The small spread
+# among amphibians and small rodents is rounding. Seven of the 17 predators that hunt in winter, both hawks among
+# them, are given their summer diet less the migrants. These are reasonable ways to fill a table, and we use them
+# as the paper does. But an **observed** biomass, in this book as in the paper, is one that stands in the tables:
+# for a prey in summer or winter, it is nearly always an assumed one.
 
 # %% [markdown]
 # ## From shares to grams
@@ -125,7 +183,7 @@ plots.diet(web, owl)
 # in g/ha. Predators were counted in autumn and in spring. Summer uses the autumn count, which
 # includes the year's young, and winter the spring count.
 
-# %% mystnb={"figure": {"caption": "**The paper's Fig. 1, recomputed.** Each band is a flux from a prey (left, coloured by group) to a predator population (right). Both seasons have the same scale. Constant food is not drawn."}, "image": {"alt": "Two flow diagrams, summer above winter, linking prey to predators. Rodents feed weasel, marten and tawny owl; frogs feed the polecat; deer feed wolf and lynx. The winter diagram is about half as thick."}} tags=["cover"]
+# %% mystnb={"figure": {"caption": "**The paper's Fig. 1, recomputed.** Each band is a flux from a prey (left, coloured by group) to a predator population (right). Both seasons have the same scale. Summer is drawn with the predators at their yearly peak and winter with them at their low, which is why it is the larger. Constant food is not drawn."}, "image": {"alt": "Two flow diagrams, summer above winter, linking prey to predators. Rodents feed weasel, marten and tawny owl; frogs feed the polecat; deer feed wolf and lynx. The winter diagram is about half as thick."}} tags=["cover"]
 plots.food_web(web)
 
 # %% [markdown]
@@ -140,10 +198,23 @@ largest = by_group.nlargest(6, "summer")
 largest.round().astype(int).add_suffix(" (g/ha)")
 
 # %% [markdown]
-# Summer moves more biomass than winter, though it is the shorter season, because so many more
-# predators are counted after breeding. The ungulates are the exception: wolves and lynx raise few
-# young, and take about as much in either season. (The paper remarks in §2.3 that winter, being longer,
-# has the larger fluxes. Summed over the web, that is not what we find.)
+# Summer looks the busier season, but that comes from the choice of counts. It is given the predators' yearly
+# peak and winter their yearly low, although a resident population passes between those same two counts in both
+# seasons. Here is the total, with constant food, under that convention and with the mean of the two counts.
+
+# %% tags=["hide-input", "headline"]
+average = hunters[["density_spring", "density_autumn"]].mean(axis="columns")
+ends = seasonal.fluxes(web).sum()
+means = intakes.mul(average, axis="index", level="predator").sum()
+print(
+    f"Winter's flux is {ends['winter'] / ends['summer']:.2f} of summer's with the "
+    "predators counted at the end of each season, as drawn, and "
+    f"{means['winter'] / means['summer']:.2f} with the mean of the two counts."
+)
+
+# %% [markdown]
+# The data do not show that either season moves more biomass. We keep the first convention, since the paper's
+# measures of structure use it.
 #
 # ## Each season as a graph
 #

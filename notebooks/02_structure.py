@@ -22,6 +22,8 @@
 # $\Gamma_{ki}^z$, the g/ha of prey $k$ that predator $i$ takes in season $z$.
 
 # %%
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -53,7 +55,7 @@ seasonal.season_counts(web)
 
 # %%
 s = owl.sum() / owl.sum().sum()
-print(f"Tawny owls do {s['summer']:.0%} of their eating in summer.")
+print(f"Summer has {s['summer']:.0%} of the tawny owls' flux.")
 print(f"PS = {1 + (s * np.log(s)).sum():.2f}")
 
 # %% [markdown]
@@ -104,7 +106,8 @@ table = {"owl's prey": effective, "prey on offer": on_offer}
 pd.DataFrame(table).assign(generality=effective / on_offer).round(2)
 
 # %% [markdown]
-# The owl's diet narrows in winter, and by more than the forest's offer does.
+# The owl's diet narrows in winter, and by more than the offer does. That offer rests on the prey's seasonal
+# densities, which are [mostly assumed](01_web.ipynb#what-was-counted-and-what-was-assumed).
 #
 # The paper leaves open which species count as on offer. We count those that have a link in that season,
 # so the birds that have flown south are out. Constant food has no biomass, and is out too. Despite its
@@ -120,25 +123,48 @@ plots.structure(web)
 # %%
 metrics = seasonal.structure(web)
 predators, prey = (metrics[metrics["level"] == x] for x in ("predator", "prey"))
-kinds = ["all year", "in between", "summer only"]
-kind = pd.cut(predators["seasonality"], [0, 0.5, 0.99, 1], labels=kinds)
-print(f"All year (PS up to 0.5): {(kind == 'all year').sum()} predators")
-for label in kinds[1:]:
-    print(f"{label.capitalize()}:", ", ".join(names[kind.index[kind == label]]))
-
-# %%
-print(f"Of {len(prey)} foods:")
-print(f"  {(prey['jaccard'] == 1).sum()} have the same predators all year")
-print(f"  {(prey['seasonality'] == 1).sum()} are eaten in one season only")
-print(f"  {(prey['flux_winter'] > prey['flux_summer']).sum()} lose more in winter")
-indices = {"jaccard": "mean Jaccard", "bray_curtis": "mean Bray–Curtis"}
-metrics.groupby("level")[list(indices)].mean().rename(columns=indices).round(2)
+counts = ["density_spring", "density_autumn"]
+average = dict.fromkeys(counts, web.predators[counts].mean(axis="columns"))
+evened = seasonal.structure(replace(web, predators=web.predators.assign(**average)))
+for label, table in ("Counts at each season's end", metrics), ("Their mean", evened):
+    ps = table["seasonality"][predators.index].rename(names)
+    between = ", ".join(ps.index[ps.between(0.5, 0.99)]) or "none"
+    print(f"{label}: {(ps < 0.5).sum()} predators with PS below 0.5")
+    print(f"  {(ps > 0.99).sum()} in summer only; in between: {between}")
 
 # %% [markdown]
-# Predators hunt either all year or in summer only, with the paper's two exceptions. Prey fill the whole
-# range. Only a fifth of them face the same predators all year, and on average a species keeps about
-# half of its links from one season to the next. The winter web is a different web, and that is the
-# reason to model the seasons.
+# Predators hunt either all year or in summer only. The paper's two exceptions appear when each season is given
+# the count at its end, and [not with the mean count](01_web.ipynb#the-whole-web). Prey fill the whole range.
+#
+# The two webs can differ because species come and go, or because those that stay change partners. We take
+# these apart. Seven predators have [one diet for both seasons](01_web.ipynb#what-was-counted-and-what-was-assumed),
+# so their likeness is assumed, and they get a row of their own.
+
+# %% tags=["hide-input"]
+all_year = web.shares[(web.shares > 0).all(axis="columns")]
+change = (all_year["winter"] / all_year["summer"]).groupby("predator")
+two_diets = (change.max() - change.min()).loc[lambda spread: spread > 1e-9].index
+stays = metrics[metrics["seasonality"] < 1]
+hunt_on = stays[stays["level"] == "predator"]
+sets = {
+    "in one season only": metrics.drop(stays.index),
+    "foods in both seasons": stays[stays["level"] == "prey"],
+    "predators in both seasons": hunt_on,
+    "of those, with two diets": hunt_on.loc[two_diets],
+    "of those, with one diet": hunt_on.drop(two_diets),
+}
+same = (prey["jaccard"] == 1).sum()
+print(f"Foods with the same predators all year: {same} of {len(prey)}")
+pd.DataFrame(
+    [(len(t), t["jaccard"].mean(), t["bray_curtis"].mean()) for t in sets.values()],
+    index=list(sets),
+    columns=["species", "mean Jaccard", "mean Bray–Curtis"],
+).round(2)
+
+# %% [markdown]
+# Of the 145 species, 53 have links in one season only. Those that are in both webs keep about two thirds of
+# their links, and the ten predators whose diet was recorded in each season keep half. So the winter web has
+# both fewer species and other diets, and that is the reason to model the seasons.
 #
 # ## Do predators specialise in winter?
 #
@@ -160,25 +186,35 @@ def test(table, measure):
 tests = {
     "prey: proportional vulnerability": test(prey, "proportional"),
     "predators: proportional generality": test(predators, "proportional"),
+    "generality, those with two diets": test(
+        predators.loc[two_diets], "proportional"
+    ),
     "predators: effective number of prey": test(predators, "partners"),
+    "number of prey, those with two diets": test(
+        predators.loc[two_diets], "partners"
+    ),
 }
 pd.DataFrame(tests).T
 
 # %% [markdown]
-# Prey are as vulnerable in one season as in the other. The paper agrees, with $W = 1421$ and the same
+# The test finds no difference in the prey's vulnerability. The paper agrees, with $W = 1421$ and the same
 # $p = 0.43$.
 #
-# For predators there are two answers. They do eat fewer kinds of prey in winter (last row). But fewer
-# are on offer, and allowing for that leaves no clear sign of specialisation ($p = 0.15$). The paper
+# For predators there are two answers, and both hold among the ten with two recorded diets. They do eat fewer
+# kinds of prey in winter (last two rows). But fewer are on offer, going by the assumed winter densities, and
+# allowing for that leaves no clear sign of specialisation ($p = 0.15$). The paper
 # reports one ($W = 114$, $p < 0.01$), because the authors' code divides both seasons by the summer offer.
 # [What reproduces](11_reproduces.ipynb#3-winter-generality) shows it both ways.
 
 # %% [markdown]
 # ## Exercise
 #
-# Among the predators that hunt all year, whose diet is most alike in the two seasons, and whose least?
+# Bray–Curtis on fluxes also responds to how much is eaten. On diet shares, it compares the diets alone. Among
+# the predators with two recorded diets, whose are most alike, and whose least?
 
 # %% mystnb={"code_prompt_hide": "Hide the solution", "code_prompt_show": "Show the solution"} tags=["hide-cell"]
-alike = predators["bray_curtis"][predators["flux_winter"] > 0].rename(names)
+alike = (
+    web.shares.min(axis="columns").groupby("predator").sum()[two_diets].rename(names)
+)
 print(f"Most alike: {alike.idxmax()}, with a Bray–Curtis index of {alike.max():.2f}")
 print(f"Least alike: {alike.idxmin()}, with {alike.min():.2f}")

@@ -49,8 +49,8 @@ from fwlib import plots
 # stands for the contest over territories.
 #
 # Prey of different species never meet in these equations. They still harm each other, because each
-# one feeds predators that also eat the rest. This is *apparent competition*, and it is how species
-# are lost in this model.
+# one feeds predators that also eat the rest. This is *apparent competition*, and it is
+# [how nearly every species is lost](12_extinctions.ipynb#what-causes-the-losses) in this model.
 #
 # ## How much does one predator eat?
 #

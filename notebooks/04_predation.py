@@ -17,7 +17,8 @@
 # *Paper: §3.2, eqs. 4–16.*
 #
 # Nobody has measured how many hectares an owl clears of voles. But we know
-# [how many voles it eats](01_web.ipynb#from-shares-to-grams), and how many there are. This chapter runs
+# [how many voles it eats](01_web.ipynb#from-shares-to-grams), and have a
+# [counted or assumed](01_web.ipynb#what-was-counted-and-what-was-assumed) density for each season. This chapter runs
 # the functional response backwards, to find the discovery rate that would give that intake.
 
 # %%
@@ -69,7 +70,8 @@ gamma = G / (eta * R)  # eq. 6
 pd.DataFrame({"G (g)": G, "R (g/ha)": R, "γ (ha/y)": gamma}).round(1)
 
 # %% [markdown]
-# In winter the owl eats twice the voles, from little more than a third of the stock. To do that it
+# In winter the owl eats twice the voles, from a stock that is taken to be the spring one, little more than a
+# third of summer's. To do that it
 # must hunt them five times as hard. The discovery rate takes up everything that differs between the
 # seasons: snow, cover, and the owl's other choices.
 #
@@ -163,10 +165,10 @@ pd.DataFrame(table).round(1)
 
 # %% [markdown]
 # The type II owl spends 59% of its time handling food, so it has to search 2.4 times as fast as the
-# type I owl to eat the same. Both versions pass through the one observation, and part ways on each
+# type I owl to eat the same. Both versions pass through the one point that the tables give, and part ways on each
 # side of it.
 
-# %% mystnb={"figure": {"caption": "The tawny owl's winter intake of bank voles under both responses, with its other prey held at their observed biomass. The data fix one point, and the choice of response does the rest."}, "image": {"alt": "Two curves of intake against vole biomass that cross at the observed point. Type I is straight; type II is higher when voles are scarce and lower when they are common."}} tags=["hide-input"]
+# %% mystnb={"figure": {"caption": "The tawny owl's winter intake of bank voles under both responses, with its other prey held at their winter biomass in the tables. The tables fix one point, and the choice of response does the rest."}, "image": {"alt": "Two curves of intake against vole biomass that cross at the point from the tables. Type I is straight; type II is higher when voles are scarce and lower when they are common."}} tags=["hide-input"]
 voles = np.linspace(0, 1000, 200)
 others = alpha["winter"] - a["winter"] * R["winter"]
 responses = {
@@ -177,7 +179,7 @@ plots.curves(
     pd.DataFrame(responses, index=voles) / 1000,
     "Bank vole biomass (g/ha)",
     "Intake of one owl (kg/y)",
-    points={"observed": (R["winter"], G["winter"] / eta["winter"] / 1000)},
+    points={"from the tables": (R["winter"], G["winter"] / eta["winter"] / 1000)},
 )
 
 # %% [markdown]
@@ -206,9 +208,9 @@ plots.discovery(web, "II")
 
 # %% [markdown]
 # Eqs. 6 and 16 divide by the prey's biomass, and so the rates span more than five orders of magnitude.
-# This is the method's weak point. A prey that is rare across the forest but common where the predator
-# hunts, such as a marsh vole, gets a rate that is too high, and the model may then
-# [eat it to extinction](08_simulations.ipynb#who-is-lost).
+# This is the method's weak point: any density that is too low gives a rate that is too high. The birds' winter
+# densities are assumed to be a third of their spring ones, and that alone
+# [costs the model four to eight species](12_extinctions.ipynb#what-causes-the-losses).
 #
 # ## Two checks
 #

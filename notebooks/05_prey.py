@@ -133,7 +133,8 @@ plots.competition(web)
 #
 # The highest density is a rough guide to carrying capacity. It was recorded with predators present,
 # and for half of the prey it had to be [filled in](01_web.ipynb#filling-the-gaps). For 26 birds,
-# the recorded maximum is even below the summer density in the same table. We use it
+# the recorded maximum is even below the
+# [assumed summer density](01_web.ipynb#what-was-counted-and-what-was-assumed) in the same table. We use it
 # as recorded, as the authors do.
 
 # %%

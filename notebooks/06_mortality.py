@@ -116,7 +116,8 @@ print(f"g = {r / spring:.3f} ha/g/y")  # eq. 21
 # (g_i)_{\text{model}} = \frac{e \, / \, (h_i M_i) - m_i}{1.5 \, C_i^{\text{autumn}}} \tag{22}
 # $$
 #
-# The $e$ is the conversion efficiency, 0.1, and not an exponential.
+# The $e$ is the conversion efficiency, 0.1, and not an exponential. Under type II this builds the autumn count
+# into the model: no predator can grow past 1.5 times that count.
 
 # %%
 h = seasonal.handling_times(web)[owl.name]

@@ -87,7 +87,8 @@ pd.crosstab(forcing["peak"], kind, colnames=["links"], margins=True)
 
 # %% [markdown]
 # A link that exists in both seasons usually peaks in winter, when a predator must meet its needs
-# from fewer prey. Prey growth is forced in the same way, with
+# from the lower densities that the tables [assume for winter](01_web.ipynb#what-was-counted-and-what-was-assumed).
+# Prey growth is forced in the same way, with
 # [an amplitude of 1 and a summer peak](05_prey.ipynb#growth-through-the-year).
 #
 # ## A step instead of a wave
@@ -156,7 +157,7 @@ constant.rename(names).round().astype(int).add_suffix(" (kg/y)")
 
 # %% [markdown]
 # A badger (*Meles meles*) eats earthworms (Lumbricidae) at 169 kg a year while summer lasts. Food like this keeps a
-# predator going whatever happens to its other prey, which is hard on those prey.
+# predator going whatever happens to its other prey.
 #
 # ## The whole model in code
 #

@@ -48,8 +48,8 @@ plots.biomass(run, [owl, vole, deer, "Microtus_oeconomus"], end=8)
 
 # %% [markdown]
 # Bank voles boom every summer and crash every winter. The owl doubles in the first summer and then
-# hardly moves, held by its territories and fed by many prey. The root vole recovers each summer, but loses
-# more each winter. The roe deer, hunted by lynx and wolves, dwindles over decades.
+# hardly moves. The root vole recovers each summer, but loses
+# more each winter. The roe deer, hunted by lynx and wolves, dwindles over decades in this variant.
 #
 # ## Four variants
 #
@@ -87,12 +87,34 @@ def summarise(run):
 pd.DataFrame({label: summarise(run) for label, run in runs.items()})
 
 # %% [markdown]
-# The community holds. In every variant all 21 predators and more than 80% of all species are alive after
+# In every variant all 21 predators and more than 80% of all species are alive after
 # a century, and the totals settle within a few years into a loop that repeats each year. Stronger
 # self-regulation (`data`) keeps predators scarcer and saves more prey. A saturating appetite (type II)
 # damps the predators' yearly swing. All of this agrees with the paper.
 #
-# One result does not. The paper finds that type II *lowers* persistence, to about 78% at worst, and
+# How hard a test is that? A prey has nothing to die of but predators, so the control is a forest without them. And
+# a predator need only cover its baseline mortality $m_i$, since crowding fades as it becomes rare. Over a year that
+# repeats, its food pays for $m_i + g_i \bar C_i$, so we can see what share of that it cannot do without.
+
+# %% tags=["hide-input", "headline"]
+alive, needed = [len(result.persisting) for result in runs.values()], []
+for result in runs.values():
+    m, g = (result.model.predators[c] for c in ("mortality", "self_regulation"))
+    needed.append((m / (m + g * result.biomass.loc[99:, m.index].mean())).median())
+hunters = model.predators.index
+left = min(hunters.isin(result.persisting).sum() for result in runs.values())
+unhunted = fwlib.simulate(seasonal.remove(model, hunters))
+print(
+    f"Of {len(names)} species, {min(alive)} to {max(alive)} are alive after a "
+    f"century, depending on the variant. That is {len(names) - max(alive)} to "
+    f"{len(names) - min(alive)} prey lost, against "
+    f"{len(unhunted.extinct.difference(hunters))} in a forest with no predators. "
+    f"All {left} predators persist, which is a weak test: the median one could live "
+    f"on {max(needed):.0%} of its food."
+)
+
+# %% [markdown]
+# One of the paper's results does not hold here. It finds that type II *lowers* persistence, to about 78% at worst, and
 # remarks on the surprise. Here type II keeps as many species as type I, or more. The cause is in the
 # authors' archived simulation code, where the prey's loss under type II is computed by a formula that
 # differs from [eq. 3b](03_model.ipynb#how-much-does-one-predator-eat), while the predators' gain follows it.
@@ -114,8 +136,11 @@ always = lost.dropna().sort_values("Type I, model").rename(names)
 always.round(1).rename_axis(index="year of extinction")
 
 # %% [markdown]
-# Most of the losses are birds. Why these? Compare, for each prey, the toll that the field data imply
-# with the growth rate that must pay for it. Under type I the toll is the sum of
+# Most of the losses are birds. The paper (§6.4) puts its extinctions down to species of open ground and
+# water, but four of these six are woodland birds, and 12 of the 14 fish persist in every variant.
+#
+# Why these, then? Compare, for each prey, the toll that the field tables imply
+# with the growth rate that must pay for it. The toll is the sum of
 # $\bar\gamma_{ki} C_i / M_i$ over its predators, here at their spring densities.
 
 # %%
@@ -124,12 +149,15 @@ density = linear.predators["initial_biomass"] / linear.predators["body_mass"]
 gamma = linear.links.mean(axis="columns")
 toll = gamma.mul(density, level="predator").groupby("prey").sum()
 overdrawn = toll[linear.prey.index] > linear.prey["growth_rate"]
-fate = np.where(overdrawn.index.isin(runs["Type I, model"].extinct), "lost", "alive")
 budget = np.where(overdrawn, "toll above growth rate", "toll below growth rate")
-pd.crosstab(budget, fate, rownames=["prey"], colnames=["type I, model"])
+gone = lost.reindex(overdrawn.index).notna().groupby(budget)
+pd.concat(
+    [gone.size().rename("prey"), gone.sum().add_prefix("lost under ")], axis=1
+).T
 
 # %% [markdown]
-# Of the 25 prey lost, 19 start out being eaten faster than they can breed. These animals do live in the
+# Nineteen prey start out being eaten faster than they can breed. Both `model` variants lose all of them, and the
+# `data` variants, whose predators are scarcer than counted, lose no others. These animals do live in the
 # forest, so something is off. A density may be too low for the places where the prey is caught, or a
 # share of the diet too high. Or the prey may have a refuge, or arrive from outside, and the model allows
 # for neither.

@@ -149,9 +149,9 @@ def summarise(table):
 summarise(results.loc["D"])
 
 # %% [markdown]
-# The start hardly matters: no species changes its fate. What little remains after a century belongs to the
-# species that are [still drifting](09_diagnostics.ipynb#is-every-cycle-annual). Start one lower, and it is
-# lower at year 100; under another seed, one can cross the extinction threshold just in time to be counted.
+# The start hardly matters: in none of these runs does a species change its fate. The small shifts belong to the
+# few species that are [still drifting](09_diagnostics.ipynb#is-every-cycle-annual) at year 100, which have
+# not yet forgotten where they began.
 #
 # ### E: the densities behind the rates
 
@@ -162,7 +162,7 @@ summarise(results.loc["E"])
 odd = results[results["long_cycles"] > 0]
 print(f"Runs with a cycle longer than a year, or an irregular one: {len(odd)}")
 swapped = results.loc["E"].eval("lost + saved")
-print(f"Most species to change fate in one run: {swapped.max()}")
+print(f"Largest number of species that change fate in one run: {swapped.max()}")
 
 # %% [markdown]
 # The number of survivors holds up, as the paper says: on average it moves by less than one, and never by
@@ -177,7 +177,7 @@ print(f"Most species to change fate in one run: {swapped.max()}")
 # ## Which counts matter most?
 #
 # The paper suggests that a group matters as much as it feeds the predators. Here is each group's share of
-# the yearly flux, without constant food, beside the mean shifts that it causes when changed by 50%.
+# the yearly flux, without constant food, beside what it causes when changed by 50%, averaged over the variants.
 
 # %% tags=["hide-input"]
 eaten = seasonal.fluxes(web).sum(axis="columns").groupby("prey").sum()[web.prey.index]
@@ -198,17 +198,25 @@ shifts = {v: results.xs("E").xs(v)["predator_shift"] for v in variants}
 plots.sensitivity(shifts, shares, "Mean shift of the predators (%)")
 
 # %%
-single = by_group.loc[[*trios["cold-blooded"], *trios["warm-blooded"]]]
-rho = single.corr("spearman")["share of flux (%)"]
-for level in ("predator", "prey"):
-    print(f"Rank correlation with the {level} shift: {rho[f'{level} shift (%)']:.2f}")
+six = [*trios["cold-blooded"], *trios["warm-blooded"]]
+halves = results.loc["E"].xs(0.5, level="size").eval("fates = lost + saved")
+means = halves.groupby(["variant", "group"]).mean().unstack("variant").loc[six]
+shift, fates = means["predator_shift"], means["fates"]
+each = fates.div(by_group["species"][six], axis="index")
+leaders = {
+    "shifts predators most": shift.idxmax(),
+    "rank correlation with flux": shift.corrwith(shares, method="spearman").round(2),
+    "changes most fates": fates.idxmax(),
+    "changes most, per species": each.idxmax(),
+}
+pd.DataFrame(leaders)
 
 # %% [markdown]
-# For the predators, the paper's suggestion holds: the rodents carry the most flux, and move them most. The
-# ungulates matter less than their flux suggests, since they feed just wolf and lynx. For the prey, the
-# number of species matters as well. The birds are more than half of them, and many are near the edge.
+# The rodents carry the most flux, and move the predators most in every variant. The other groups follow their flux roughly,
+# but six groups are too few to establish a rule: chance alone gives a rank correlation of 0.77 or more one time in twenty.
 #
-# So to pin down the predators, count the rodents. To know which species persist, count the rare birds.
+# The birds change the most fates, but they are also more than half of the prey. Species for species, no group leads in
+# more than one variant. So to pin down the predators, count the rodents. No one group settles which prey persist.
 
 # %% [markdown]
 # ## Exercise

@@ -14,18 +14,18 @@
 # %% [markdown]
 # # What reproduces
 #
-# *Paper: every quantitative claim.*
+# *Paper: §2–6.*
 #
-# Built again from its field tables and printed equations, does the paper come out the same? Mostly, yes.
-# The parameters match the archive, the community persists, its cycles are annual, and its biomasses are
-# of the right size. A few results do not, and nearly all of those trace to four places where the authors'
-# archived code departs from their text.
+# Built again from its field tables and printed equations, does the paper come out the same? Its parameters do, and so
+# do most of its results: the community persists, and its cycles are annual. Most of the results that differ trace to
+# six places where the authors' archived code departs from their text.
 #
 # We can say so only because they published their code and every table. Few models of this size can be
 # checked at all, and slips like these are the common lot of research code, no doubt including ours.
 
 # %% tags=["hide-input"]
 from dataclasses import replace
+from itertools import accumulate
 
 import numpy as np
 import pandas as pd
@@ -61,29 +61,39 @@ predators, prey = (metrics[metrics["level"] == x] for x in ("predator", "prey"))
 #
 # Where the paper uses words, the measure and its threshold are our own reading of them. Four values in a row are the
 # variants, in the order type I `model`, type I `data`, type II `model`, type II `data`. Two are type I and
-# type II, unless the claim says otherwise. `data` uses the
-# [archived growth rates](06_mortality.ipynb#which-growth-rates-does-data-use), as the paper did. A claim
-# that one of the [four departures](#four-departures) touches has its number.
+# type II, unless the claim says otherwise.
+#
+# We keep three tallies. Recounting the **inputs** shows that we read the same tables, and matching the **parameters** that
+# we built the same model. Only the **results** test what the paper concludes.
+#
+# Where the archived code [departs from the text](#six-departures), a claim is scored by the text, and is marked with the
+# number of that departure. In all other claims, `data` uses the
+# [archived growth rates](06_mortality.ipynb#which-growth-rates-does-data-use), as the paper's simulations did.
 
 # %% tags=["hide-input"]
-card = Scorecard()
+inputs, parameters, card = Scorecard(), Scorecard(), Scorecard()
 number, statement, show = card.number, card.statement, card.since
 
 
-def most(claim, shares):
-    statement(claim, "most", shares, lambda share: share > 0.5, "{:.0%}")
+def most(claim, shares, on=card):
+    on.statement(claim, "most", shares, lambda share: share > 0.5, "{:.0%}")
+
+
+def gained(claim, paper, changes, on=card):
+    sign = {"above 0": 1, "below 0": -1}[paper]
+    on.statement(claim, paper, changes, lambda n: sign * n > 0, "{:+}")
 
 
 # %% [markdown]
-# ### The web and its structure (§2)
+# ### The inputs (§2)
 
 # %% tags=["hide-input"]
-first, counts = len(card.rows), seasonal.season_counts(web)
+counts = seasonal.season_counts(web)
 groups = pd.concat([web.predators["group"], web.prey["group"]])
 others = {"birds": 77, "fish": 14, "amphibians": 6, "reptiles": 3, "crayfish": 1}
 taxa = [*((groups == name).sum() for name in others), (~groups.isin(others)).sum()]
-number("Species modelled", 142, len(groups))
-statement(
+inputs.number("Species modelled", 142, len(groups))
+inputs.statement(
     "Birds, fish, amphibians, reptiles, crayfish, mammals",
     "77, 14, 6, 3, 1, 41",
     list(zip(taxa, [*others.values(), 41], strict=True)),
@@ -102,8 +112,90 @@ for claim, paper, row, column in [
     ("Foods in both seasons", 72, "foods", "both"),
     ("Links in both seasons", 235, "links", "both"),
 ]:
-    number(claim, paper, counts.loc[row, column])
+    inputs.number(claim, paper, counts.loc[row, column])
+inputs.number(
+    "Summer's fraction of the year", 0.46, web.season_fractions["summer"], 2
+)
+inputs
 
+# %% [markdown]
+# ### The parameters (§3–4)
+#
+# A link or a species matches if each of its parameters equals the archive's, up to the archive's rounding.
+
+
+# %% tags=["hide-input"]
+def matches(web):
+    """How many links, prey and predators have all the archive's parameters."""
+    archive = fwlib.datasets.bialowieza_archive()
+    one, two = (
+        fwlib.parameterise(web, "I", "data"),
+        fwlib.parameterise(web, "II", "model"),
+    )
+    links = []
+    for model, theirs in (one, archive.type_i), (two, archive.type_ii):
+        ours = seasonal.forcing_parameters(model.links)
+        links += [
+            ours["mean"] / theirs["mean"] - 1,
+            ours["amplitude"] - theirs["amplitude"],
+        ]
+    h = archive.type_ii["handling_time"].groupby("predator").first()
+    r, beta = two.prey["growth_rate"], two.prey["competition"]
+    # The archive derives β from the rounded r. Errors are in units of the rounding.
+    prey = [
+        r - archive.prey["growth_rate"],
+        beta * r.round(5) / r - archive.prey["competition"],
+    ]
+    ours, theirs = two.predators, archive.predators
+    hunters = [
+        (ours["mortality"] - theirs["mortality"]) / 5e-6,
+        (ours["self_regulation"] - theirs["regulation_model"]) / 5e-3,
+        (one.predators["self_regulation"] / theirs["regulation_data"] - 1) / 1e-9,
+        (ours["handling_time"] / h - 1) / 1e-9,
+    ]
+    limits = (links, 1e-4), (prey, 5e-6), (hunters, 1)
+    return [
+        (pd.concat(e, axis=1).abs() <= most).all(axis=1).sum() for e, most in limits
+    ]
+
+
+matched = matches(web)
+for what, paper, ours in zip(
+    ("Links", "Prey", "Predators"), (498, 121, 21), matched, strict=True
+):
+    parameters.number(f"{what} that match the archive", paper, ours)
+one, two = runs["I", "model"].model, runs["II", "model"].model
+columns = (one.predators[c] for c in ("mortality", "body_mass", "group"))
+slope = seasonal.fit_allometry(*columns).slope
+parameters.number("Slope of mortality on body mass (eq. 20)", -0.19, slope, 2)
+most(
+    "Links whose rate is higher under type II (it follows from eqs. 6, 15 and 16)",
+    [(two.links.sum(axis=1) > one.links.sum(axis=1)).mean()],
+    parameters,
+)
+as_printed = replace(field, predators=field.predators.drop(columns="growth_rate"))
+printed = {
+    f: fwlib.simulate(fwlib.parameterise(as_printed, f, "data")) for f in responses
+}
+
+
+def stronger(run, on):
+    higher = run.model.predators["self_regulation"] > one.predators["self_regulation"]
+    most(
+        "Predators whose g is higher by eq. 21 than by eq. 22 (departure 2)",
+        [higher.mean()],
+        on,
+    )
+
+
+stronger(printed["I"], parameters)
+parameters
+
+# %% [markdown]
+# ### Results: the structure (§2.3)
+
+# %% tags=["hide-input"]
+first = len(card.rows)
 between = predators.index[predators["seasonality"].between(0.5, 0.99)]
 statement(
     "Predators between all-year and seasonal (PS 0.5 to 0.99)",
@@ -119,9 +211,17 @@ statement(
     lambda x: x < 0.25,
     "{:.0%}",
 )
-ratio = predators["flux_winter"].sum() / predators["flux_summer"].sum()
+average = web.predators[["density_spring", "density_autumn"]].mean(axis="columns")
+fluxes = (
+    seasonal.fluxes(web),
+    seasonal.intakes(web).mul(average, axis=0, level="predator"),
+)
 statement(
-    "Winter's flux over summer's", "above 1", [ratio], lambda x: x > 1, "{:.2f}"
+    "Winter's flux over summer's, by each season's last count and by the mean",
+    "above 1",
+    [flux["winter"].sum() / flux["summer"].sum() for flux in fluxes],
+    lambda x: x > 1,
+    "{:.2f}",
 )
 number(
     "Share of foods with the same predators all year",
@@ -143,69 +243,21 @@ vulnerability, generality = (
 )
 number("Prey vulnerability, summer against winter: W", 1421, vulnerability.statistic)
 number("Prey vulnerability: p", 0.43, vulnerability.p, 2)
-number("Predator generality: W (departure 3)", 114, generality.statistic)
-statement(
-    "Predator generality: p (departure 3)",
-    "below 0.01",
-    [generality.p],
-    lambda p: p < 0.01,
-    "{:.2f}",
-)
+
+
+def specialise(statistic, p, on):
+    on.number("Predator generality: W (departure 3)", 114, statistic)
+    claim = "Predator generality: p (departure 3)"
+    on.statement(claim, "below 0.01", [p], lambda p: p < 0.01, "{:.3f}")
+
+
+specialise(generality.statistic, generality.p, card)
 show(first)
 
 # %% [markdown]
-# Winter's flux is the one difference here that no departure explains. The paper mentions it in passing,
-# and our Fig. 1 has [the totals](01_web.ipynb#the-whole-web).
+# Which season has the larger flux [depends on a convention](01_web.ipynb#the-whole-web).
 #
-# ### The parameters (§3–4)
-
-# %% tags=["hide-input"]
-first, archive = len(card.rows), fwlib.datasets.bialowieza_archive()
-one, two = runs["I", "model"].model, runs["II", "model"].model
-for model, archived in ((one, archive.type_i), (two, archive.type_ii)):
-    error = (model.links.mean(axis="columns") / archived["mean"] - 1).abs()
-    number(
-        f"Type {model.response} rates within 0.01% of the archive",
-        498,
-        (error < 1e-4).sum(),
-    )
-error = (one.prey["growth_rate"] - archive.prey["growth_rate"]).abs()
-number(
-    "Prey growth rates equal to the archive's, to 5 decimals",
-    121,
-    (error <= 5e-6).sum(),
-)
-number("Summer's fraction of the year", 0.46, web.season_fractions["summer"], 2)
-columns = (
-    one.predators["mortality"],
-    one.predators["body_mass"],
-    one.predators["group"],
-)
-number(
-    "Slope of mortality on body mass (eq. 20)",
-    -0.19,
-    seasonal.fit_allometry(*columns).slope,
-    2,
-)
-most(
-    "Links whose rate is higher under type II",
-    [(two.links.sum(axis=1) > one.links.sum(axis=1)).mean()],
-)
-
-as_printed = replace(field, predators=field.predators.drop(columns="growth_rate"))
-printed = {
-    f: fwlib.simulate(fwlib.parameterise(as_printed, f, "data")) for f in responses
-}
-for claim, run in (
-    ("Predators whose g is higher under data", runs["I", "data"]),
-    ("The same, with eq. 21 as printed (departure 2)", printed["I"]),
-):
-    g = run.model.predators["self_regulation"]
-    most(claim, [(g > one.predators["self_regulation"]).mean()])
-show(first)
-
-# %% [markdown]
-# ### The dynamics (§5, §6.3)
+# ### Results: the dynamics (§5, §6.3–6.4)
 
 # %% tags=["hide-input"]
 first = len(card.rows)
@@ -218,29 +270,40 @@ statement(
     lambda x: x > 80,
     "{:.0f}%",
 )
-number("Lowest persistence, in % (departure 1)", 78, min(percent))
 hunters = [web.predators.index.isin(run.persisting).sum() for run in runs.values()]
 statement("Predators that persist", "21", hunters, lambda n: n == 21)
-gains = [alive[f, "data"] - alive[f, "model"] for f in responses]
-statement(
-    "Species gained by data over model", "above 0", gains, lambda n: n > 0, "{:+}"
-)
-gains = [len(printed[f].persisting) - alive[f, "model"] for f in responses]
-statement(
-    "The same, with eq. 21 as printed (departure 2)",
-    "above 0",
-    gains,
-    lambda n: n > 0,
-    "{:+}",
-)
-gains = [alive["II", g] - alive["I", g] for g in regulations]
-statement(
-    "Species gained by type II, under model and data (departure 1)",
-    "below 0",
-    gains,
-    lambda n: n < 0,
-    "{:+}",
-)
+
+
+def by_response(type_ii, on):
+    """The claims about type II, given its survivors under model and data."""
+    type_i = [alive["I", g] for g in regulations]
+    lowest = 100 * min(*type_i, *type_ii) / len(groups)
+    on.number("Lowest persistence, in % (departure 1)", 78, lowest)
+    claim = "Species gained by type II, under model and data (departure 1)"
+    gained(claim, "below 0", np.subtract(type_ii, type_i), on)
+
+
+def by_regulation(eq_21, on):
+    """The claims that compare eq. 21 with eq. 22, from its run by response."""
+    gains, worse = [], []
+    for f, run in eq_21.items():
+        gains.append(len(run.persisting) - alive[f, "model"])
+        ours, theirs = squares(seasonal.compare_biomass(run, web), fits[f, "model"])
+        worse.append((ours > theirs).mean())
+    gained("Species gained by eq. 21 over eq. 22 (departure 2)", "above 0", gains, on)
+    most(
+        "Shared survivors' biomasses that eq. 21 fits worse (departure 2)", worse, on
+    )
+
+
+def squares(*fits):
+    """Each fit's squared deviations, for the species alive in all of them."""
+    kept = [fit["squared_deviation"][~fit["extinct"]] for fit in fits]
+    return pd.concat(kept, axis="columns", join="inner").to_numpy().T
+
+
+by_response([alive["II", g] for g in regulations], card)
+by_regulation(printed, card)
 most(
     "Extinctions in the first ten years",
     [(run.extinction_times < 10).mean() for run in runs.values()],
@@ -280,28 +343,61 @@ for claim, measure in (
         lambda x: x < 1,
         "{:.1f}",
     )
+
+marsh = "reed warblers|reed bunting|ducks|swans|gull|lapwing|sandpiper|yellow wagtail"
+voles = "common vole|field vole|root vole|water vole"
+named = web.prey["common_name"].str.contains(f"{marsh}|{voles}")
+named |= web.prey["group"].isin(["fish", "hares"])
+most(
+    f"Lost prey of open ground or water ({named.mean():.0%} of all prey are)",
+    [named[run.extinct].mean() for run in runs.values()],
+)
 show(first)
 
 # %% [markdown]
-# ### The fit to the observations (§5, §6.1–6.2)
+# The paper (§6.4) says that the species it loses are those of open ground and water, and names hares, some voles, marsh birds
+# and fish. Our list of those is model-labelled: the hare, the 14 fish, four voles and eight marsh birds. They are lost about
+# as often as other prey.
+#
+# ### Results: the fit to the tables (§5, §6.1–6.2)
 
 # %% tags=["hide-input"]
 first = len(card.rows)
 errors = [
-    fit.assign(error=fit["log_ratio"].abs()).dropna(subset="error")
-    for fit in fits.values()
+    fit.assign(error=fit["log_ratio"].abs().fillna(np.inf)) for fit in fits.values()
 ]
 most(
-    "Survivors' counts matched within a factor of ten",
+    "Biomasses matched within tenfold, with lost species as misses",
     [(t["error"] < 1).mean() for t in errors],
 )
-most(
-    "Misses that are of species with only a mean density (departure 4)",
-    [t["filled"][t["error"] > 1].mean() for t in errors],
+
+
+def exceptions(errors, on):
+    claim = (
+        "Survivors' misses that are of prey with only a mean density (departure 4)"
+    )
+    most(
+        claim,
+        [t.query("error > 1 and not extinct")["filled"].mean() for t in errors],
+        on,
+    )
+
+
+exceptions(errors, card)
+missed = [(t["error"] > 1).groupby(t["observed"] < 10).mean() for t in errors]
+statement(
+    "Chance of a miss below 10 g/ha, over that above",
+    "above 1",
+    [rate[True] / rate[False] for rate in missed],
+    lambda x: x > 1,
+    "{:.1f}",
 )
-most(
-    "Misses that are of biomasses below 10 g/ha",
-    [(t["observed"][t["error"] > 1] < 10).mean() for t in errors],
+statement(
+    "Biomasses above 10 g/ha matched within tenfold (over 90%)",
+    "almost all",
+    [1 - rate[False] for rate in missed],
+    lambda x: x > 0.9,
+    "{:.0%}",
 )
 spring = [
     t["error"].groupby(t.index.isin(["spring"], level="season")).median()
@@ -317,53 +413,54 @@ statement(
 
 rises = [seasonal.breeding_increase(fit).dropna() for fit in fits.values()]
 most(
-    "Species that grow over the breeding season",
+    "Survivors that grow over the breeding season",
     [(t["simulated"] > 1).mean() for t in rises],
 )
-by_level = {x: [t[t["level"] == x] for t in rises] for x in ("prey", "predator")}
-for level, name in (("prey", "Prey"), ("predator", "Predators")):
-    most(
-        f"{name} whose rise is too small",
-        [(t["simulated"] < t["observed"]).mean() for t in by_level[level]],
-    )
+prey_rises = [t[t["level"] == "prey"] for t in rises]
+most(
+    "Surviving prey whose rise is below the tables' (mostly assumed) one",
+    [(t["simulated"] < t["observed"]).mean() for t in prey_rises],
+)
 statement(
     "Prey that rise more than tenfold",
     "some",
-    [(t["simulated"] > 10).sum() for t in by_level["prey"]],
+    [(t["simulated"] > 10).sum() for t in prey_rises],
     lambda n: n > 0,
 )
-statement(
-    "Predators that fall over summer (1 to 5)",
-    "a handful",
-    [(t["simulated"] < 1).sum() for t in by_level["predator"]],
-    lambda n: 1 <= n <= 5,
-)
 
 
-def squares(*variants):
-    """Each variant's squared deviations, for the species alive in all of them."""
-    kept = [fits[v]["squared_deviation"][~fits[v]["extinct"]] for v in variants]
-    return pd.concat(kept, axis="columns", join="inner").to_numpy().T
+def predators_rise(season, on):
+    seen = web.predators["biomass_autumn"] / web.predators["biomass_spring"]
+    means = [seasonal.seasonal_means(run).loc[seen.index] for run in runs.values()]
+    rises = [t[season] / t["spring"] for t in means]
+    claim = "Predators whose rise is too small (departure 5)"
+    most(claim, [(rise < seen).mean() for rise in rises], on)
+    claim, falls = (
+        "Predators that fall, 1 to 5 (departure 5)",
+        [(r < 1).sum() for r in rises],
+    )
+    on.statement(claim, "a handful", falls, lambda n: 1 <= n <= 5)
+    return [(rise < seen).sum() for rise in rises]
 
 
-by_g = [squares((f, "model"), (f, "data")) for f in responses]
-most("Counts that data fits worse than model", [(d > m).mean() for m, d in by_g])
+too_small = {"At time 0.5, as printed": predators_rise("autumn", card)}
+by_g = [squares(fits[f, "model"], fits[f, "data"]) for f in responses]
 rho = [stats.spearmanr(m * d, np.abs(np.log(d / m))).statistic for m, d in by_g]
 statement(
-    "The two differ most where deviations are small: rank correlation",
+    "The two estimates of g disagree most where both fit well (rank correlation)",
     "below 0",
     rho,
     lambda x: x < 0,
     "{:.1f}",
 )
-by_f = [squares(("I", g), ("II", g)) for g in regulations]
+by_f = [squares(fits["I", g], fits["II", g]) for g in regulations]
 most(
-    "Counts that type II fits no better, under model and data",
+    "Shared survivors' biomasses that type II fits no better, under model and data",
     [(b >= a).mean() for a, b in by_f],
 )
 distances = [
     max(
-        stats.ks_2samp(t["observed"], t["simulated"][~t["extinct"]]).statistic
+        stats.ks_2samp(t["observed"], t["simulated"]).statistic
         for _, t in fit.groupby(["level", "season"])
     )
     for fit in fits.values()
@@ -375,10 +472,20 @@ statement(
     lambda x: x < 0.25,
     "{:.2f}",
 )
+statement(
+    "The variants are alike in that: largest distance over smallest, below 1.5",
+    "similar",
+    [max(distances) / min(distances)],
+    lambda x: x < 1.5,
+    "{:.1f}",
+)
 show(first)
 
 # %% [markdown]
-# ### Robustness (§5, §6.1)
+# "Reproduced" means that we find what the paper found, and not that the finding is strong. A
+# [forest with no predators](09_diagnostics.ipynb#against-a-forest-with-no-predators) passes the first of these claims too.
+#
+# ### Results: robustness (§5, §6.1)
 #
 # These are the 384 runs of the [last chapter](10_robustness.ipynb), made again.
 
@@ -390,15 +497,18 @@ for trio in (["fish", "reptiles", "amphibians"], ["birds", "rodents", "ungulates
         sets[", ".join(kinds)] = members.intersection(web.prey.index)
 design = seasonal.perturbations(sets, seed=0)
 
+
+def recount(design, variant, **options):
+    webs = {key: seasonal.scale_densities(web, f) for key, f in design.items()}
+    models = {key: fwlib.parameterise(each, *variant) for key, each in webs.items()}
+    return fwlib.ensemble(models, progress=False, **options)
+
+
 D, E, annual = {}, {}, []
 for variant, run in runs.items():
     moved = {key: seasonal.scale_start(run.model, f) for key, f in design.items()}
     D[variant] = seasonal.sensitivity(fwlib.ensemble(moved, progress=False), run)
-    altered = {
-        key: fwlib.parameterise(seasonal.scale_densities(web, f), *variant)
-        for key, f in design.items()
-    }
-    members = fwlib.ensemble(altered, keep=seasonal.cycle_periods, progress=False)
+    members = recount(design, variant, keep=seasonal.cycle_periods)
     E[variant] = seasonal.sensitivity(members, run)
     patterns = [table["pattern"] for table in members.kept.values()]
     longer = [each.isin(["multi-year", "irregular"]).any() for each in patterns]
@@ -406,19 +516,26 @@ for variant, run in runs.items():
 
 fates = [(t["lost"] + t["saved"]).max() for t in D.values()]
 statement(
-    "Other starting biomasses: most species to change fate",
+    "Other starting biomasses: largest number of species that change fate",
     "none",
     fates,
     lambda n: n == 0,
 )
-net = [(t["saved"] - t["lost"]).abs().mean() / len(groups) for t in E.values()]
-statement(
-    "Other densities: mean change in persistence, below 2 points",
-    "virtually none",
-    [100 * x for x in net],
-    lambda x: x < 2,
-    "{:.1f}",
-)
+
+
+def persistence_holds(outcomes, on):
+    net = [
+        (t["saved"] - t["lost"]).abs().mean() / len(groups) for t in outcomes.values()
+    ]
+    claim = (
+        "Other densities: mean change in persistence, below 2 points (departure 6)"
+    )
+    on.statement(
+        claim, "virtually none", 100 * np.array(net), lambda x: x < 2, "{:.1f}"
+    )
+
+
+persistence_holds(E, card)
 statement(
     "Other densities: runs with no longer cycle",
     "all",
@@ -442,12 +559,13 @@ statement(
 yearly = prey["flux_summer"] + prey["flux_winter"]
 eaten = pd.Series({k: yearly[n].sum() for k, n in sets.items() if "," not in k})
 rho = [s.corr(eaten, "spearman") for s in shift.values()]
-statement(
-    "Rank correlation of a group's shift with its flux",
-    "above 0",
-    rho,
-    lambda x: x > 0,
-    "{:.1f}",
+card.unchecked(
+    "A group's shift follows its flux (rank correlation; six groups are too few)",
+    "perhaps",
+    ", ".join(f"{x:.1f}" for x in rho),
+)
+card.unchecked(
+    "Other densities: attractors keep their shape", "yes", "no measure is given"
 )
 ratios = [shift["II", g].mean() / shift["I", g].mean() for g in regulations]
 statement(
@@ -459,15 +577,21 @@ statement(
 )
 show(first)
 
+# %% [markdown]
+# We did not have the Supporting Information, so its figures are not scored, among them those of part F on the fit. Nor are
+# the paper's conjectures about spring immigration (§6.2) and links between predators (§6.4), which its model does not include.
+#
+# ### The three tallies
+
 # %% tags=["hide-input"]
-explained = sum(row[-1] == "differs" and "departure" in row[0] for row in card.rows)
-print(card.tally())
-print(f"{explained} of those that differ are down to a departure.")
+for title, each in ("Inputs", inputs), ("Parameters", parameters), ("Results", card):
+    print(f"{title}: {each.tally()}")
 
 # %% [markdown]
-# ## Four departures
+# ## Six departures
 #
-# `fwlib` follows the printed equations. Here each departure is computed both ways.
+# `fwlib` follows the printed equations. To show that a departure is the cause of a difference, we put it in, and score
+# the same claims again in the archive's way.
 #
 # ### 1. Type II prey loss
 #
@@ -544,7 +668,13 @@ by_g = {
 columns = ["type I", "type II, eq. 3b", "type II, archived loss"]
 nine = {g: [one, two, run_with_archived_loss(two)] for g, (one, two) in by_g.items()}
 nine = pd.DataFrame(nine, index=columns).T.rename_axis("alive at year 100")
-nine.map(lambda run: len(run.persisting))
+survivors = nine.map(lambda run: len(run.persisting))
+survivors
+
+# %% tags=["hide-input"]
+archived = Scorecard()
+by_response(survivors["type II, archived loss"].iloc[:2], archived)
+archived
 
 # %% mystnb={"figure": {"caption": "Persistence under `model` regulation. Type II falls below type I only with the archived prey loss."}, "image": {"alt": "Three falling step curves. Type I and type II with eq. 3b end together at 82 percent; type II with the archived loss ends at 77."}}
 curves = {
@@ -579,13 +709,18 @@ plots.against(panels, "Observed (g/ha)", "Simulated (g/ha)")
 ratio = pd.DataFrame(panels).map(lambda t: (t["simulated"] / t["observed"]).median())
 ratio.round(1).rename_axis("simulated / observed, median")
 
+# %% tags=["hide-input"]
+first = len(archived.rows)
+stronger(runs["I", "data"], archived)
+by_regulation({f: runs[f, "data"] for f in responses}, archived)
+archived.since(first)
+
 # %% [markdown]
-# **What it changes.** The archived rates make self-regulation too strong, and predators too scarce. As
-# printed, eq. 21 makes it too weak, probably because the growth seen in the field is already net of crowding.
-# Predators become too common, and eat more prey to extinction. The paper's trade-off, that `data` keeps more species
-# and fits them worse, belongs to the archived rates. As printed, `data` keeps fewer species and misses the
-# predators by as much in the other direction. Eq. 22 [comes closer](09_diagnostics.ipynb#observed-against-simulated)
-# than either.
+# **What it changes.** The archived rates make self-regulation strong, and predators too scarce. As printed, eq. 21 makes it
+# weak, and predators too common by about as much. The paper's trade-off, that eq. 21 keeps more species and fits them
+# worse, belongs to the archived rates. So does the abstract's "over 80%": as printed, eq. 21 keeps 105 and 100 species, or
+# 74% and 70%. Eq. 22 comes closer to the predators' counts than either, but under type II it is
+# [built to](09_diagnostics.ipynb#against-no-change-from-spring).
 #
 # ### 3. Winter generality
 #
@@ -609,7 +744,7 @@ for label, table in ways.items():
     print(f"{label}: W = {test.statistic:.0f}, p = {test.p:.3f}")
 
 # %% [markdown]
-# The summer offer gives the paper's $p$, but not yet its $W$ of 114. Three predators have the same diet in
+# Dividing by the prey available in summer gives the paper's $p$-value, but not yet its $W$ of 114. Three predators have the same diet in
 # both seasons, and the test drops such ties. The two diets of the weasel (*Mustela nivalis*) differ in the
 # table by a rounding error, though. Counted as a difference, that gives 114.
 
@@ -622,7 +757,9 @@ print(f"The weasel's shares differ by {slip:.0e} of a percent at most.")
 
 gap["Mustela_nivalis"] = slip
 nudged = stats.wilcoxon(gap, alternative="greater")
-print(f"Weasel's tie broken: W = {nudged.statistic:.0f}, p = {nudged.pvalue:.3f}")
+first = len(archived.rows)
+specialise(nudged.statistic, nudged.pvalue, archived)
+archived.since(first)
 
 # %% [markdown]
 # **What it changes.** With one denominator for both seasons, the test is of the raw number of prey. So it
@@ -653,16 +790,102 @@ def within_tenfold(table):
 
 pd.DataFrame(panels).map(within_tenfold).rename_axis("within a factor of ten")
 
+# %% tags=["hide-input"]
+first, per_head = len(archived.rows), []
+for t in errors:
+    mass = (
+        web.prey["body_mass"].reindex(t.index, level="species").where(t["filled"], 1)
+    )
+    per_head.append(t.assign(error=(t["log_ratio"] + np.log10(mass)).abs()))
+exceptions(per_head, archived)
+archived.since(first)
+
 # %% [markdown]
 # **What it changes.** The paper names these species as the ones that the model fails to match, and blames
-# the lack of data. In like units every survivor among them is matched, so the model does better than its
-# authors thought. It is an easy test, though: the same mean density set these species' carrying capacity.
+# the lack of data. In like units every survivor among them is matched, and one to three of the 21 are lost. It is an easy
+# test: the same mean density set these species' carrying capacity.
+#
+# ### 5. The predators' autumn
+#
+# The caption of Fig. 6 takes the predators' autumn biomass at time 0.5 of the year. The archived code takes it at 0.25,
+# with the prey's summer biomass. Here is how many of the 21 predators then rise less than they were counted to.
+
+# %% tags=["hide-input"]
+first = len(archived.rows)
+too_small["At time 0.25, as archived"] = predators_rise("summer", archived)
+labels = [f"Type {f}, {g}" for f, g in runs]
+pd.DataFrame(too_small, index=labels).T
+
+# %% tags=["hide-input"]
+archived.since(first)
+
+# %% [markdown]
+# **What it changes.** In midsummer the predators have not finished growing, so most rise too little in every variant, as the
+# paper says. By autumn that is true under type II only. Under type I, most rise too much.
+#
+# ### 6. Perturbations that pile up
+#
+# In experiment E, the archived code applies each set of factors on top of the one before, and not to the original web. We
+# cannot repeat its random signs or its order, so we pile up our own 48 sets, in the order of our design.
+
+# %% tags=["hide-input"]
+products = accumulate(design.values(), lambda a, b: a.mul(b, fill_value=1))
+piled = dict(zip(design, products, strict=True))
+heaped = {v: seasonal.sensitivity(recount(piled, v), run) for v, run in runs.items()}
+ways = {"each on the original web": E, "piled up": heaped}
+rows = {}
+for way, outcomes in ways.items():
+    rows["species that change fate", way] = [
+        (t["lost"] + t["saved"]).mean() for t in outcomes.values()
+    ]
+    rows["prey shift (%)", way] = [
+        100 * t["prey_shift"].mean() for t in outcomes.values()
+    ]
+pd.DataFrame(rows, index=labels).T.sort_index().round(1).rename_axis(
+    ["mean of 48 runs", None]
+)
+
+# %% tags=["hide-input"]
+first = len(archived.rows)
+persistence_holds(heaped, archived)
+archived.since(first)
+
+# %% [markdown]
+# **What it changes.** Piled up, the errors grow far past 10% or 50%, and have three to five times the effect. The archive's
+# test is therefore harsher than the one that the paper describes. The claim holds for the test described, and would
+# not for our pile, which may be quite unlike the authors'.
 #
 # ## What to take from the paper
 #
-# Its method stands, and so does its main result: a large seasonal web, estimated from field tables with no
-# tuning, holds together at about the observed biomasses. Use eq. 3b for gain and loss alike, and prefer
-# eq. 22 for self-regulation. Those are the defaults of `fwlib`.
+# As a control on the check against the archive, we estimate the model again with every daily intake 0.1% higher.
+
+# %% tags=["hide-input", "headline"]
+links, *species = matched
+hungrier = field.predators.assign(
+    daily_intake=1.001 * field.predators["daily_intake"]
+)
+wrong, *_ = matches(replace(field, predators=hungrier))
+verdicts, again = (
+    pd.Series({claim: verdict for claim, *_, verdict in each.rows})
+    for each in (card, archived)
+)
+same, close, other = verdicts.value_counts()[["reproduced", "close", "differs"]]
+mended = again.reindex(verdicts.index[verdicts == "differs"]).dropna() != "differs"
+print(
+    f"All {links} links and {sum(species)} species match the authors' archived "
+    f"parameters ({wrong} links would if intakes were 0.1% off). Of the "
+    f"{same + close + other} results that we score, by thresholds of our own, {same} "
+    f"reproduce, {close} are close and {other} differ. Of those {other}, "
+    f"{mended.sum()} are explained by places where the authors' code departs from "
+    "their text."
+)
+
+# %% [markdown]
+# The paper's method stands, and so does its main result: a large seasonal web, estimated from field tables with no tuning,
+# keeps over four fifths of its species, on a cycle of one year. Its match to the observed biomasses also reproduces, but
+# those biomasses set its parameters, and [a forest with no predators](09_diagnostics.ipynb#against-a-forest-with-no-predators)
+# matches the prey as well. `fwlib` uses eq. 3b for gain and loss alike, and by default eq. 22, which is the one estimate
+# of self-regulation whose printed and archived forms agree.
 #
 # ## The companion papers
 #

@@ -15,10 +15,12 @@
 # *Beyond the paper: it takes up §6.1 and §6.3.*
 #
 # The simulations lose up to 25 prey that really do live in the forest. A run shows *that* they go. This
-# chapter asks who is responsible, in which season, and whether the survivors are as safe as they look.
-# It uses the shipped models, and mostly type I with `model` regulation, where the sums are simplest.
+# chapter asks what causes the losses, and whether the survivors are as safe as they look.
+# It uses the four shipped models. The worked case is type I with `model` regulation, where the sums are simplest.
 
 # %%
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -130,12 +132,10 @@ rates = {label: seasonal.invasion_rates(c) for label, c in cycles.items()}
 
 def blame(table):
     hawks = table["main_predator"].isin(["Accipiter_nisus", "Accipiter_gentilis"])
-    spared = table["needs"] == "one"
     return {
         "absent prey": len(table),
         "could invade": (table["rate"] > 0).sum(),
         "taken mainly by sparrowhawk or goshawk": hawks.sum(),
-        "could return if spared by their main predator": spared.sum(),
         "gain in summer, and lose it in winter": (table["summer"] > 0).sum(),
     }
 
@@ -143,14 +143,87 @@ def blame(table):
 pd.DataFrame({label: blame(table) for label, table in rates.items()})
 
 # %% [markdown]
-# No loss is an accident of the start: in no variant could any of these prey return. And the blame is
-# narrow. Sparrowhawk and goshawk (*Accipiter gentilis*) are the main predator of over half of them, and for
-# most, one predator tips the balance.
+# No loss is an accident of the start: in no variant could any of these prey return. Over half of them gain in summer
+# and lose it again in winter, and over half are taken mainly by the sparrowhawk or the goshawk (*Accipiter gentilis*).
 #
-# Winter does much of the harm, for two reasons. Prey hardly grow then. And a discovery rate is an intake
-# divided by the prey's density (eq. 6), so a bird that is scarce in winter but still shows up in a hawk's
-# diet gets a very high one. The hawk, fed by its other prey, never lets up. This is the
-# [apparent competition](03_model.ipynb#a-web-of-three-species) of our first three species.
+# ## What causes the losses?
+#
+# The largest item in an account need not be the cause, since other predators may take what one leaves. So we remove each
+# suspect from the start, and count how many of the prey lost by year 100 are then alive.
+#
+# - **The other prey**, which keep the predators fed. Each lost prey is run alone with the predators and their constant food.
+# - **The two hawks.** As a control, we remove instead the two other predators that save most prey when removed singly.
+# - **The birds' winter density.** It is [assumed](01_web.ipynb#what-was-counted-and-what-was-assumed) to be 0.32 of
+#   spring's, and a discovery rate is an intake divided by a density (eq. 6). If birds were as common in winter as
+#   in spring, every winter rate on a bird would be 0.32 of what it is.
+
+# %% tags=["birds-stay"]
+hawks = ["Accipiter_nisus", "Accipiter_gentilis"]
+
+
+def birds_stay(model):
+    birds = model.prey.index[model.prey["group"] == "birds"]
+    links = model.links.copy()
+    links.loc[links.index.isin(birds, level="prey"), "winter"] *= 0.32
+    return replace(model, links=links)
+
+
+# %% tags=["hide-input"]
+def survivors(trials):
+    return fwlib.ensemble(trials, progress=False).final_biomass > 0
+
+
+def causes(m):
+    lost, staying = fwlib.simulate(m).extinct, birds_stay(m)
+    others = m.predators.index.drop(hawks)
+    singly = survivors({name: seasonal.remove(m, name) for name in others})
+    next_two = singly[lost].sum(axis="columns").nlargest(2).index
+    no_prey = dict.fromkeys(m.prey.index, 0.0)
+    starts = {k: no_prey | {k: m.prey["initial_biomass"][k]} for k in lost}
+    alone = survivors(
+        {k: seasonal.start_from(m, start) for k, start in starts.items()}
+    )
+    trials = [seasonal.remove(m, pair) for pair in (hawks, next_two)]
+    trials += [staying, seasonal.remove(staying, hawks)]
+    no_hawks, no_others, stay, both = (row for _, row in survivors(trials).iterrows())
+    return {
+        ("as estimated", "prey lost"): len(lost),
+        ("as estimated", "saved without other prey"): sum(alone[k][k] for k in lost),
+        ("as estimated", "saved without the hawks"): no_hawks[lost].sum(),
+        ("as estimated", "saved without the next two"): no_others[lost].sum(),
+        ("birds as in spring", "prey lost"): (~stay).sum(),
+        ("birds as in spring", "saved without the hawks"): both[~stay].sum(),
+    }
+
+
+removals = pd.DataFrame({label: causes(m) for label, m in models.items()})
+removals
+
+
+# %% tags=["hide-input", "headline"]
+def prevented(case, row):
+    share = 100 * removals.loc[(case, row)] / removals.loc[(case, "prey lost")]
+    return f"{share.min():.0f} to {share.max():.0f}%"
+
+
+by_hawks = prevented("as estimated", "saved without the hawks")
+by_others = prevented("as estimated", "saved without the next two")
+if_staying = prevented("birds as in spring", "saved without the hawks")
+print(
+    f"Removing two hawks prevents {by_hawks} of the extinctions, against {by_others} "
+    "for the next two most harmful predators. The hawks' winter diets and the birds' "
+    "winter densities are assumed: if birds were as common in winter as in spring, "
+    f"it would be {if_staying}."
+)
+
+# %% [markdown]
+# All but two of the 70 losses need the other prey. This is the
+# [apparent competition](03_model.ipynb#a-web-of-three-species) of our first three species: a predator that is fed by
+# other prey never lets up on a rare one. The hawks carry more of it than the next two predators in every variant, but less
+# than half under type I with `model`.
+#
+# That is a finding about the model, and not yet about the forest. Each hawk has one recorded diet, which stands for winter
+# too, and the birds' assumed winter scarcity alone costs four to eight species.
 #
 # ## Alive at year 100, and doomed
 #
@@ -201,7 +274,7 @@ sign, fate = np.where(sign, "above 0", "below 0"), np.where(fate, "grew", "shran
 pd.crosstab(sign, fate, rownames=["λ"], colnames=["releases that"])
 
 # %% [markdown]
-# The sign is right every time.
+# In these two type I forests, the sign is right every time.
 #
 # All of this works for any model, and `growth_budget` has the accounts of the species that persist too.
 # For your own web, a strongly negative rate tells you which numbers to check: that predator's share of

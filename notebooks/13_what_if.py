@@ -19,7 +19,8 @@
 # new one. Scenarios can be chained, and a dict of them goes straight into `fwlib.ensemble`.
 #
 # These are experiments on a model, not forecasts. Its predators never switch to other prey, and nothing
-# arrives from outside. We use type II with `model` regulation unless we say otherwise.
+# arrives from outside. Its [diets have drifted](09_diagnostics.ipynb#do-the-predators-still-eat-what-they-were-seen-to-eat)
+# from the observed ones. We ask each question of all four variants, and draw type II with `model` regulation.
 
 # %%
 from functools import partial
@@ -30,62 +31,83 @@ import pandas as pd
 import fwlib
 from fwlib import plots, seasonal
 
-model = fwlib.datasets.bialowieza_model(response="II", regulation="model")
-linear = fwlib.datasets.bialowieza_model(response="I", regulation="model")
+models = {
+    f"Type {response}, {rule}": fwlib.datasets.bialowieza_model(response, rule)
+    for response in ("I", "II")
+    for rule in ("model", "data")
+}
+model = models["Type II, model"]
 names = model.species["common_name"]
 wolf, lynx = "Canis_lupus", "Lynx_lynx"
 red_deer, roe_deer = "Cervus_elaphus", "Capreolus_capreolus"
+vole = "Clethrionomys_glareolus"
 
 run_all = partial(fwlib.ensemble, years=100, progress=False)
-usual = fwlib.simulate(model, years=100)
+usual = {label: fwlib.simulate(m, years=100) for label, m in models.items()}
 
 # %% [markdown]
 # ## Without wolf and lynx
 #
 # Remove the wolf (*Canis lupus*) in year 30, and the lynx (*Lynx lynx*) 30 years later.
 
-# %% mystnb={"figure": {"caption": "The wolf is removed in year 30, and the lynx in year 60. The roe deer's decline turns round at the first removal."}, "image": {"alt": "Biomass on a log scale over a century. Roe deer fall steadily until year 30, then recover in two steps. Red deer rise a little at each step, and lynx rise once the wolf has gone."}}
+# %% mystnb={"figure": {"caption": "The wolf is removed in year 30, and the lynx in year 60, under type II with `model` regulation. The roe deer's decline turns round at the first removal."}, "image": {"alt": "Biomass on a log scale over a century. Roe deer fall steadily until year 30, then recover in two steps. Red deer rise a little at each step, and lynx rise once the wolf has gone."}}
 scenario = seasonal.remove(model, [wolf, lynx], year=30, interval=30)
 plots.biomass(fwlib.simulate(scenario, years=100), [red_deer, roe_deer, wolf, lynx])
 
 # %%
 gone = {"no wolf": wolf, "no lynx": lynx, "neither": [wolf, lynx]}
-scenarios = {key: seasonal.remove(model, who, year=30) for key, who in gone.items()}
-ratios = seasonal.relative_biomass(run_all(scenarios), usual)
-shown = [red_deer, roe_deer, "Sus_scrofa", "Bison_bonasus", wolf, lynx]
-ratios[shown].rename(columns=names).rename_axis(None).T.map("{:.3g}".format)
+ratios = {}
+for label, m in models.items():
+    runs = run_all({key: seasonal.remove(m, who, 30) for key, who in gone.items()})
+    ratios[label] = seasonal.relative_biomass(runs, usual[label]).stack()
+shown = [("neither", k) for k in (red_deer, roe_deer, "Sus_scrofa", "Bison_bonasus")]
+shown += [("no wolf", lynx), ("no lynx", wolf)]
+pd.DataFrame(ratios).loc[shown].rename(names).map("{:.3g}".format).rename_axis(
+    [None] * 2
+)
 
 # %% [markdown]
-# These are biomasses at the end, as multiples of those in the undisturbed forest. Red deer gain nearly a
-# half when both hunters go, while boar and bison barely notice. Each hunter gains from the other's
-# absence. The roe deer's factor is huge because it [is otherwise dying out](12_extinctions.ipynb#alive-at-year-100-and-doomed):
-# it can bear either predator, but not both.
+# These are biomasses at the end, as multiples of those in the undisturbed forest. When both hunters go, red deer gain
+# 6 to 45%, roe deer gain more, and boar and bison barely notice. Each hunter gains from the other's absence, though
+# hardly at all under type II with `data`. The roe deer's one huge factor is in the variant where it
+# [is otherwise dying out](12_extinctions.ipynb#alive-at-year-100-and-doomed).
 #
 # ## Every predator in turn
 #
 # Now remove each of the 21 predators from the start, and look at every prey.
 
-# %%
-runs = run_all({name: seasonal.remove(model, name) for name in model.predators.index})
-ratios = seasonal.relative_biomass(runs, usual)[model.prey.index]
-moved = (ratios > 1.1) | (ratios < 1 / 1.1)
-saved = np.isinf(ratios).sum(axis="columns").rename(names)
-print(f"Prey that no removal moves by 10%: {(~moved.any()).sum()}")
-print(f"Prey that some removal harms by 10%: {(ratios < 1 / 1.1).any().sum()}")
-print(f"Predators whose removal moves no prey by 10%: {(~moved.any(axis=1)).sum()}")
-for name, count in saved.nlargest(3).items():
-    print(f"Prey saved by removing the {name}: {count}")
 
-# %% mystnb={"figure": {"caption": "The effect of removing each predator (columns) on each of the 121 prey (rows, by group), after a century."}, "image": {"alt": "A tall grid that is nearly all white. The blue cells, where a prey gains, are mostly birds under the sparrowhawk and goshawk. No cell is clearly red."}} tags=["hide-input"]
+# %%
+def removals(m):
+    runs = run_all({name: seasonal.remove(m, name) for name in m.predators.index})
+    return seasonal.relative_biomass(runs, fwlib.simulate(m))[m.prey.index]
+
+
+def effects(ratios):
+    harmed, helped = ratios < 1 / 1.1, ratios > 1.1
+    saved = np.isinf(ratios).sum(axis="columns")
+    return {
+        "prey that no removal moves by 10%": (~(harmed | helped).any()).sum(),
+        "prey that some removal harms by 10%": harmed.any().sum(),
+        "prey that some removal wipes out": (ratios == 0).any().sum(),
+        "most prey saved by one removal": saved.max(),
+        "prey saved without the sparrowhawk": saved["Accipiter_nisus"],
+    }
+
+
+ratios = {label: removals(m) for label, m in models.items()}
+pd.DataFrame({label: effects(table) for label, table in ratios.items()})
+
+# %% mystnb={"figure": {"caption": "The effect of removing each predator (columns) on each of the 121 prey (rows, by group), after a century, under type II with `model` regulation."}, "image": {"alt": "A tall grid that is nearly all white. The blue cells, where a prey gains, are mostly birds under the sparrowhawk and goshawk. No cell is clearly red."}} tags=["hide-input"]
 order = model.prey.sort_values(["group", "common_name"]).index
-plots.effects(ratios[order], model)
+plots.effects(ratios["Type II, model"][order], model)
 
 # %% [markdown]
-# The grid is mostly blank. For 74 of the 121 prey, no single predator matters by as much as 10%. The effects that
-# there are belong largely to the two hawks: without the sparrowhawk (*Accipiter nisus*), ten prey are saved.
+# For 53 to 88 of the 121 prey, no single predator matters by as much as 10%. In every variant the removal that saves
+# most prey is that of the sparrowhawk (*Accipiter nisus*).
 #
-# Nor are there cascades. Removing a predator could harm a prey, by leaving more food for a rival
-# predator, but that never reaches 10%. Self-regulation keeps the rivals from multiplying.
+# Removing a predator can also harm a prey, by leaving more food for a rival predator. That depends on the response. Under
+# type I it harms 16 or 17 prey, and wipes out a few. Under type II, where a rival is already nearly full, it harms none.
 #
 # ## Harvest
 #
@@ -93,23 +115,25 @@ plots.effects(ratios[order], model)
 # year 30, first to the lynx and then to the red deer.
 
 # %%
-trials = [(lynx, rate) for rate in (0, 0.2, 1)]
-trials += [(red_deer, rate) for rate in (0.1, 0.2, 0.5)]
-runs = run_all({key: seasonal.harvest(model, *key, year=30) for key in trials})
-ends = runs.final_biomass[[lynx, wolf, red_deer, roe_deer]].round(1)
+trials = [(lynx, 0.2), (lynx, 1), (red_deer, 0.2), (red_deer, 0.5)]
+left = {}
+for label, m in models.items():
+    runs = run_all({key: seasonal.harvest(m, *key, year=30) for key in trials})
+    ends = runs.final_biomass / usual[label].biomass.loc[100]
+    left[label] = {(names[k], rate): ends[k][k, rate] for k, rate in trials}
 budget = seasonal.growth_budget(seasonal.annual_cycle(model))
-feeding = budget["year"][lynx, "feeding"]
-print(f"What the lynx eats is worth a growth rate of {feeding.sum():.1f} a year.")
-ends.rename(names).rename(columns=names).rename_axis(["harvested", "rate (1/y)"])
+feeding = budget["year"][lynx, "feeding"].sum()
+print(f"Type II, model: the lynx's food is worth a growth of {feeding:.1f} a year.")
+pd.DataFrame(left).rename_axis(["harvested", "rate (1/y)"]).map("{:.0%}".format)
 
 # %% [markdown]
-# These are spring biomasses in year 100, in g/ha. The lynx loses under a fifth to a harvest of 1 a year,
-# which no real lynx population could bear. Eq. 2 turns a tenth of all food into new lynx, far more than
-# their litters allow, and only self-regulation takes it away again. Do not use this model to set quotas
-# for predators.
+# These are the harvested species' spring biomasses in year 100, as a share of those with no harvest. The lynx loses a
+# quarter at most to a harvest of 1 a year, which no real lynx population could bear. Eq. 2 turns a tenth of all food into
+# new lynx, far more than their litters allow, and only self-regulation takes it away again. Do not use this model to set
+# quotas for predators.
 #
-# The red deer is another matter, since it grows at only 0.43 a year. A harvest of 0.2 takes three
-# quarters of the herd, and 0.5 ends it. The lynx then falls to under a quarter.
+# The red deer is another matter, since it grows at only 0.43 a year. A harvest of 0.2 takes half to three
+# quarters of the herd, and 0.5 all but ends it.
 #
 # ## Longer and shorter winters
 #
@@ -118,22 +142,25 @@ ends.rename(names).rename(columns=names).rename_axis(["harvested", "rate (1/y)"]
 # predators keep their mortality. For the prey there are two choices of what to hold constant: their
 # growth on a summer's day, or their growth over the year.
 
-# %% mystnb={"figure": {"caption": "Species alive at year 100, against the length of winter."}, "image": {"alt": "With daily growth held, survivors fall from 132 to about 111 as winter lengthens. With yearly growth held, they stay near 119."}}
+# %% mystnb={"figure": {"caption": "Species alive at year 100 against the length of winter, with daily growth held."}, "image": {"alt": "Four curves. Three fall as winter lengthens, most steeply under type II. Type I with model regulation stays near 118."}}
 winters = {
-    (f"{hold} held", days): seasonal.winter_length(model, days, hold)
+    (f"{hold} held", label, days): seasonal.winter_length(m, days, hold)
     for hold in ("daily growth", "yearly growth")
+    for label, m in models.items()
     for days in (105, 135, 165, 197, 230, 260, 290)
 }
-alive = run_all(winters, forcing="step").alive.unstack(0)
-plots.curves(alive, "Length of winter (days)", "Species alive, of 142")
+alive = run_all(winters, forcing="step").alive.unstack()
+daily = alive.loc["daily growth held"].T
+plots.curves(daily, "Length of winter (days)", "Species alive, of 142")
 
 # %%
-alive.T.rename_axis(columns="winter (days)")
+alive.rename_axis(columns="winter (days)")
 
 # %% [markdown]
-# A winter two months shorter keeps nine more species, and one two months longer loses eight. But that
-# comes from the time to breed. Give the prey the same yearly growth, and the length of winter makes no
-# steady difference.
+# Shorter winters keep more species in three variants, and make no difference under type I with `model`. With daily
+# growth held, a winter two months shorter gains up to nine species, and one two months longer loses up to ten.
+# Holding yearly growth removes the extra time to breed. That removes the trend under type II with `model`, but
+# half or more of it remains in the `data` variants.
 #
 # ## Weaker seasons, or none
 #
@@ -141,45 +168,25 @@ alive.T.rename_axis(columns="winter (days)")
 # strength of 0 the model has no seasons at all.
 
 # %%
-both = {"Type I": linear, "Type II": model}
 weaker = {
     (label, strength): seasonal.scale_seasonality(m, strength)
-    for label, m in both.items()
+    for label, m in models.items()
     for strength in (1, 0.75, 0.5, 0.25, 0)
 }
-run_all(weaker).alive.unstack().rename_axis(columns="strength")
+runs = run_all(weaker)
+living = runs.final_biomass > 0
+changed = (living.xs(0, level=1) != living.xs(1, level=1)).sum(axis="columns")
+table = runs.alive.unstack().add_prefix("alive at ")
+table.assign(**{"fates changed at 0": changed})
 
 # %% [markdown]
-# Very little happens: the number of survivors moves by three at most, and in opposite directions for
-# the two responses. The seasons shape the year, but who persists is settled mostly by the yearly means.
+# Very little happens: with no seasons at all, four species at most change their fate. The seasons shape the year, but
+# who persists is settled mostly by the yearly means.
 #
 # ## Seasonal competition
 #
-# Most prey [rise too little over the summer](09_diagnostics.ipynb), and the paper (§6.2) proposes that they
-# compete less then, when there is more for them to eat. With an amplitude $\epsilon_\beta$, and the yearly mean
-# held constant:
-#
-# $$
-# \beta_k(t) = \bar\beta_k \left( 1 - \epsilon_\beta \sin 2\pi t \right)
-# $$
-
-# %%
-amplitudes = (0, 0.25, 0.5, 0.75, 0.9)
-runs = run_all({a: seasonal.seasonal_competition(model, a) for a in amplitudes})
-prey = model.prey.index[(runs.final_biomass[model.prey.index] > 0).all()]
-spring, summer = (runs.seasonal_biomass[z][prey] for z in ("spring", "summer"))
-start = model.prey["initial_biomass"][prey]
-summary = {
-    "species alive": runs.alive,
-    "summer over spring": (summer / spring).median(axis="columns"),
-    "spring over observed": (spring / start).median(axis="columns"),
-}
-pd.DataFrame(summary).rename_axis("amplitude").round(2)
-
-# %% [markdown]
-# The last two columns are for the median prey. The proposal does what was hoped: the summer rise grows
-# from about twofold to nearly fourfold. It also mends the spring biomass, from 59% too high to 13%, and
-# costs no species.
+# The paper (§6.2) proposes that prey compete less in summer, so that they rise more. Judging that takes the field tables, so
+# it has [a page of its own](13c_competition.ipynb). The rise does grow, but the summer biomasses fit no better.
 #
 # ## What would it take to get multi-year cycles?
 #
@@ -190,30 +197,31 @@ pd.DataFrame(summary).rename_axis("amplitude").round(2)
 
 
 # %%
-def cycling(run):
+def cycles(m):
+    """The species alive after 300 years, and the period of each one that cycles."""
+    run = fwlib.simulate(m, years=300, samples_per_year=4)
     found = seasonal.cycle_periods(run)
     unsettled = found["pattern"].isin(["multi-year", "irregular"])
-    return found["period"][unsettled & (found["yearly_change"] > np.log(1.1))]
+    large = found["yearly_change"] > np.log(1.1)
+    return len(found), found["period"][unsettled & large]
 
 
 # %%
-factors = [1, 0.5, 0.3, 0.2, 0.1, 0.05, 0.03, 0.02, 0.01, 0.005, 0.002, 0.001]
+factors = [1, 0.3, 0.2, 0.1, 0.05, 0.03, 0.02, 0.015, 0.01, 0.005, 0.002, 0.001]
 settings = {
     "no seasons": partial(seasonal.scale_seasonality, strength=0),
     "the paper's seasons": lambda m: m,
-    "with competition 0.5": partial(seasonal.seasonal_competition, amplitude=0.5),
     "with competition 0.9": partial(seasonal.seasonal_competition, amplitude=0.9),
 }
 grid = {
-    (label, setting, factor): seasonal.scale_regulation(change(m), factor)
-    for label, m in both.items()
+    (label, setting, factor): cycles(seasonal.scale_regulation(change(m), factor))
+    for label, m in models.items()
     for setting, change in settings.items()
     for factor in factors
 }
-runs = run_all(grid, years=300, keep=cycling)
 
 
-# %% mystnb={"figure": {"caption": "Where multi-year cycles appear. A cell gives the commonest period in years, or ~ for swings with no whole period up to ten years. Blank cells have none."}, "image": {"alt": "Two grids, for types I and II, of seasonal setting against self-regulation. Most cells are blank. A few, at a tenth of the estimated self-regulation or less, show two-year cycles."}} tags=["hide-input"]
+# %% mystnb={"figure": {"caption": "Where multi-year cycles appear. A cell gives the commonest period in years, or ~ for swings with no whole period up to ten years. Blank cells have none."}, "image": {"alt": "Four grids, one for each variant, of seasonal setting against self-regulation. Most cells are blank. A few, at a tenth of the estimated self-regulation or less, show two-year cycles."}} tags=["hide-input"]
 def period(periods):
     if periods.empty:
         return ""
@@ -221,8 +229,8 @@ def period(periods):
 
 
 def as_grids(describe):
-    cells = pd.Series({key: describe(kept) for key, kept in runs.kept.items()})
-    return {key: cells[key].unstack().loc[list(settings), factors] for key in both}
+    cells = pd.Series({key: describe(found) for key, (_, found) in grid.items()})
+    return {key: cells[key].unstack().loc[list(settings), factors] for key in models}
 
 
 plots.grid_map(
@@ -233,33 +241,56 @@ plots.grid_map(
     notes=as_grids(period),
 )
 
+
 # %% tags=["hide-input"]
-onset = {}
-for label in both:
-    keys = [(label, "the paper's seasons", factor) for factor in factors]
-    first = next(key for key in keys if len(runs.kept[key]))
-    leading = seasonal.annual_cycle(grid[first]).multipliers.iloc[0]
-    onset[label] = {
-        "cycles first appear at": f"{first[2]} × the estimate",
-        "species left": runs.alive[first],
-        "period (years)": period(runs.kept[first]),
-        "leading multiplier": f"{leading['multiplier'].real:.1f}",
-        "its main species": names[leading["species"]],
-    }
-pd.DataFrame(onset)
+def first_cycles(label):
+    """The strongest self-regulation on the grid under which some species cycles."""
+    for factor in factors:
+        alive, periods = grid[label, "the paper's seasons", factor]
+        if len(periods):
+            weak = seasonal.scale_regulation(models[label], factor)
+            leading = seasonal.annual_cycle(weak).multipliers.iloc[0]
+            return {
+                "cycles first at": factor,
+                "period (years)": period(periods),
+                "species left": alive,
+                "leading multiplier": f"{leading['multiplier'].real:.1f}",
+                "its main species": names[leading["species"]],
+            }
+    raise ValueError(f"{label} has no cycle on the grid.")
+
+
+onset = pd.DataFrame({label: first_cycles(label) for label in models})
+cycling = pd.Series({key: len(periods) > 0 for key, (_, periods) in grid.items()})
+for setting, cells in cycling.groupby(level=1, sort=False):
+    print(f"{setting.capitalize()}: cycles in {cells.sum()} of {len(cells)} cells")
+onset
 
 # %% [markdown]
-# The paper's suspicion holds. Cycles do appear, but only when self-regulation is a tenth of the estimate
-# or less, and by then some 40% of the species are gone. They fill a narrow window, and vanish again when
-# self-regulation is weaker still. The map is coarse, so it may miss other narrow windows.
+# Weaker self-regulation does bring cycles, as the paper suspects, but it takes a cut of 10- to 70-fold, and by then some 40% of
+# the species are gone. The cycles fill a narrow window, and vanish again when self-regulation is weaker still. The map is coarse,
+# so it may miss other windows. With no seasons it has no cycles at all, so they need the yearly push.
 #
-# The annual cycle's [multipliers](12_extinctions.ipynb#how-fast-does-the-community-return) show how they
-# begin. One has passed −1, so a good year is followed by a worse one, and the bank vole takes the largest
-# part in that pattern. It is the right animal, but mostly the wrong period: two years, and four only in
-# a corner of type I.
+# The annual cycle's [multipliers](12_extinctions.ipynb#how-fast-does-the-community-return) show how the cycles begin. A multiplier
+# below −1 means that a disturbance comes back a year later reversed and larger, so good and bad years alternate. In every
+# variant it is the bank vole (*Clethrionomys glareolus*) that alternates most. That is the right animal, but at two years, the wrong period.
 #
-# With no seasons there are no cycles anywhere on the map, so they need the yearly push. Seasonal
-# competition brings none of its own.
+# Nor must the whole forest be weakened. Here only the pine marten (*Martes martes*) has its self-regulation cut.
+
+# %% tags=["hide-input"]
+marten = {}
+for label, m in models.items():
+    for factor in (0.05, 0.02, 0.01):
+        alive, periods = cycles(seasonal.scale_regulation(m, factor, "Martes_martes"))
+        found = (
+            f"{period(periods)} years, {alive} alive" if len(periods) else "no cycle"
+        )
+        marten[factor, label] = found
+pd.Series(marten).unstack(sort=False).rename_axis("marten's self-regulation")
+
+# %% [markdown]
+# That gives cycles in three variants, one of them of four years, and keeps 112 species or more. So cycles need not cost 40% of
+# the species. The marten is one example, picked because it works.
 #
 # ## Mast years
 #
@@ -267,33 +298,41 @@ pd.DataFrame(onset)
 # rodents boom. Let all rodents but the beaver grow twice as fast in one year of four, with their
 # long-term mean held constant. The sizes are our own assumption.
 
-# %% mystnb={"figure": {"caption": "A mast year every fourth year, from year 0."}, "image": {"alt": "Twelve years of biomass on a log scale. Yellow-necked mouse and bank vole peak about twice as high every fourth year. The weasel's winter low is higher in those years, and the tawny owl changes little."}}
+# %% mystnb={"figure": {"caption": "A mast year every fourth year, from year 0, under type II with `model` regulation."}, "image": {"alt": "Twelve years of biomass on a log scale. Yellow-necked mouse and bank vole peak about twice as high every fourth year. The weasel's winter low is higher in those years, and the tawny owl changes little."}}
 rodents = model.prey.query("group == 'rodents'").index.drop("Castor_fiber")
 masting = fwlib.simulate(seasonal.mast_years(model, rodents, every=4, boost=2))
-followed = ["Apodemus_flavicollis", "Clethrionomys_glareolus", "Strix_aluco"]
+followed = ["Apodemus_flavicollis", vole, "Strix_aluco"]
 plots.biomass(masting, [*followed, "Mustela_nivalis"], start=87, end=99)
 
 # %% tags=["hide-input"]
-masts = {
-    (every, boost): seasonal.mast_years(model, rodents, every, boost)
-    for every in (3, 4, 6)
-    for boost in (1.5, 4)
-}
-runs = run_all(masts, keep=cycling)
 kind = model.species["level"].mask(names.index.isin(rodents), "rodent")
-table = {
-    key: {
-        "rodents that cycle": (kind[periods.index] == "rodent").sum(),
-        "predators": (kind[periods.index] == "predator").sum(),
-        "other prey": (kind[periods.index] == "prey").sum(),
-        "their periods": ", ".join(f"{p:g}" for p in periods.unique()),
-        "species alive": runs.alive[key],
-    }
-    for key, periods in runs.kept.items()
-}
-pd.DataFrame(table).T.rename_axis(["every", "boost"])
+masts = {}
+for label, m in models.items():
+    for every, boost in (3, 1.5), (4, 2), (6, 4):
+        alive, periods = cycles(seasonal.mast_years(m, rodents, every, boost))
+        in_step = kind[periods.index[periods == every]]
+        masts[label, every, boost] = {
+            "rodents in step": (in_step == "rodent").sum(),
+            "predators": (in_step == "predator").sum(),
+            "other prey": (in_step == "prey").sum(),
+            "another period": (periods.dropna() != every).sum(),
+            "change in survivors": alive - grid[label, "the paper's seasons", 1][0],
+        }
+masts = pd.DataFrame(masts).T.rename_axis([None, "every", "boost"])
+masts
 
 # %% [markdown]
-# Masting gives cycles at the estimated self-regulation, and loses no species. It reaches 10 to 15 of the
-# 21 predators, and through them a few other prey. But the web adds no rhythm of its own: every period is
-# exactly that of the trees. In this model, voles cycle over four years if their food does.
+# The table counts the species that cycle in step with the trees. Masting works in every variant at the estimated self-regulation, and
+# costs one species at most. But it is a cycle that we imposed, and no species settles on any other period. In this model, voles
+# cycle over four years if their food does.
+
+# %% tags=["hide-input", "headline"]
+unchanged = sum(len(grid[k, "the paper's seasons", 1][1]) > 0 for k in models)
+pushed = (masts["rodents in step"] > 0).groupby(level=0).all().sum()
+first = 100 * onset.loc["cycles first at"]
+print(
+    f"As estimated, {unchanged} of the {len(models)} variants have multi-year "
+    f"cycles. They appeared in {pushed} when we imposed mast years, and in "
+    f"{len(first)} when we cut the predators' self-regulation to between "
+    f"{min(first):g}% and {max(first):g}% of its estimate."
+)

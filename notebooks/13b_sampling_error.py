@@ -15,7 +15,7 @@
 # # What if the counts are off
 #
 # [Robustness](10_robustness.ipynb) moved one group's densities at a time. But every density and every
-# diet share is a sample, and all of them are off at once. Which of the model's verdicts would survive
+# diet share is a sample or [an assumption](01_web.ipynb#what-was-counted-and-what-was-assumed), and all of them are off at once. Which of the model's verdicts would survive
 # another survey? This part of [What if](13_what_if.ipynb) estimates the model again, so it needs the field
 # tables.
 
@@ -40,7 +40,7 @@ owl, vole = "Strix_aluco", "Clethrionomys_glareolus"
 # Here is what that does to the bank vole (*Clethrionomys glareolus*) and the tawny owl (*Strix aluco*).
 
 # %%
-surveys = {"observed": web}
+surveys = {"the tables": web}
 surveys |= {f"draw {seed}": seasonal.resample(web, seed) for seed in (1, 2, 3)}
 numbers = {
     label: {
@@ -54,55 +54,62 @@ pd.DataFrame(numbers).round(1)
 # %% [markdown]
 # ## A thousand surveys
 #
-# For each of 1,000 draws we fill the gaps, estimate every parameter and simulate a century. That takes
-# about a minute on two cores.
+# We draw 250 surveys for each of the four variants. For each we fill the gaps, estimate every parameter and simulate a century.
+# `outlook` then gives each species' chance of persisting, and the interval that holds its spring biomass in 90% of the draws.
 
 # %%
-draws = seasonal.draw_models(web, 1000, density_error=0.3, diet_error=0.3, seed=0)
-runs = fwlib.ensemble(draws, years=100, progress=False)
-low, median, high = runs.alive.quantile([0.05, 0.5, 0.95])
-print(runs)
-print(f"Species alive: {median:.0f}, and in 90% of draws {low:.0f} to {high:.0f}")
+outlooks, alive = {}, {}
+for response in ("I", "II"):
+    for rule in ("model", "data"):
+        options = {"response": response, "regulation": rule, "seed": 0}
+        draws = seasonal.draw_models(
+            web, 250, density_error=0.3, diet_error=0.3, **options
+        )
+        runs = fwlib.ensemble(draws, years=100, progress=False)
+        outlooks[response, rule] = seasonal.outlook(runs, level=0.9, season="spring")
+        alive[response, rule] = runs.alive
+
+
+# %% tags=["hide-input"]
+def summarise(variant):
+    outlook, start = outlooks[variant], model.species["initial_biomass"]
+    chance, safe = outlook["persistence"], outlook[outlook["low"] > 0]
+    inside = start.between(outlook["low"], outlook["high"])
+    error, width = outlook["standard_error"].max(), safe["high"] / safe["low"]
+    return {
+        "draws that ran": len(alive[variant]),
+        "species alive, in 90% of draws": "{:.0f} to {:.0f}".format(
+            *alive[variant].quantile([0.05, 0.95])
+        ),
+        "persist in over 95% of draws": (chance > 0.95).sum(),
+        "persist in 5% or fewer": (chance <= 0.05).sum(),
+        "in doubt": chance.between(0.05, 0.95, "right").sum(),
+        "lowest chance of a predator": f"{chance[model.predators.index].min():.0%}",
+        "largest standard error of a chance": f"{error:.0%}",
+        "typical interval, high over low": f"{width.median():.1f}",
+        "spring biomass in the interval": f"{inside.mean():.0%}",
+    }
+
+
+pd.DataFrame({"Type {}, {}".format(*v): summarise(v) for v in outlooks})
 
 # %% [markdown]
-# `outlook` gives each species' chance of persisting, and the interval that holds its spring biomass in
-# 90% of the draws. Set those chances against the verdict of the single run on the observed tables.
+# For most species the verdict is firm, and no predator is lost in any draw. For 15 to 21 prey, a single run says too much. Others are
+# almost always lost, from 1 to 16 of them by variant, so their cause is a larger bias or something that the model lacks.
+#
+# A typical interval spans a factor of nearly three, yet it holds the observed spring biomass for only about half of the 142 species,
+# where we would hope for nine in ten. So errors of this size are not the main reason that the model misses the counts.
 
-# %%
-outlook = seasonal.outlook(runs, level=0.9, season="spring")
+# %% mystnb={"figure": {"caption": "The prey whose fate is in doubt, and the predators (blue), under type II with `model` regulation. Bars hold 90% of the draws; one that reaches the left edge goes on to extinction or near it."}, "image": {"alt": "A row for each species, with its chance of persisting and an interval of spring biomass. The doubtful prey have intervals that run off the left edge. All predators persist, with short intervals."}}
+outlook = outlooks["II", "model"]
 chance = outlook["persistence"]
-labels = ["up to 5%", "between", "over 95%"]
-bands = pd.cut(chance, [-1, 0.05, 0.95, 1], labels=labels)
-lost = chance.index.isin(fwlib.simulate(model, years=100).extinct)
-verdict = pd.Series(lost, chance.index).map({True: "lost", False: "alive"})
-pd.crosstab(verdict.rename("single run"), bands.rename("chance of persisting"))
-
-# %% [markdown]
-# For most species the verdict is firm: 108 almost always persist, and 13 are almost always lost. Errors
-# of this size do not explain those 13, so their cause is a larger bias, or something that the model lacks.
-# For the other 21, a single run says too much.
-
-# %% mystnb={"figure": {"caption": "The prey whose fate is in doubt, and the predators (blue). Bars hold 90% of the draws; one that reaches the left edge goes on to extinction or near it."}, "image": {"alt": "A row for each species, with its chance of persisting and an interval of spring biomass. The doubtful prey have intervals that run off the left edge. All predators persist, with short intervals."}}
-doubtful = chance[bands == "between"].sort_values().index
+doubtful = chance[chance.between(0.05, 0.95, "right")].sort_values().index
 predators = outlook.loc[model.predators.index, "median"].sort_values().index
 plots.intervals(outlook.loc[[*doubtful, *predators]], model)
 
-# %%
-safe = outlook[outlook["low"] > 0]
-start = model.species["initial_biomass"][safe.index]
-inside = start.between(safe["low"], safe["high"])
-print(f"Lowest chance of a predator: {chance[model.predators.index].min():.0%}")
-print(f"Largest standard error of a chance: {outlook['standard_error'].max():.1%}")
-print(f"Typical interval, high over low: {(safe['high'] / safe['low']).median():.1f}")
-print(f"Observed spring biomass in the interval: {inside.sum()} of {len(safe)}")
-
 # %% [markdown]
-# No predator is lost in any draw. A typical interval spans a factor of 2.7, yet it holds the observed
-# spring biomass for only 61 of the 108 safe species, where we would hope for nine in ten. So sampling error
-# is not the main reason that the model misses the counts.
-#
-# The intervals are only as good as the assumed 30%, and they take the errors to be independent. A method
-# that undercounts all birds alike is another matter.
+# The intervals are only as good as the assumed 30%, and they take the errors to be independent. They miss an error
+# that many species share, such as [the one winter ratio given to all birds](12_extinctions.ipynb#what-causes-the-losses).
 
 # %% mystnb={"code_prompt_hide": "Hide the table", "code_prompt_show": "Show every species"} tags=["hide-cell"]
 whole = outlook[["persistence", "low", "median", "high"]].rename(names).sort_index()

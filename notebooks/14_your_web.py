@@ -163,17 +163,20 @@ run = fwlib.simulate(model, years=100, forcing="step")
 plots.biomass(run, ["grass rat", "finch", "kite"], end=8)
 
 # %% [markdown]
-# All three persist, in a yearly cycle. Does it resemble the counts that we started from?
+# All three persist, in a yearly cycle. Does it resemble the counts that we started from, and does it come
+# closer than a savanna with no kite? For the finch, the one mean density stands in for both counts.
 
 # %%
-fit = seasonal.compare_biomass(run, web)[["observed", "simulated"]]
-fit.add_suffix(" (g/ha)").assign(ratio=fit["simulated"] / fit["observed"]).round(1)
+no_kite = fwlib.simulate(seasonal.remove(model, "kite"), years=100, forcing="step")
+fit, rival = (seasonal.compare_biomass(each, web) for each in (run, no_kite))
+table = fit[["observed", "simulated"]].assign(**{"with no kite": rival["simulated"]})
+table.add_suffix(" (g/ha)").round(1)
 
 # %% [markdown]
-# Every biomass is within a factor of two. The rats are the furthest off, and too common: the model takes
-# their highest count as their carrying capacity, and one kite per square kilometre does little to hold
-# them below it. Expect that of any prey that is lightly hunted. Nor is the match an independent test,
-# since the same counts went into the estimates.
+# Every biomass is within a factor of two. But so, very nearly, are the prey with no kite at all: the model takes each
+# one's highest count as its carrying capacity, and a prey that is lightly hunted stays close to that. The match shows that
+# the model is consistent with the counts that went into it, and not that the links are right. The report sets this rival
+# beside the fit for any web. [Diagnostics](09_diagnostics.ipynb) has a harder test, of the diets.
 #
 # ## Try your doubts
 #

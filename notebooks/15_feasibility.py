@@ -25,6 +25,7 @@
 # %%
 from dataclasses import replace
 from functools import partial
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -36,7 +37,6 @@ from fwlib.scorecard import Scorecard
 
 summer, winter = fwlib.datasets.bialowieza_networks()
 webs = {"summer": summer, "winter": winter}
-model = fwlib.datasets.bialowieza_model(response="I", regulation="model")
 pd.DataFrame({z: web.shape for z, web in webs.items()}, index=["prey", "predators"])
 
 # %% [markdown]
@@ -49,9 +49,27 @@ pd.DataFrame({z: web.shape for z, web in webs.items()}, index=["prey", "predator
 # %% mystnb={"figure": {"caption": "**The whole of the two webs, of which the paper's Fig. 1 draws a sample.** Permanent species are above and left of the grey lines."}, "image": {"alt": "A matrix of 21 predators by 141 prey. Most links among permanent species are in both seasons, with orange summer-only and blue winter-only links scattered among them."}}
 plots.turnover(summer, winter, fwlib.datasets.common_names().to_dict())
 
+# %% tags=["hide-input"]
+forest = fwlib.datasets.bialowieza()
+meta = feasibility.permanent_links(summer, winter)
+both = meta.all(axis="columns")
+print(
+    "Links among permanent species: {} in summer, {} in winter,".format(*meta.sum())
+)
+print(f"{len(meta)} in either and {both.sum()} in both.")
+# A winter diet that is in exact proportion to the summer one is a copy of it.
+ratios = (forest.diets["winter"] / forest.diets["summer"]).loc[lambda x: x > 0]
+copied = ratios.groupby("predator").agg(lambda x: x.max() / x.min() < 1.001)
+one_diet = winter.columns.intersection(copied.index[copied])
+theirs = both.groupby("predator").sum()[one_diet].sum()
+print(f"Of those, {theirs} are of the {len(one_diet)} predators with a copied diet.")
+
 # %% [markdown]
-# The tables have 70 links in summer only and 62 in winter only. The paper's text gives the two numbers
-# the other way round.
+# So 70 links are in summer only and 62 in winter only. The paper's text gives the two numbers the other way round.
+#
+# A link in both webs was not always observed in both seasons. In our field tables, 7 of the 17 permanent predators
+# have a winter diet that is **assumed**: it is their summer diet, less the migrants. Those predators have half of
+# the 303 links that are in both webs.
 #
 # ## The model
 #
@@ -127,8 +145,9 @@ pd.DataFrame(check).rename_axis(columns="γ₀").round(3)
 # %% [markdown]
 # ## The forest's two seasons
 #
-# Nobody has measured $\gamma_0$, so the paper gives each web the strength that is best for it. For a large
-# web $\Omega$ is minute, and only comparisons mean anything, so we work with its natural logarithm.
+# The links do not tell us $\gamma_0$, so the paper **assumes** that each web has the strength that is best for it.
+# It reports that other strengths lead to the same conclusions, which we have not tested. For a large web $\Omega$
+# is minute, and only comparisons mean anything, so we work with its natural logarithm.
 
 # %%
 deltas = (0, 0.5, 1)
@@ -140,12 +159,22 @@ observed = pd.DataFrame(columns, index=deltas)
 observed.rename_axis("δ").round(4)
 
 # %% [markdown]
-# Summer is the harder season, as it must fit in four more predators. Could other diets close the gap? The
-# paper's null model keeps each season's species and its number of links, and draws the links among
-# permanent species from the *meta-network*: the 435 that are seen in either season.
+# Summer is the harder season. It also has four more predators, so take those four out of it:
+
+# %%
+fewer = [feasibility.log_omega(summer[winter.columns], d) for d in deltas]
+logs = observed.xs("ln Ω", axis="columns", level=1)
+logs.assign(**{"summer without the four": fewer}).rename_axis("δ").round(1)
+
+# %% [markdown]
+# Without them summer would be the easier season, at every δ, so those predators account for the whole gap. Could
+# other diets close it too? The paper's null model keeps each season's species and its number of links, and draws
+# the links among permanent species from the *meta-network*: the 435 that are seen in either season. We draw as many
+# webs as the paper does at δ = 1, and 20,000 at the other values.
 
 # %% mystnb={"figure": {"caption": "**The paper's Fig. 2, recomputed.** The observed ln \u03a9 of each season, among 50,000 randomised webs of each (\u03b4 = 1)."}, "image": {"alt": "Two separate histograms, summer far to the left of winter. The observed summer value lies on the right side of its histogram, and the observed winter value on the far left of its own."}}
-apart = {d: feasibility.random_pairs(summer, winter, 50_000, delta=d) for d in deltas}
+draw = partial(feasibility.random_pairs, summer, winter)
+apart = {d: draw(50_000 if d == 1 else 20_000, delta=d) for d in deltas}
 plots.nulls(
     {f"{z}, randomised": apart[1][z] for z in webs},
     {f"{z}, observed": observed[z, "ln Ω"][1] for z in webs},
@@ -153,9 +182,12 @@ plots.nulls(
 )
 
 # %% [markdown]
-# No diet closes the gap: the two distributions do not overlap. But each observed web leans towards the
-# other. Summer's is high for a summer, and winter's very low for a winter. The first of these depends on δ:
+# None of the random diets closes the gap: the two distributions do not overlap. But each observed web leans towards
+# the other. Summer's is high for a summer, and winter's very low for a winter. The first of these depends on δ:
 # at 0, the observed summer is unremarkable.
+#
+# The figure leaves out the rare *singular* webs, in which some predator has no food, or has a diet that is a
+# combination of the others'. Their $\Omega$ is 0 in either season, so `log_omega` gives $-\infty$.
 #
 # ## Do the changes of diet even out the year?
 #
@@ -175,8 +207,7 @@ def variations(delta):
     return (logs[0] - logs[1]).abs().to_dict()
 
 
-draw = partial(feasibility.random_pairs, summer, winter)
-paired = {d: draw(100_000, 303, exact=True, delta=d) for d in deltas}
+paired = {d: draw(100_000 if d == 1 else 20_000, 303, True, delta=d) for d in deltas}
 expected = {"random pairs": paired[1]["variation"]}
 plots.nulls(expected, variations(1), "Variation in ln Ω")
 
@@ -194,6 +225,8 @@ def summary(delta):
 
 
 results = pd.DataFrame({d: summary(d) for d in deltas}).rename_axis(columns="δ")
+ratio = np.exp(results.loc["observed", 1])
+print(f"At δ = 1, winter's Ω is {round(ratio, -5):,.0f} times summer's.")
 results.round(2)
 
 # %% [markdown]
@@ -201,25 +234,30 @@ results.round(2)
 # lower than with no change of diet, at every δ. The effect is a modest one: it takes 12.7 where 15.5 is
 # expected, so winter's $\Omega$ is still some 300,000 times summer's.
 #
-# About one pair in a thousand has a *singular* web, in which some predator has no food, or has a diet that
-# is a combination of the others'. Its $\Omega$ is 0, so `log_omega` gives $-\infty$. We leave those pairs
-# out; counting their infinite variation would only add to the share above the observed.
+# About one pair in a thousand has a singular web. We leave those pairs out; counting their infinite variation
+# would only add to the share above the observed.
 #
 # ## How many links need to change?
 #
-# The more links two webs share, the less their variation can stray from its mean, and so the less it can
-# be lowered. The paper plots the variance from 70 shared links to 365. But webs of 373 and 365 links,
-# drawn from 435, must share at least 303. The appendix that would explain this was not available to us.
+# If the two seasons share nearly all their links, little is left to rearrange, and every random pair has much the
+# same variation. If they share fewer, some pairs have a far lower variation than the rest, and some a far higher
+# one. The paper measures that freedom as the variance among random pairs, for 70 to 365 shared links.
+#
+# It explains the 70 as the least that the seasons can share: the 435 links of the meta-network, less the 365 of
+# the smaller web. But that difference counts the links that the smaller web lacks. Webs of 373 and 365 links, drawn
+# from 435, must share at least 373 + 365 − 435 = 303. We did not have the appendix that illustrates the paper's
+# draws, so we cannot tell how it went below that.
 #
 # So we draw two curves. One shares *exactly* that many links. The other is our **assumption** for the lower
 # range: that many links are held in common, and each season draws its others freely, so that they may
 # coincide.
 
 
-# %% mystnb={"figure": {"caption": "**The paper's Fig. 4, under two readings.** The variance of the variation, from 20,000 pairs at each point (\u03b4 = 1)."}, "image": {"alt": "Two falling curves. With links held in common, the variance falls slowly from 70 links and steeply after 300. With exactly so many shared, it falls almost in a straight line from 303 to 365."}} tags=["hide-input"]
-def moments(shared, exact):
-    draws = draw(20_000, shared, exact)["variation"]
-    return draws[np.isfinite(draws)].agg(["mean", "var", "skew"])
+# %% mystnb={"figure": {"caption": "**Our two readings of the paper's Fig. 4.** The variance of the variation, from 20,000 pairs at each point (\u03b4 = 1)."}, "image": {"alt": "Two falling curves. With links held in common, the variance falls slowly from 70 links and steeply after 300. With exactly so many shared, it falls almost in a straight line from 303 to 365."}} tags=["hide-input"]
+def moments(shared, exact, delta=1):
+    pairs = draw(20_000, shared, exact, delta=delta)
+    variation = pairs["variation"][np.isfinite(pairs["variation"])]
+    return dict(variation.agg(["mean", "var", "skew"]), shared=pairs["shared"].mean())
 
 
 counts = (70, 150, 220, 270, 303, 335, 365)
@@ -232,11 +270,18 @@ curves = {
 real = {"the observed number": (303, exact[303]["var"])}
 plots.curves(pd.DataFrame(curves), "Links in both seasons", "Variance", points=real)
 
+# %% tags=["hide-input"]
+in_fact = held.loc[["shared"]].set_axis(["shared in all, on average"])
+in_fact.rename_axis(columns="held in common").round().astype(int)
+
 # %% [markdown]
-# The assumed curve has the shape that the paper describes: nearly flat on the left, and steep on the
-# right. The paper reads the bend as a balance that the forest has struck. We would be more cautious. The
-# observed 303 is the least that two such webs can share, by construction, since the meta-network is made
-# of the two observed webs. It could not have been lower.
+# The assumed curve has the shape that the paper describes: nearly flat on the left, and steep on the right. The
+# paper reads the bend as a balance that the forest has struck. But our bend is made by the way of drawing. Pairs that
+# hold 70 links in common share 315 in all, and pairs that hold 220 share only 323. When the number shared is exact,
+# the curve is nearly straight.
+#
+# Nor is the observed 303 a choice that the forest made among lower numbers. The meta-network is made of the two
+# observed webs, so whatever they share is, by construction, the least that two webs drawn from it can share.
 #
 # ## Beside the dynamic model
 #
@@ -250,116 +295,122 @@ plots.curves(pd.DataFrame(curves), "Links in both seasons", "Variance", points=r
 # | Predators limited by | Food alone | Food and their own numbers |
 # | Answers | How much room there is for all to coexist | Which species persist, and how abundant they are |
 #
-# Do they agree about which season is the harder? Give the type I model one season's diets all year, with the
-# prey's yearly mean growth, and find who is left at equilibrium. Beside that, put the ln Ω of the same links.
+# Do they agree about which season is the harder? Give the dynamic model one season's predation rates all year, with
+# the prey's yearly mean growth, and count the prey that are missing at equilibrium. We do so for all four variants:
+# a type I or a type II response, with the predators' self-regulation estimated by the `model` or the `data` method.
+#
+# The winter rates rest on an **assumption** in the field tables, which put every bird's winter density at 0.32 of
+# its spring density. The fewer the birds, the harder a predator must hunt to eat what it does. So as a control, we
+# estimate the model again with as many birds in winter as in spring, which is an assumption too.
+
 
 # %%
-still = seasonal.scale_seasonality(model, 0)
-dynamic = model.links.query("prey in @model.prey.index")
-views = {}
+def excluded(model, season):
+    still, rates = seasonal.scale_seasonality(model, 0), model.links[season]
+    links = model.links.assign(summer=rates, winter=rates)
+    absent = seasonal.annual_cycle(replace(still, links=links)).absent
+    return len(absent.intersection(model.prey.index))
+
+
+prey, birds = forest.prey.copy(), forest.prey.query("group == 'birds'")
+assumed = (birds["density_winter"] / birds["density_spring"]).round(2).unique()
+print("The birds' winter density over their spring density:", *assumed)
+prey.loc[birds.index, "density_winter"] = birds["density_spring"]
+lost = {}
+for variant in product(["I", "II"], ["model", "data"]):
+    model = fwlib.datasets.bialowieza_model(*variant)
+    control = fwlib.parameterise(replace(forest, prey=prey), *variant)
+    lost[variant] = {z: excluded(model, z) for z in webs}
+    lost[variant]["winter, more birds"] = excluded(control, "winter")
+
+dynamic = model.links.query("prey in @model.prey.index")  # Alike in every variant.
 for season in webs:
-    links = model.links.assign(summer=model.links[season], winter=model.links[season])
-    present = seasonal.annual_cycle(replace(still, links=links)).present
     eaten = dynamic[season][dynamic[season] > 0].unstack("predator").notna()
-    views[f"{season} diets"] = {
-        "prey that are eaten": len(eaten),
-        "of those, excluded": (~eaten.index.isin(present)).sum(),
-        "ln Ω": round(feasibility.log_omega(eaten)),
-    }
-pd.DataFrame(views)
+    room = feasibility.log_omega(eaten)
+    print(f"The model's {season} links: {len(eaten)} prey eaten, ln Ω = {room:.0f}")
+pd.DataFrame(lost).T.rename_axis(index=["type", "method"], columns="prey lost in")
 
 # %% [markdown]
-# They disagree. By $\Omega$, winter leaves far more room, mainly because it has fewer predators to fit in. Yet
-# with the estimated rates, winter's diets exclude twice as many prey, out of fewer. Real rates are not drawn
-# evenly from all that are possible, and it is the prey, not the predators, that this model loses.
+# They disagree. By $\Omega$, the model's winter links leave far more room than its summer links. Yet in every
+# variant the winter rates exclude more prey, though fewer are eaten. Much of that excess rests on the birds' assumed
+# winter densities. With more birds it shrinks in the type I variants, and all but vanishes in the type II variants.
 #
-# So $\Omega$ compares patterns of links, and does not forecast who will persist. In both views, though, neither
-# season's web is enough to judge the community by.
+# In no case does winter lose fewer prey than summer. So $\Omega$ compares patterns of links over all possible rates,
+# and does not tell us who will persist at the estimated ones.
 #
 # ## The scorecard
 #
 # The [rules](11_reproduces.ipynb#the-scorecard) are those for the main paper. Three values in a row are
-# for δ = 0, 0.5 and 1.
+# for δ = 0, 0.5 and 1, and a single result is for δ = 1. Singular webs are left out. The mean variation is only a
+# check, since sharing links does not alter how either season's web is drawn.
 
 # %% tags=["hide-input"]
-card, meta = Scorecard(), feasibility.permanent_links(summer, winter)
+card = Scorecard()
+result = partial(card.statement, kind="Results")
 for claim, paper, ours in [
     ("Prey in either season", 141, len(summer.index.union(winter.index))),
     ("Permanent prey", 114, len(summer.index.intersection(winter.index))),
     ("Links among permanent species", 435, len(meta)),
-    ("Of those, in both seasons", 303, meta.all(axis="columns").sum()),
+    ("Of those, in both seasons", 303, both.sum()),
     ("In summer only", 62, (~meta["winter"]).sum()),
     ("In winter only", 70, (~meta["summer"]).sum()),
 ]:
-    card.number(claim, paper, ours)
+    card.number(claim, paper, ours, kind="Inputs")
+
+fewest = meta.sum().sum() - len(meta)
+card.number("Fewest links that the seasons can share", 70, fewest, kind="Checks")
+means = pd.concat([held.loc["mean"], exact.loc["mean"]])
+card.statement(
+    "Mean variation moves with shared links by",
+    "0.1%",
+    [(means / means.mean() - 1).abs().max()],
+    lambda x: round(x, 3) <= 0.001,
+    "{:.1%}",
+    kind="Checks",
+)
+
 finite = {d: apart[d].replace(-np.inf, np.nan) for d in deltas}
 gaps = [finite[d]["winter"].min() - finite[d]["summer"].max() for d in deltas]
-card.statement(
+result(
     "Lowest random winter less highest summer",
     "above 0",
     gaps,
     lambda x: x > 0,
     "{:.1f}",
 )
-below = {
-    z: [(finite[d][z].dropna() < observed[z, "ln Ω"][d]).mean() for d in deltas]
-    for z in webs
-}
-card.statement(
-    "Random summers below the observed",
-    "most",
-    below["summer"],
-    lambda x: x > 0.5,
-    "{:.0%}",
-)
-card.statement(
-    "Random winters below the observed",
-    "few",
-    below["winter"],
-    lambda x: x < 0.5,
-    "{:.0%}",
-)
+for season, word, test in [
+    ("summer", "most", lambda x: x > 0.5),
+    ("winter", "few", lambda x: x < 0.5),
+]:
+    below = [(finite[d][season].dropna() < logs[season][d]).mean() for d in deltas]
+    result(f"Random {season}s below the observed", word, below, test, "{:.0%}")
 above = results.loc["above the observed (%)"]
-card.statement(
+result(
     "Random variations above the observed", "99%", above, lambda x: x >= 99, "{:.1f}%"
 )
 margin = results.iloc[1:3].min() - results.loc["observed"]
-card.statement(
+result(
     "No change of diet adds to the variation",
     "yes",
     margin,
     lambda x: x > 0,
     "{:+.1f}",
 )
-means = pd.concat([held.loc["mean"], exact.loc["mean"]])
-spread = (means / means.mean() - 1).abs().max()
-card.statement(
-    "Mean variation moves with shared links by",
-    "0.1%",
-    [spread],
-    lambda x: round(x, 3) <= 0.001,
-    "{:.1%}",
-)
 skew = pd.concat([held.loc["skew"], exact.loc["skew"]]).abs().max()
-card.statement(
+result(
     "Variations are Gaussian (largest skew)",
     "nearly",
     [skew],
     lambda x: x < 0.5,
     "{:.1f}",
 )
-fall = exact[365]["var"] / exact[303]["var"]
-card.statement(
-    "Variance at 365 shared links over that at 303",
-    "far lower",
-    [fall],
-    lambda x: x < 0.5,
-    "{:.2f}",
-)
-card.unchecked(
-    "Variance from 70 to 303 shared links", "nearly flat", "scheme unknown"
-)
-card.unchecked(
-    "Unequal sharing of prey changes nothing", "yes", "appendix unavailable"
-)
+at_303 = results.loc["random pairs, s.d."] ** 2
+fall = [moments(365, True, d)["var"] / at_303[d] for d in deltas]
+claim = "Variance at 365 shared links over that at 303"
+result(claim, "far lower", fall, lambda x: x < 0.5, "{:.2f}")
+for row in [
+    ("Variance from 70 to 303 shared links", "nearly flat", "scheme unknown"),
+    ("Unequal sharing of prey changes nothing", "yes", "appendix unavailable"),
+]:
+    card.unchecked(*row, kind="Results")
 display(card, metadata={"scrapbook": {"name": "card", "mime_prefix": ""}})

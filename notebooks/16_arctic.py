@@ -19,7 +19,8 @@
 # On Bylot Island, in the Canadian Arctic, the seasons change who is there at all. Arctic foxes
 # (*Vulpes lagopus*) stay through the winter, with brown and collared lemmings (*Lemmus trimucronatus* and
 # *Dicrostonyx groenlandicus*). Snow geese (*Anser caerulescens*) come every summer. Snowy owls
-# (*Bubo scandiacus*) come only when lemmings are plentiful. So the kind of summer depends on the state of the web, and no sine wave can describe that.
+# (*Bubo scandiacus*) breed only when lemmings are plentiful. So the kind of summer depends on the state of the
+# web, and no sine wave can describe that.
 #
 # We had the paper's supplement, but not its main text or code. The supplement gives the equations and
 # parameters. It leaves out several things that a simulation needs, and we mark each as **assumed**.
@@ -59,8 +60,8 @@ winter.assign(b=model.growth.loc["winter"])
 
 # %% [markdown]
 # We read the printed numbers as signed, and mend two misprints: `9.9698.2.1270` is two numbers, and the
-# goose's $b_3 B_2$ is $b_3 B_3$. The authors required each season to have a positive equilibrium, which
-# gives a check on that reading.
+# goose's $b_3 B_2$ is $b_3 B_3$. The authors required each season to have a positive equilibrium, and we
+# chose our reading of the signs because it meets that requirement.
 
 # %%
 arctic.equilibria(model).round(3)
@@ -71,13 +72,13 @@ arctic.equilibria(model).round(3)
 # | | Our assumption | Why |
 # |---|---|---|
 # | Time | In years, with a summer of two months | The supplement samples two months of summer |
-# | Peak summer | If lemmings end the winter above 5, then with a chance of 0.8 | It says only that owls come at random |
+# | Peak summer | If lemmings end the winter above 5, then with a chance of 0.8 | It says that the owls' coming is random, but gives no rule |
 # | A switch | Leaves every biomass as it is | Migrants have equations all year |
-# | Biomass | In kg/km² of dry mass, at 30% of fresh mass | It gives no unit; this one suits the lemmings |
+# | Biomass | In kg/km² of dry mass, at 30% of fresh mass | It gives no unit, so we chose one that matches the brown lemming counts |
 #
 # `simulate` integrates to the exact end of each season, and then tries the model's switches in order.
 
-# %% mystnb={"figure": {"caption": "Twelve years of the multi-season model, and of its two counterparts."}, "image": {"alt": "Three panels on a log scale. In the first, lemmings and fox swing over three or more orders of magnitude about every three years. The second joins the summers alone into a jagged version of this. In the third, all five species are flat."}}
+# %% mystnb={"figure": {"caption": "Twelve simulated years of the multi-season model, and of its two counterparts."}, "image": {"alt": "Three panels on a log scale. In the first, lemmings and fox swing over three or more orders of magnitude about every three years. The second joins the summers alone into a jagged version of this. In the third, all five species are flat."}}
 run = arctic.simulate(model, years=300, seed=0)
 summers = run.biomass[run.season != "winter"]
 steady = arctic.simulate(arctic.static(model, run.shares), years=300)
@@ -87,110 +88,199 @@ views = {
     "Static": steady.biomass,
 }
 shown = {title: table.loc[100:112] for title, table in views.items()}
-print(run)
 plots.series(shown, "Time (years)", "Biomass (kg/km²)", log=True, latin=latin)
 
 # %% [markdown]
-# Lemmings build up under the snow for two or three winters. Foxes then boom, and the lemmings crash.
+# In the model, lemmings build up under the snow for two or three winters. Foxes then boom, and the lemmings crash.
 #
-# *Summers only* is what a field crew would see: the same run with its winters cut out. It misses the foxes'
+# *Summers only* is the same run with its winters cut out, as a field crew would see it. It misses the foxes'
 # boom, which falls in winter. The *static* model has no seasons: we **assume** that each coefficient is its
-# mean over time. It settles at once, so the cycle needs the seasons.
+# mean over time. It comes to rest, so with these coefficients the cycle needs the seasons.
 #
-# ## Beside the field counts
-#
-# Lemmings have been trapped on Bylot each summer since the early 1990s. These are public counts, and not
-# the very series that the authors fitted.
-
-# %% mystnb={"figure": {"caption": "Summer lemming biomass in the field, and in 29 years of the model. The model is not fitted to these years, so compare the rhythm and not the dates."}, "image": {"alt": "Two panels of yearly values. In both, brown lemmings peak every three or four years and fall to nearly nothing between. Collared lemmings are scarce in the field, and often as common as brown ones in the model."}}
-counts = 0.3 * field.biomass
-yearly = arctic.simulate(model, years=300, samples_per_year=1).biomass.loc[100:]
-both = {"Counted on Bylot": counts, "Simulated": yearly.iloc[: len(counts)]}
-lemmings = {title: table[[brown, collared]] for title, table in both.items()}
-plots.series(lemmings, "Year", "Biomass (kg/km²)", latin=latin)
-
+# The cycle is irregular, and the smallest difference between two runs grows until they are out of step. Rounding
+# errors do the same, so the last digits of the simulated figures below can differ between computers.
 
 # %%
-def rhythm(series):
-    """The mean years between peaks, which are highs above the series' mean."""
-    above = (series > series.shift(1)) & (series > series.shift(-1))
-    return np.diff(series.index[above & (series > series.mean())]).mean()
-
-
-trapped = field.lemmings[brown, "wet"]
-print(f"Years between peaks, trapped in wet habitat: {rhythm(trapped):.1f}")
-print(f"Years between peaks, simulated: {rhythm(yearly[brown]):.1f}")
+nudged = replace(model, initial_biomass=model.initial_biomass * (1 + 1e-9))
+ratio = arctic.simulate(nudged, years=300, seed=0).biomass[brown] / run.biomass[brown]
+print(f"Does one part in a billion grow to a tenfold difference? {ratio.max() > 10}")
 
 # %% [markdown]
-# The model has the boom and bust, at about the right height and a slightly faster pace. Its collared lemmings
-# are too common, and it has nothing like the outbreak of 2021.
+# ## Beside the field counts
+#
+# These are public summer counts, and not the very series that the authors fitted. Lemmings were trapped on small
+# plots and scaled up to the study area, and geese and owls were counted at their nests. The fox has no yearly
+# count at all: one long-term mean, worked out from the size of its home range, stands in for every year.
+
+# %% mystnb={"figure": {"caption": "All five species on Bylot, and at the end of 29 simulated summers. The dates do not correspond. A gap in the upper panel is a year with no count, or with a count of zero, and the fox's line there is one mean repeated."}, "image": {"alt": "Two panels of yearly biomass on a log scale. In both, geese are the most abundant and lemmings rise and crash every few years. The field's fox is a flat line, far above the simulated fox. Owls appear in only eight field years, but in every simulated one."}}
+counts = 0.3 * field.biomass
+ends = arctic.simulate(model, years=2000, samples_per_year=1)
+yearly = ends.biomass.loc[100:]
+both = {"Bylot Island": counts, "Simulated": yearly.iloc[: len(counts)]}
+plots.series(both, "Year", "Biomass (kg/km²)", log=True, latin=latin)
+
+# %% [markdown]
+# The model's owls exist all year, on the island or off it, so we compare its peak summers with the years in which
+# owls bred. Here are the mean biomasses, in kg/km².
+
+# %% tags=["hide-input", "nbval-ignore-output"]
+seen = counts.assign(**{owl: counts[owl].where(counts[owl] > 0)})
+modelled = yearly.assign(**{owl: yearly[owl].where(ends.season == "peak summer")})
+means = pd.DataFrame({"field": seen.mean(), "model": modelled.mean()})
+means["model ÷ field"] = means["model"] / means["field"]
+print(f"The fox's one mean is repeated in {seen[fox].count()} years.")
+all_year = run.biomass.loc[100:, fox].mean()
+print(f"Model foxes average {all_year:.1f} over the whole year.")
+shown = means.map(lambda value: f"{value:.2g}")
+shown.assign(**{"years counted": seen.count().mask(seen.nunique() == 1, 0)})
+
+# %% [markdown]
+# The brown lemming's match is built in, because we chose the unit to give it. Another unit would multiply every
+# ratio by the same factor, so none can suit all five species. In this one, the model has three times too many
+# collared lemmings, about half of the geese and owls, and a twentieth of the foxes. Its foxes reach the field's
+# level only through their winter boom. We therefore claim nothing for the height of the cycle.
+#
+# The period does not depend on the unit. But even a random series has a peak every few years, so we set each
+# series of brown lemmings beside the same values in a shuffled order.
+
+
+# %% tags=["hide-input", "nbval-ignore-output"]
+def gaps(series):
+    """The years between peaks, which are highs above the series' mean."""
+    above = (series > series.shift(1)) & (series > series.shift(-1))
+    return np.diff(series.index[above & (series > series.mean())])
+
+
+def rhythm(between):
+    usual = 100 * np.isin(between, (3, 4)).mean()
+    return {"mean gap": round(between.mean(), 1), "3 or 4 years (%)": round(usual)}
+
+
+lemmings = {
+    "wet plots": field.lemmings[brown, "wet"],
+    "drier plots": field.lemmings[brown, "mesic"].dropna(),
+    "model": yearly[brown],
+}
+random, rows = np.random.default_rng(0), {}
+for label, series in lemmings.items():
+    orders = (pd.Series(random.permutation(series), series.index) for _ in range(100))
+    rows[label, "in order"] = rhythm(gaps(series))
+    rows[label, "shuffled"] = rhythm(np.concatenate([gaps(each) for each in orders]))
+    if label != "model":
+        print(f"Years between peaks on the {label}:", *gaps(series))
+pd.DataFrame(rows).T.convert_dtypes()
+
+# %% [markdown]
+# The mean gap in the field is much what shuffling gives. What marks a cycle is its regularity: most gaps are of three
+# or four years, in the field and in the model, against fewer than half after shuffling. So the model has about the
+# right period, though on the short side. That is no prediction, since the authors fitted it to Bylot's lemmings of
+# 1993–2002, and chose those years partly for their cycles.
+#
+# ## What makes the cycle?
+#
+# We remove species, and follow the brown lemming's summer biomass in five runs of 200 years, after a century to
+# settle. The table has the means of those runs.
+
+
+# %% tags=["hide-input", "nbval-ignore-output"]
+def outcome(variant):
+    trials = []
+    for seed in range(5):
+        trial = arctic.simulate(variant, 300, seed, samples_per_year=1)
+        series, kinds = trial.biomass[brown].loc[101:], trial.season.loc[101:]
+        cycles = series.max() > 2 * series.min()
+        trials.append(
+            {
+                "peak summers (%)": 100 * (kinds == "peak summer").mean(),
+                "mean gap": gaps(series).mean() if cycles else np.nan,
+                "lowest": series.min(),
+                "highest": series.max(),
+            }
+        )
+    return pd.DataFrame(trials).mean()
+
+
+def without(*names):
+    start = model.initial_biomass
+    return replace(model, initial_biomass=start.mask(start.index.isin(names), 0))
+
+
+removed = {"all five species": (), "no owl": (owl,), "no fox": (fox,)}
+removed["brown lemming and fox alone"] = (collared, goose, owl)
+removals = pd.DataFrame(
+    {label: outcome(without(*s)) for label, s in removed.items()}
+).T
+digits = {"peak summers (%)": -1, "mean gap": 1, "lowest": 2, "highest": 1}
+removals.round(digits).iloc[:, 1:].astype(object).fillna("no cycle")
+
+# %% [markdown]
+# Without the fox there is no cycle, and with the fox as their only neighbour the brown lemmings still cycle. So in
+# this model the cycle belongs to those two.
 #
 # ## How much rests on our assumptions?
 #
-# Change each in turn, and take the means of five runs of 200 years, after a century to settle.
+# We change each assumption about the summers in turn, and measure the brown lemming in the same way.
 
-
-# %% tags=["hide-input"]
-def outcome(seed, **assumed):
-    trial = arctic.simulate(fwlib.datasets.bylot_model(**assumed), 300, seed, 1)
-    series = trial.biomass[brown].loc[101:]
-    return {
-        "peak summers (%)": 100 * (trial.season.loc[101:] == "peak summer").mean(),
-        "years between peaks": rhythm(series),
-        "highest brown lemming": series.max(),
-    }
-
-
-trials = {"threshold": (0, 2, 5, 10), "probability": (0.2, 0.5, 1)}
-trials["summer_months"] = (1, 1.5, 3, 4)
-table = {
-    (name, value): pd.DataFrame(outcome(s, **{name: value}) for s in range(5)).mean()
-    for name, values in trials.items()
+# %% tags=["hide-input", "nbval-ignore-output"]
+choices = {"threshold": (0, 2, 5, 10), "probability": (0.2, 0.5, 1)}
+choices["summer_months"] = (1, 1.5, 3, 4)
+variants = {
+    (name, value): fwlib.datasets.bylot_model(**{name: value})
+    for name, values in choices.items()
     for value in values
 }
-table = pd.DataFrame(table).T.rename_axis(["assumption", "value"])
-table.round({"peak summers (%)": -1}).round(1).convert_dtypes()
+table = pd.DataFrame({key: outcome(each) for key, each in variants.items()}).T
+resting = 0
+for each in variants.values():
+    averaged = arctic.static(each, arctic.simulate(each, 100, 0, 1).shares)
+    late = arctic.simulate(averaged, 60, 0, 1).biomass.loc[50:, brown]
+    resting += late.max() < 1.01 * late.min()
+print(f"The static model comes to rest in {resting} of these {len(variants)} cases.")
+table.round(digits).convert_dtypes().rename_axis(["assumption", "value"])
 
 # %% [markdown]
-# The rule for peak summers hardly matters to the lemmings. With a threshold of 10 no owl ever comes, and with 0
-# they come in most years, yet the peaks stay three years apart. So the cycle belongs to the lemmings and the
-# fox. The length of summer does matter: at one month, the peaks come every other year and are under half as
-# high.
+# The rule for peak summers hardly matters to the period. With a threshold of 10 no owl ever comes, and with 0
+# they come in most years, yet the peaks stay three years apart. The length of summer does matter: at one month,
+# the peaks come every other year and are under half as high.
 #
 # ## Refining the parameters
 #
-# In a model that cycles, a small error in a rate grows into a wrong phase, so fitting a long series at once
-# gets stuck. The supplement's algorithm creeps up on it:
+# In a model that cycles, a small error in a rate can grow into a wrong phase. So the supplement's algorithm fits
+# a few years at a time, and starts each fit from the one before:
 #
 # 1. **Initialise** a cloud of guesses around the best one so far.
 # 2. **Iterate** from each, to minimise weighted squared errors within bounds, with a cost for any season that
 #    has no positive equilibrium. Brown lemmings weigh most, and foxes least.
-# 3. **Decide.** Reject the fit if its error is too large or its parameters are not converging, or if its
-#    dynamics are poor.
+# 3. **Decide.** Reject the fit if (a) its error is too large or its parameters are not converging, and (b) its
+#    dynamics are poor, with lemmings that do not vary.
 # 4. **Refine.** If it is accepted, add three years.
 # 5. **Restart.** If not, close the segment, and begin a new one on the later years.
 #
-# The weights, bounds and thresholds are **assumed**: see `help(arctic.refine)`. We refine the growth rates,
-# the self-limitation and the winter links, which makes 34 parameters.
+# We **depart** from the supplement in step 3. It joins the two grounds with "and", which accepts any error so long
+# as the lemmings vary. We reject on either ground, and show what its own rule gives too. We also count a season
+# with no positive equilibrium as poor dynamics. The weights, bounds and thresholds are **assumed**: see
+# `help(arctic.refine)`. We refine the growth rates, the self-limitation and the winter links, which makes 34
+# parameters.
 #
 # ### A test with a known answer
 #
 # Here are 24 **synthetic** years with 10% noise. After year 12, the brown lemming's winter growth drops by
-# 40%. The first guess has every growth rate wrong by some 20%.
+# 40%. The first guess has every growth rate wrong by some 20%. Knowing the noise, we set the limit on the error
+# just above it, at 0.12. We try three draws of the noise.
 
 
 # %% tags=["hide-input"]
-def synthetic(drop):
+def synthetic(drop, draw):
     later = model.growth.copy()
     later.loc["winter", brown] *= 1 - drop
-    state, runs = yearly.iloc[0], []
+    state, runs = model.initial_biomass, []
     for seed, growth in enumerate([model.growth, later]):
         regime = replace(model, growth=growth, initial_biomass=state)
         runs.append(arctic.simulate(regime, 12, seed, samples_per_year=1))
         state = runs[-1].biomass.iloc[-1]
     truth = pd.concat(r.biomass.iloc[1:] for r in runs).set_axis(range(1, 25))
     kinds = pd.concat(r.season.iloc[1:] for r in runs).set_axis(truth.index)
-    noise = np.random.default_rng(0).lognormal(0, 0.1, truth.shape)
+    noise = np.random.default_rng(draw).lognormal(0, 0.1, truth.shape)
     return truth * noise, {year: ["winter", kind] for year, kind in kinds.items()}
 
 
@@ -198,69 +288,118 @@ def synthetic(drop):
 weights = {brown: 4, fox: 0.25}
 wrong = np.random.default_rng(1).lognormal(0, 0.2, model.growth.shape)
 guess = replace(model, growth=model.growth * wrong)
-changed, unchanged = (
-    arctic.refine(guess, *synthetic(drop), weights, most_error=0.12, cloud=4)
-    for drop in (0.4, 0)
-)
-print(f"With the change: {changed}\nWithout it: {unchanged}")
-for segment, factor in zip(changed.segments, (1, 0.6), strict=True):
-    found, usual = (m.growth.loc["winter", brown] for m in (segment.model, model))
-    print(f"Winter growth: found {found:.1f}, true {factor * usual:.1f}")
 
-# %% mystnb={"figure": {"caption": "The refinement of a synthetic series whose regime changes after year 12."}, "image": {"alt": "Counts and fits for two lemmings over 24 years, with one break between years 12 and 13. The fits pass through the counts on both sides."}}
-plots.segments(changed, [brown, collared], "Biomass (kg/km²)", latin)
+
+def refined(drop, draw, most_error=0.12):
+    data = synthetic(drop, draw)
+    return arctic.refine(guess, *data, weights, most_error=most_error, cloud=2)
+
+
+usual = model.growth.loc["winter", brown]
+print(f"True winter growth: {usual:.1f}, then {0.6 * usual:.1f}")
+changed = [refined(0.4, draw) for draw in range(3)]
+for result in changed:
+    rates = [part.model.growth.loc["winter", brown] for part in result.segments]
+    close = np.allclose(rates, [usual, 0.6 * usual], rtol=0.1)
+    print(f"{result}; both rates found to within 10%? {close}")
+
+# %% mystnb={"figure": {"caption": "The refinement of a synthetic series whose regime changes after year 12."}, "image": {"alt": "Synthetic counts and fits for two lemmings over 24 years, with one break between years 12 and 13. The fits pass through the counts on both sides."}}
+plots.segments(changed[0], [brown, collared], "Biomass (kg/km²)", latin)
 
 # %% [markdown]
-# It finds the change at the right year and of the right size, and none where there is none. That took a
-# limit on the error just above the noise. With a looser one, 34 parameters can absorb the first years of a new
-# regime, and the break comes late.
+# Each time, it finds the change in the right year and of the right size. But does it report a change where there is
+# none? And does it still find this one with the limit of 0.5 that we will use on the real counts?
+
+# %% tags=["nbval-ignore-output"]
+for draw in range(5):
+    print(f"No change, draw {draw + 1}: {refined(0, draw)}")
+loose = [refined(0.4, draw, most_error=0.5) for draw in range(3)]
+for draw, result in enumerate(loose):
+    print(f"The change with a limit of 0.5, draw {draw + 1}: {result}")
+verdicts = pd.concat(result.history["verdict"] for result in [*changed, *loose])
+print("Any fit with poor dynamics?", verdicts.str.contains("flat|equilib").any())
+
+# %% [markdown]
+# It can go wrong in both ways. With the tight limit, one draw in five was cut in two although nothing changed. With
+# the loose one, the 40% drop was found in one draw of three, and was placed late or missed in the others. The
+# supplement's own rule would have rejected none of the fits that span the change, since none has poor dynamics.
 #
 # ### The real series
 #
-# A year is a peak summer if owls bred. Where owls were not counted, we go by the lemmings. In other years
-# the owls are elsewhere, so their zero says nothing about their biomass, and we leave it out. So we do with
-# every other gap: no geese before 1999, and nothing at all in 2020.
+# A year is a peak summer if owls bred. Where owls were not counted, we **assume** one if the lemmings were above
+# our threshold, and otherwise a low summer. In years without nests the owls are elsewhere, so their zero says
+# nothing about their biomass, and we leave it out. We leave out the years with no count too, such as those before
+# 1999 for the geese, and 2020 for every species. The fox's one mean is fitted as if it were a yearly series, though
+# with the least weight, so the fit is asked to hold the foxes steady when no count says that they were.
 
 # %% tags=["nbval-ignore-output"]
 many = counts[[brown, collared]].sum(axis="columns") > 5
 peak = (counts[owl] > 0) | (counts[owl].isna() & many)
 kinds = peak.map({True: "peak summer", False: "low summer"})
 calendar = {year: ["winter", kind] for year, kind in kinds.items()}
-seen = counts.assign(**{owl: counts[owl].where(counts[owl] > 0)})
 
 real = arctic.refine(model, seen, calendar, weights, most_error=0.5, cloud=4)
 print(real)
 steps = real.history.set_index(["first", "last"]).rename_axis(["from", "to"])
-steps.rename(columns={"distance": "parameters moved"}).round(2)
+steps.rename(columns={"distance": "moved"}).round(2)
 
 # %% [markdown]
-# Each row is one fit. A rejected one ends its segment, and the next starts after the last accepted year.
+# Each row is one fit, with its error and how far its parameters moved, both in natural logarithms. A rejected fit
+# ends its segment, and the next starts after the last accepted year.
 
-# %% mystnb={"figure": {"caption": "The refinement of the public Bylot series: our counterpart of the supplement's Fig. 2."}, "image": {"alt": "Counts and fits for two lemmings and the goose from 1995 to 2023, cut into one long segment and several short ones."}}
-plots.segments(real, [brown, collared, goose], "Biomass (kg/km²)", latin)
-
-# %% [markdown]
-# The segments depend on how strict the decision is. And the supplement can be read as rejecting a fit only
-# when its dynamics are poor *as well*.
-
-# %% tags=["nbval-ignore-output"]
-rules = {"Stricter": {"most_error": 0.35}, "Other reading": {"reject_on": "both"}}
-for label, rule in rules.items():
-    parts = arctic.refine(model, seen, calendar, weights, cloud=2, **rule).segments
-    worst = max(part.error for part in parts)
-    print(f"{label}: segments {len(parts)}, largest error {worst:.2f}")
+# %% mystnb={"figure": {"caption": "The refinement of the public Bylot series: our counterpart of the supplement's Fig. 2. The fox's circles are one mean repeated, and the owl has a count only where it bred."}, "image": {"alt": "Counts and fits for all five species from 1995 to 2023, cut into several segments, most of them short."}}
+plots.segments(real, list(seen), "Biomass (kg/km²)", latin)
 
 # %% [markdown]
-# The supplement finds three segments, the first being 1993–2002. We find a long first segment too, and then
-# several short ones. But a stricter limit cuts the series into threes, and the other reading leaves it whole.
-# A segment of three years has fewer counts than parameters, so it says very little.
+# How much of this is in the counts, and how much in our choices? We repeat the refinement with two guesses in each
+# cloud instead of four, under our rule and under the supplement's. Beside each error is that of the simplest rival,
+# which holds each species constant within each of the same segments.
+
+# %% tags=["hide-input", "nbval-ignore-output"]
+results = {"our rule, 4 guesses": real}
+for label, rule in ("our rule", "either"), ("supplement's rule", "both"):
+    results[f"{label}, 2 guesses"] = arctic.refine(
+        model, seen, calendar, weights, most_error=0.5, cloud=2, reject_on=rule
+    )
+
+
+def error(fitted):
+    """The weighted root mean square log error that `refine` uses, over all years."""
+    floor = 0.1 * seen.mean()
+    squares = np.log((fitted + floor) / (seen + floor)) ** 2
+    weight = pd.Series(weights).reindex(seen.columns, fill_value=1)
+    return np.sqrt(squares.sum() @ weight / (squares.count() @ weight))
+
+
+def summary(result):
+    fitted = pd.concat(dict(enumerate(part.fitted for part in result.segments)))
+    segment = fitted.index.to_frame().set_index("year")[0]
+    floor = 0.1 * seen.mean()
+    constant = np.exp(np.log(seen + floor).groupby(segment).transform("mean")) - floor
+    return {
+        "segments": len(result.segments),
+        "first ends": result.segments[0].fitted.index[-1],
+        "error": error(fitted.droplevel(0)),
+        "rival's error": error(constant),
+    }
+
+
+pd.DataFrame(map(summary, results.values()), list(results)).round(2)
+
+# %% [markdown]
+# The supplement finds three segments, the first being 1993–2002. On the public series its rule leaves one, and ours
+# gives many, whose number and dates change with the size of the cloud. They can shift from one computer to another
+# too. So we do not read these breaks as changes of regime.
 #
-# So we would not read these breaks as changes of regime. They mark where a cycle with no noise in it loses step
-# with real lemmings. They can also shift from one computer to another, since the fits have many local minima.
+# The fits beat the constant, but that is little to ask of 34 parameters and five starting biomasses for each
+# segment. A segment of three years has at most 15 values to fit, and no fit here is tested on years that it has
+# not seen.
 #
 # ## The scorecard
 #
-# The [rules](11_reproduces.ipynb#the-scorecard) are those for the main paper.
+# The [rules](11_reproduces.ipynb#the-scorecard) are those for the main paper. The equilibria are only a check,
+# because we chose the reading of the signs by them. The supplement speaks of "multi-annual cycles" and gives no
+# period, so the tenfold swing is our own measure of one.
 
 # %% tags=["hide-input"]
 card = Scorecard()
@@ -270,21 +409,33 @@ card.statement(
     "all 5",
     positive,
     lambda n: n == 5,
+    kind="Checks",
 )
-years = rhythm(yearly[brown])
+swings = table["highest"] > 10 * table["lowest"]
 card.statement(
-    "Years between brown lemming peaks",
-    "several",
-    [years],
-    lambda y: y >= 2,
-    "{:.0f}",
+    "Brown lemmings cycle (our variants in which summers differ over tenfold)",
+    "multi-annual cycles",
+    [swings.sum()],
+    lambda n: n == len(swings),
+    f"{{}} of {len(swings)}",
+    kind="Results",
 )
-pieces = "more" if len(real.segments) > 3 else str(len(real.segments))
+found = [
+    len(results[f"{r}, 2 guesses"].segments)
+    for r in ("supplement's rule", "our rule")
+]
 card.statement(
-    "Segments (our series is not the paper's)", "3", [pieces], lambda n: n == "3"
+    "Segments, by its rule and by ours (our series is not the paper's)",
+    "3",
+    ["fewer" if n < 3 else "more" if n > 3 else "3" for n in found],
+    lambda n: n == "3",
+    kind="Results",
 )
 card.unchecked(
-    "The first segment, and its parameters", "1993–2002", "fitted series unavailable"
+    "The first segment, and its parameters",
+    "1993–2002",
+    "fitted series unavailable",
+    kind="Results",
 )
 display(card, metadata={"scrapbook": {"name": "card", "mime_prefix": ""}})
 

@@ -19,6 +19,9 @@
 # a good place to try the method, because we know the answer.
 
 # %%
+from dataclasses import replace
+from itertools import permutations
+
 import pandas as pd
 from IPython.display import display
 
@@ -39,7 +42,7 @@ from fwlib.scorecard import Scorecard
 # A larger library has closer matches. So for a true cause, $\rho$ rises with the library and levels off.
 # Try it on two **invented** chaotic populations, in which $x$ affects $y$ but not the reverse.
 
-# %% mystnb={"figure": {"caption": "Cross maps of two coupled logistic maps. Only the true direction converges."}, "image": {"alt": "Skill against library size. The curve for x driving y rises to nearly 1. The curve for the reverse stays near 0."}}
+# %% mystnb={"figure": {"caption": "Cross maps of two invented populations. Here only the true direction converges."}, "image": {"alt": "Skill against library size. The curve for x driving y rises to nearly 1. The curve for the reverse stays near 0."}}
 x, y = [0.4], [0.2]
 for _ in range(999):
     y.append(y[-1] * (3.5 - 3.5 * y[-1] - 0.1 * x[-1]))
@@ -56,73 +59,134 @@ plots.curves(pd.DataFrame(skills), "Library size", "Cross-map skill ρ")
 # %% [markdown]
 # ## Three versions of Bylot Island
 #
-# As in the supplement, we sample monthly, make 100 runs of each version, and predict the second half of each
-# series from the first. The libraries have its sizes: 600 months of the multi-season model, 600 summer months,
-# and 3,000 months of the static model.
-#
-# The static model poses a problem. It [comes to rest](16_arctic.ipynb#three-seasons-three-sets-of-equations),
-# and a constant series has no cross map.
+# Like the supplement, we use the multi-season model sampled *monthly*, the same model with its *summers* alone,
+# and the *static* model, which has no seasons. The last poses a problem. Ours
+# [comes to rest](16_arctic.ipynb#three-seasons-three-sets-of-equations), and a constant series has no cross map.
 
 # %%
 model = fwlib.datasets.bylot_model()
+species = model.growth.columns
+brown, collared, goose, fox, owl = species
 static = arctic.static(model, arctic.simulate(model, years=1000).shares)
 at_rest = arctic.simulate(static, years=200).biomass.loc[100:]
 try:
-    ccm.cross_map(at_rest["Arctic fox"], at_rest["brown lemming"])
+    ccm.cross_map(at_rest[fox], at_rest[brown])
 except fwlib.errors.InputError as error:
     print(error)
 
 # %% [markdown]
-# The authors' static model must have kept moving, in a way that the supplement does not tell. To keep ours
-# moving we **assume** a random shock of 20% to each species once a year.
+# The supplement does not say what made its static series vary. To keep ours moving we **assume** a random shock
+# of 20% to each species once a year.
+#
+# The first half of a series is the library, and the second half is predicted. The supplement's libraries hold 600
+# values, or 3,000 for the static model. That takes about 102 years of monthly values, but 610 years of summers,
+# which give two values a year. To compare like with like, we cut both to each of those spans, and to 30 years,
+# which is about the length of the field record. We make 20 runs and keep them all. The supplement makes 100, and
+# keeps those that look stationary.
+
 
 # %%
-runs = {"multi-season": [], "summers only": [], "static": []}
-for seed in range(100):
+def records(model, static, seed):
+    """One island's series, by years and sampling, after 50 years to settle."""
     run = arctic.simulate(model, years=660, seed=seed)
-    settled = run.biomass.index > 50
-    runs["multi-season"].append(run.biomass[settled].iloc[:1224])
-    runs["summers only"].append(run.biomass[settled & (run.season != "winter")])
+    sampled = {"monthly": run.biomass, "summers": run.biomass[run.season != "winter"]}
+    tables = {
+        (years, kind): table.loc[50.01 : 50.01 + years]
+        for years in (30, 102, 610)
+        for kind, table in sampled.items()
+    }
     shaken = arctic.simulate(static, years=552, seed=seed, shock=0.2, tolerance=1e-6)
-    runs["static"].append(shaken.biomass.loc[50.01:])
-libraries = {"multi-season": 600, "summers only": 600, "static": 3000}
+    return tables | {(502, "static"): shaken.biomass.loc[50.01:]}
+
+
+islands = [records(model, static, seed) for seed in range(20)]
 
 # %% [markdown]
 # *Simplex projection* chooses each species' embedding dimension: it is the one with which the series best
-# forecasts its own next value. We average that skill over five runs.
+# forecasts its own next value. We average that skill over five runs, at the supplement's lengths.
 
 
 # %%
-def best_dimension(tables, species):
-    skill = sum(ccm.simplex(table[species], most=8) for table in tables[:5]) / 5
+def best_dimension(record, name):
+    skill = (
+        sum(ccm.simplex(island[record][name], most=8) for island in islands[:5]) / 5
+    )
     return skill.round(3).idxmax()  # Of those that do equally well, the lowest.
 
 
-species = model.growth.columns
-best = {kind: [best_dimension(runs[kind], s) for s in species] for kind in runs}
+libraries = {(102, "monthly"): 600, (610, "summers"): 600, (502, "static"): 3000}
+best = {
+    record[1]: [best_dimension(record, s) for s in species] for record in libraries
+}
 dimensions = pd.DataFrame(best, index=species)
 latin = fwlib.datasets.latin_names()
 dimensions.rename(lambda name: f"{name} ({latin[name]})")
 
-# %% mystnb={"figure": {"caption": "Cross maps of the three versions, each the mean of 100 runs: our counterpart of the supplement's Figs. 3 and 4."}, "image": {"alt": "A five by five grid of skill against library size. The multi-season and summers-only curves rise to high values for nearly every pair. The static curves are much lower, and near zero for most pairs with the goose or owl."}}
+# %% mystnb={"figure": {"caption": "Cross maps of the three versions, each the mean of 20 runs: our counterpart of the supplement's Figs. 3 and 4. The summers are shown at the supplement's length, and over the same years as the monthly series."}, "image": {"alt": "A five by five grid of skill against library size. The monthly curves and both sets of summer curves rise to high values for every pair. The static curves are high only among the lemmings and the fox, and near zero for pairs with the goose or owl."}}
 maps = {}
-for kind, tables in runs.items():
-    sizes = [round(share * libraries[kind]) for share in (0.03, 0.1, 0.25, 0.5, 1)]
+for (years, kind), full in (libraries | {(102, "summers"): 90}).items():
+    sizes = [max(10, round(share * full)) for share in (0.03, 0.1, 0.25, 0.5, 1)]
     each = [
-        ccm.cross_maps(table, dimensions[kind], sizes, split=True, seed=seed)
-        for seed, table in enumerate(tables)
+        ccm.cross_maps(
+            island[years, kind], dimensions[kind], sizes, split=True, seed=i
+        )
+        for i, island in enumerate(islands)
     ]
-    maps[kind] = sum(each) / len(each)
+    maps[f"{kind}, {years} years"] = sum(each) / len(each)
 plots.cross_maps(maps)
 
 # %% [markdown]
-# In the multi-season model nearly everything maps onto everything, and keeping only the summers does not spoil
-# that. In the static model only the lemmings and the fox do. Goose and owl hardly register, although they are
-# linked there too: what makes them visible is the switch between kinds of summer.
+# In the multi-season model everything maps onto everything, whether we keep every month or only the summers. In
+# the shaken static model only the lemmings and the fox do, although goose and owl are linked there too.
+#
+# ## Links that do not exist
+#
+# In this web every species affects every other, if only through a third. So a method that always says yes would
+# make no mistake. To test the method we need links that are known to be absent, and we make two kinds.
+#
+# - **Another island.** We take the cause from one run and the effect from another. They share the time of year and
+#   the length of the lemming cycle, but no history.
+# - **A disconnected owl.** We set every interaction between the owl and the other species to zero, so that it can
+#   affect none of them. It still lives through the same low and peak summers as they do, and its own rates differ
+#   between the two.
+
+
+# %%
+def disconnected(model):
+    effects = model.interactions.copy()
+    on_owl = effects.index.get_level_values("species") == owl
+    effects.loc[~on_owl, owl] = effects.loc[on_owl, species != owl] = 0.0
+    return replace(model, interactions=effects)
+
+
+controls = [records(disconnected(model), disconnected(static), i) for i in range(8)]
+
+# %% mystnb={"figure": {"caption": "Does the owl drive the fox? The answer is yes for the first curve only. Each is the mean of eight runs of 102 years, sampled monthly."}, "image": {"alt": "Three curves of skill against library size, for the hunting owl, the disconnected owl and the owl of another island. All three rise and level off at a high skill, close together."}}
+sources = {
+    "hunting owl": zip(islands[:8], islands[:8], strict=True),
+    "disconnected owl": zip(controls, controls, strict=True),
+    "another island's owl": zip(islands[10:18], islands[:8], strict=True),
+}
+monthly, sizes = (102, "monthly"), [10, 20, 40, 80, 150, 300, 600]
+E, curves = dimensions["monthly"][fox], {}
+for label, runs in sources.items():
+    pairs = [(a[monthly][owl], b[monthly][fox]) for a, b in runs]
+    each = [ccm.convergence(*pair, E, sizes, samples=5, split=True) for pair in pairs]
+    curves[label] = sum(each) / len(each)
+    print(f"{label}: ρ = {curves[label].iloc[-1]:.2f} with the full library")
+owls = islands[0][monthly][owl]
+by_month = owls.groupby([i % 12 for i in range(len(owls))]).transform("mean")
+print(f"the month alone, with no fox at all: ρ = {owls.corr(by_month):.2f}")
+plots.curves(pd.DataFrame(curves), "Library size", "Cross-map skill ρ")
+
+# %% [markdown]
+# The supplement reads a skill that rises and levels off as a sign of cause. Here it rises just as well for two owls
+# that have no effect on the fox. The simplest rival does better than all three: guess the owl's usual biomass for
+# the month. A fox's history need only give away the time of year to map onto any owl.
 #
 # ## Is it significant?
 #
-# The supplement tests $\rho$ against zero with Fisher's transformation, for a library of size $N$:
+# The supplement also tests $\rho$ against zero with Fisher's transformation, for a library of size $N$:
 #
 # $$
 # z = \tfrac12 \ln \frac{1 + \rho}{1 - \rho} \tag{3.1}
@@ -139,76 +203,134 @@ for size in (600, 3000):
     print(f"N = {size}: ρ must exceed {ccm.critical_rho(size):.3f}")
 
 # %% [markdown]
-# That bar is low, and for seasonal series it is the wrong one. Any species' history gives away the time of
-# year, and the time of year tells a good deal about any other species. To see this, take the owls of one
-# run and the geese of *another*. They are on separate islands, and cannot affect each other.
-
-# %%
-here, elsewhere = runs["multi-season"][:2]
-pair = elsewhere["snowy owl"], here["snow goose"]
-E = dimensions["multi-season"]["snow goose"]
-rho = ccm.cross_map(*pair, dimension=E, split=True)
-print(f"ρ = {rho:.2f}; Fisher's p below 0.001? {ccm.fisher_p(rho, 600) < 0.001}")
-p = ccm.seasonal_p(*pair, period=12, dimension=E, split=True, method="shift")
-print(f"Against seasonal surrogates, p below 0.05? {p < 0.05}")
-
-# %% [markdown]
-# So we add a test that the supplement does not have. A *seasonal surrogate* is a copy of the cause that keeps its
-# seasons, but has lost any real link. A link counts only if the true series beats 95% of its surrogates. We
-# make them in two ways: by *shuffling* the years, or by *shifting* the whole series by some years, which keeps
-# its multi-year cycle too.
+# Both false owls clear that bar with ease. So we add two stricter tests, which the supplement does not have. A
+# *seasonal surrogate* is a copy of the cause that keeps its seasons, but has its years out of place. A link counts
+# only if the true series beats all of 19 surrogates, which would happen by chance one time in 20. We make them by
+# *shuffling* the years, or by *shifting* the whole series by some years, which keeps its multi-year cycle too.
 #
 # ## Scoring the links
 #
-# Of the 20 ordered pairs, 12 are *direct*: one eats the other. The other 8 are *indirect*, such as the two
-# lemmings, which share their predators. To these we add pairs that are *unlinked*, being from different
-# runs. Here is the percentage of each kind that each test finds, over eight runs.
+# A pair is *direct* if one eats the other. The rest are *indirect*, such as the two lemmings, which share their
+# predators. Here is the percentage of these true links that each test finds, over eight runs.
+
 
 # %% tags=["hide-input"]
+def verdicts(cause, effect, kind):
+    """Whether each of the three tests finds that one series drives the other."""
+    options = {"dimension": dimensions[kind][effect.name], "split": True}
+    rho = ccm.cross_map(cause, effect, **options)
+    options |= {"period": 2 if kind == "summers" else 12, "surrogates": 19}
+    return {"Fisher": rho > ccm.critical_rho(len(cause) // 2)} | {
+        method: ccm.seasonal_p(cause, effect, method=method, **options) <= 0.05
+        for method in ("shuffle", "shift")
+    }
+
+
+def found(pairs, causes, effects, among=tuple(islands[0])):
+    """The percentage of pairs found, given one list of runs for each side."""
+    rows = {
+        record: pd.DataFrame(
+            verdicts(a[record][cause], b[record][effect], record[1])
+            for a, b in zip(causes, effects, strict=True)
+            for cause, effect in pairs
+        ).mean()
+        for record in among
+    }
+    return (100 * pd.DataFrame(rows).T).round().astype(int).rename_axis(["years", ""])
+
+
 acts = (model.interactions != 0).groupby("species").any()
-periods = {"multi-season": 12, "summers only": 2, "static": 12}
-methods, verdicts = ("shuffle", "shift"), []
-for kind, tables in runs.items():
-    for seed in range(8):
-        for cause, effect in maps[kind].index:
-            link = "direct" if acts.loc[effect, cause] else "indirect"
-            for truth, source in (link, seed), ("unlinked", seed + 10):
-                pair = tables[source][cause], tables[seed][effect]
-                options = {"dimension": dimensions[kind][effect], "split": True}
-                rho = ccm.cross_map(*pair, **options)
-                fisher = rho > ccm.critical_rho(libraries[kind])
-                options |= {"period": periods[kind], "surrogates": 19}
-                p = [ccm.seasonal_p(*pair, method=m, **options) for m in methods]
-                verdicts.append((kind, truth, fisher, *(each <= 0.05 for each in p)))
-tests = ["Fisher's z", "shuffled years", "shifted years"]
-found = pd.DataFrame(verdicts, columns=["version", "link", *tests])
-found = 100 * found.groupby(["version", "link"]).mean().loc[list(runs)]
-found.round().astype(int)
+every = list(permutations(species, 2))
+direct = [(cause, effect) for cause, effect in every if acts.loc[effect, cause]]
+indirect = [pair for pair in every if pair not in direct]
+print(
+    f"Each run has {len(direct)} direct and {len(indirect)} indirect ordered pairs."
+)
+here = islands[:8]
+true = {"direct": found(direct, here, here), "indirect": found(indirect, here, here)}
+pd.concat(true, axis="columns")
 
 # %% [markdown]
-# A good test would find 5% of the unlinked pairs at most.
+# What the shift test finds depends mostly on the span. In 102 years it finds 59% of the direct links, from monthly
+# values and from summers alike. Summers do better than monthly values over 610 years, and worse over 30. No test
+# finds direct links consistently more often than indirect ones, so none tells who eats whom.
 #
-# - **Fisher's z finds about 70% of them** in the two seasonal versions. On series like these, its verdict says
-#   little.
-# - **Shuffling is not enough**, because two islands also share a three-year cycle, which shuffling destroys.
-# - **Shifting keeps false links under 5%.** The price is that it misses two in five of the direct links in the
-#   monthly series, where the seasons drown them. With summers only, it misses none.
+# Next come the links that do not exist: all 20 pairs across islands, and the disconnected owl as a cause of each
+# other species. A good test would find about 5% of them.
+
+# %% tags=["hide-input"]
+from_owl = [(cause, effect) for cause, effect in every if cause == owl]
+false = {
+    "another island": found(every, islands[10:18], here),
+    "disconnected owl": found(from_owl, controls, controls),
+}
+pd.concat(false, axis="columns")
+
+# %% [markdown]
+# - **Fisher's test** finds over half of the links between islands in every seasonal series, and nearly always
+#   finds the disconnected owl. On such series its verdict says little.
+# - **Shuffling** still finds 18 to 30% of the links between seasonal islands.
+# - **Shifting** tells islands apart, but the disconnected owl fools it in five of the six seasonal series. A longer
+#   record makes that worse: in 610 years it finds every one of those false links.
 #
-# So the paper's finding survives the stricter test: the multi-season model does show its indirect links. But
-# no test tells them from the direct ones, which are found no more often. A cross map shows that influence
-# flows from one species to another, and not who eats whom. Remember too that these series are centuries long,
-# with no error of measurement.
+# The disconnected owl shares one thing with its neighbours that another island's owl does not: the sequence of low
+# and peak summers. To see whether that is what fools the shift test, we take it away, by pairing each disconnected
+# owl with the other species of the next run. The hunting owl is there for comparison.
+
+# %% tags=["hide-input"]
+longer = [(years, kind) for years in (102, 610) for kind in ("monthly", "summers")]
+by_owl = {
+    "hunting owl": found(from_owl, here, here, longer),
+    "disconnected": false["disconnected owl"].loc[longer],
+    "disconnected, next run": found(
+        from_owl, controls, controls[1:] + controls[:1], longer
+    ),
+}
+print("Links from the owl that the shift test finds (%)")
+pd.DataFrame({label: table["shift"] for label, table in by_owl.items()})
+
+# %% [markdown]
+# Without the shared summers, the false links fall to between 0 and 12%, of 32 in each row. With them, an owl that eats
+# nothing is found at least as often as one that hunts.
+#
+# So in the multi-season model a significant cross map shows, at best, that two species share a history. It does not
+# show that one affects the other. The indirect links are there, for we wrote them into the equations, but these tests cannot
+# tell them from a shared response to the kind of summer. And our series have no error of measurement, which a
+# field record would add.
 #
 # ## The scorecard
 #
-# The [rules](11_reproduces.ipynb#the-scorecard) are those for the main paper.
+# The [rules](11_reproduces.ipynb#the-scorecard) are those for the main paper. The two checks are arithmetic on
+# eqs. 3.1 and 3.2. Two percentages are for the monthly and the summer series, with the supplement's test and
+# library size. That the model reveals indirect links is the claim of the paper's title; we could not read which
+# links it reports.
 
 # %% tags=["hide-input"]
 card = Scorecard()
-card.number("Smallest significant ρ, N = 600", 0.080, ccm.critical_rho(600), 3)
-card.number("Smallest significant ρ, N = 3,000", 0.036, ccm.critical_rho(3000), 3)
-indirect = found.loc["multi-season", "indirect"]
-claim = "The multi-season model shows indirect links (by each of our three tests)"
-card.statement(claim, "yes", indirect, lambda share: share > 50, "{:.0f}%")
-card.unchecked("The curves of its Figs. 3 and 4", "figures", "figures unavailable")
+for size, printed in (600, 0.080), (3000, 0.036):
+    claim = f"Smallest significant ρ, N = {size:,}"
+    card.number(claim, printed, ccm.critical_rho(size), 3, kind="Checks")
+as_published = [(102, "monthly"), (610, "summers")]
+card.statement(
+    "Indirect links have a significant cross map (share of them that do)",
+    "yes",
+    true["indirect"].loc[as_published, "Fisher"],
+    lambda share: share > 50,
+    "{}%",
+    kind="Results",
+)
+card.statement(
+    "A significant cross map means a cause (share of a disconnected owl's that pass)",
+    "yes",
+    false["disconnected owl"].loc[as_published, "Fisher"],
+    lambda share: share <= 5,
+    "{}%",
+    kind="Results",
+)
+card.unchecked(
+    "The curves of its Figs. 3 and 4",
+    "figures",
+    "figures unavailable",
+    kind="Results",
+)
 display(card, metadata={"scrapbook": {"name": "card", "mime_prefix": ""}})

@@ -1,4 +1,4 @@
-"""The archived type II prey loss lives in one chapter, so it is tested from there."""
+"""A model that lives in one chapter, such as the archived prey loss, is tested from there."""
 
 from dataclasses import replace
 
@@ -36,3 +36,18 @@ def test_the_archived_loss_matches_an_independent_simulation(regulation, variant
         expected = stored[f"type_II_archived_loss:{variant}:year_{year}"]
         expected = expected[expected > 0.001]
         np.testing.assert_allclose(run.biomass.loc[year, expected.index], expected, rtol=0.001)
+
+
+@pytest.mark.needs_tables
+@pytest.mark.parametrize("response", ["I", "II"])
+def test_scaling_the_winter_rates_on_birds_equals_estimating_with_their_spring_density(response):
+    names = {"replace": replace}
+    for cell in jupytext.read(chapters.NOTEBOOKS / "12_extinctions.py").cells:
+        if "birds-stay" in cell.metadata.get("tags", []):
+            exec(cell.source, names)
+    web = fwlib.datasets.bialowieza()
+    winter = web.prey["density_winter"].mask(web.prey["group"] == "birds", web.prey.density_spring)
+    again = fwlib.parameterise(replace(web, prey=web.prey.assign(density_winter=winter)), response)
+    scaled = names["birds_stay"](fwlib.parameterise(web, response))
+    pd.testing.assert_frame_equal(scaled.links, again.links, rtol=1e-9)
+    pd.testing.assert_frame_equal(scaled.prey, again.prey, rtol=1e-9)
