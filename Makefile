@@ -1,12 +1,19 @@
-# `make book` and `make test` each set up .venv first. book/running.md has the plain commands.
+# Each command sets up .venv first. book/running.md has the plain commands.
 PYTHON ?= python3
 BIN := .venv/bin
+READABLE := .venv/.installed-for-the-book
 READY := .venv/.installed
+# Python compiles what it imports, which is far less than pip would.
+INSTALL := $(BIN)/python -m pip install --quiet --no-compile
+BUILD := $(BIN)/jupyter-book build . --warningiserror --keep-going
 
-.PHONY: book browse test lint notebooks models bench clean
+.PHONY: book read browse test lint notebooks models bench clean
 
-book: $(READY)
-	$(BIN)/jupyter-book build . --warningiserror --keep-going
+book: $(READABLE)
+	FWLIB_BOOK= $(BUILD)
+
+read: $(READABLE)
+	FWLIB_BOOK=stored FWLIB_OFFLINE=1 $(BUILD)
 
 # Needs Chromium, and a book that has been built.
 browse: $(READY)
@@ -28,6 +35,7 @@ notebooks: $(READY)
 
 models: $(READY)
 	$(BIN)/python data/models/regenerate.py
+	$(BIN)/python book/_tools/explorer.py
 
 bench: $(READY)
 	$(BIN)/python tests/benchmarks/single_run.py
@@ -38,8 +46,14 @@ bench: $(READY)
 clean:
 	rm -rf _build .venv
 
-$(READY): requirements.txt pyproject.toml
+# The book needs only some of the pinned packages, so a reader does not wait for the rest.
+$(READABLE): requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed. Name one: make PYTHON=python3.12")'
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --requirement requirements.txt
+	grep -v '^-e' requirements.txt > .venv/pins.txt
+	$(INSTALL) --constraint .venv/pins.txt --editable '.[book]'
+	touch $@
+
+$(READY): $(READABLE)
+	$(INSTALL) --requirement requirements.txt
 	touch $@

@@ -4,12 +4,10 @@ copyright: "2026"
 only_build_toc_files: true
 exclude_patterns: [".*", "notebooks/*.py", "data", "fwlib", "tests"]
 
+# book/_tools/execution.py executes the chapters, side by side, before Jupyter Book reads them.
 execute:
-  execute_notebooks: force
-  raise_on_error: true
-  show_tb: true
+  execute_notebooks: "off"
   stderr_output: error
-  timeout: 300
 
 latex:
   use_jupyterbook_latex: false
@@ -20,7 +18,6 @@ parse:
 sphinx:
   local_extensions:
     execution: book/_tools
-    explorer: book/_tools
   config:
     # Jupyter Book's own list, less Thebe and the unused, plus a local MathJax.
     extensions:
@@ -36,7 +33,6 @@ sphinx:
       - sphinx.ext.napoleon
       - sphinxcontrib.bibtex
       - execution
-      - explorer
     autodoc_default_options: {members: true}
     autodoc_member_order: bysource
     autodoc_typehints: none

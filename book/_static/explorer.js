@@ -35,17 +35,19 @@
     add(svg, "text", { x: 0, y: 11 }, "Biomass (g/ha)");
     add(svg, "text", { x: (LEFT + WIDTH - RIGHT) / 2, y: HEIGHT - 4, "text-anchor": "middle" }, xTitle);
     add(svg, "polyline", { points: line.map(([a, b]) => `${x(a)},${y(b)}`).join(" ") });
-    for (const [a, b] of points) add(svg, "circle", { cx: x(a), cy: y(b), r: 4.5 });
+    for (const [a, b, counted] of points) {
+      add(svg, "circle", { cx: x(a), cy: y(b), r: 4.5, class: counted ? "counted" : "assumed" });
+    }
   }
 
   function drawYear(about, result) {
-    const top = Math.max(...result.year, ...about.observed.map(([, value]) => value));
+    const top = Math.max(...result.year, ...about.points.map(([, value]) => value));
     const unit = 10 ** Math.floor(Math.log10(top / 4));
     const step = unit * [1, 2, 5, 10].find((factor) => 4 * factor * unit >= top);
     const yTicks = Array.from({ length: Math.ceil(top / step) + 1 }, (_, i) => [i * step, short(i * step)]);
     const xTicks = ["spring", "summer", "autumn", "winter", "spring"].map((name, i) => [i / 4, name]);
     const line = result.year.map((value, week) => [week / 52, value]);
-    chart(byId("year"), line, about.observed, xTicks, yTicks, "Time of year");
+    chart(byId("year"), line, about.points, xTicks, yTicks, "Time of year");
   }
 
   function drawCentury(result) {
@@ -67,37 +69,65 @@
     return `goes extinct in year ${Math.ceil(extinct)}. ${rate}`;
   }
 
-  function listLinks(about, { links }) {
-    const eats = about.level === "predator";
-    const total = links.reduce((sum, [, summer, winter]) => sum + summer + winter, 0);
-    const widest = Math.max(...links.flatMap(([, ...amounts]) => amounts));
-    byId("links-caption").textContent = eats
-      ? "What it eats, as a share of its food for the year:"
-      : "Who eats it, as a share of its losses to predators for the year:";
+  const sum = (values) => values.reduce((total, value) => total + value, 0);
+
+  // A row for each partner: its share of the observed year, if known, and of each simulated season.
+  function linkRows({ diet }, { links }) {
+    const [seen, simulated] = [sum(Object.values(diet ?? {})), sum(Object.values(links).flat())];
+    return Object.keys({ ...diet, ...links })
+      .map((partner) => {
+        const seasons = (links[partner] ?? [0, 0]).map((amount) => amount / simulated);
+        return { partner, seasons, year: sum(seasons), observed: diet ? diet[partner] / seen : 0 };
+      })
+      .sort((a, b) => Math.max(b.year, b.observed) - Math.max(a.year, a.observed));
+  }
+
+  function linksCaption({ level, diet, oneDiet }, rows) {
+    if (level === "prey") return "Who eats it in the simulation, as a share of its losses to predators for the year:";
+    if (!diet) return "What it eats in the simulation, as a share of its food for the year. The observed diet can be very different, but this copy was built without the field tables that hold it.";
+    const overlap = sum(rows.map(({ year, observed }) => Math.min(year, observed)));
+    return (
+      "What it was seen to eat, and what it eats in the simulation, as shares of its food for the year. " +
+      `The two diets overlap by ${Math.round(100 * overlap)}%.` +
+      (oneDiet ? " One recorded diet stands for both of its seasons." : "")
+    );
+  }
+
+  function listLinks(about, result) {
+    const rows = linkRows(about, result);
+    const columns = [
+      ...(about.diet ? [["Observed", "observed", (row) => row.observed]] : []),
+      ["Simulated", "simulated", (row) => row.year],
+      ["of that, in summer", "summer", (row) => row.seasons[0]],
+      ["in winter", "winter", (row) => row.seasons[1]],
+    ];
+    const widest = Math.max(...rows.flatMap(({ year, observed }) => [year, observed]));
+    byId("links-caption").textContent = linksCaption(about, rows);
     const table = byId("links");
     table.replaceChildren();
     const header = add(add(table, "thead"), "tr");
-    for (const title of [eats ? "Food" : "Predator", "Summer", "Winter"]) add(header, "th", {}, title);
+    add(header, "th", {}, about.level === "predator" ? "Food" : "Predator");
+    for (const [title] of columns) add(header, "th", {}, title);
     const body = add(table, "tbody");
-    const shown = links.length > MOST_LINKS + 3 ? MOST_LINKS : links.length;
-    for (const [position, [partner, ...amounts]] of links.entries()) {
+    const shown = rows.length > MOST_LINKS + 3 ? MOST_LINKS : rows.length;
+    for (const [position, link] of rows.entries()) {
       const row = add(body, "tr", position < shown ? {} : { hidden: "" });
-      const cell = add(row, "td");
-      add(cell, FOREST.species[partner] ? "a" : "span", { href: `#${partner}` }, fullName(partner));
-      amounts.forEach((amount, season) => {
-        const share = (100 * amount) / total;
-        const attributes = { class: ["summer", "winter"][season], style: `--bar: ${(100 * amount) / widest}%` };
-        add(row, "td", attributes, share < 0.1 ? "<0.1%" : `${share.toFixed(1)}%`);
-      });
+      const { partner } = link;
+      add(add(row, "td"), FOREST.species[partner] ? "a" : "span", { href: `#${partner}` }, fullName(partner));
+      for (const [, kind, pick] of columns) {
+        const share = 100 * pick(link);
+        const text = share === 0 ? "0" : share < 0.1 ? "<0.1%" : `${share.toFixed(1)}%`;
+        add(row, "td", { class: `share ${kind}`, style: `--bar: ${share / widest}%` }, text);
+      }
     }
-    byId("more").hidden = shown === links.length;
-    byId("more").textContent = `Show ${links.length - shown} more`;
+    byId("more").hidden = shown === rows.length;
+    byId("more").textContent = `Show ${rows.length - shown} more`;
   }
 
   function show() {
     const id = byId("species").value;
     const [about, result] = [FOREST.species[id], FOREST.variants[byId("variant").value][id]];
-    byId("fate").textContent = `The ${fullName(id)} ${fate(result)}`;
+    byId("fate").textContent = `In the simulation, the ${fullName(id)} ${fate(result)}`;
     drawYear(about, result);
     drawCentury(result);
     listLinks(about, result);
@@ -120,7 +150,7 @@
   }
   for (const label of Object.keys(FOREST.variants)) add(byId("variant"), "option", { value: label }, label);
   byId("year-caption").textContent =
-    "The hundredth year (line), and the observations (dots), which are a mean for some prey." +
+    "The hundredth year (line), and the field tables. A full dot was counted in that season, and an open one assumed." +
     (FOREST.hasTables ? "" : " This copy was built without the field tables, so it has spring only.");
   byId("species").value = "Strix_aluco";
   byId("species").addEventListener("change", () => (location.hash = byId("species").value));

@@ -1,4 +1,4 @@
-"""The chapters: which of them can run here, and whether each notebook matches its source.
+"""The chapters: which can run here, whether each notebook matches its source, and running them.
 
 Run this file to execute chapters and store their outputs (`make notebooks`):
 
@@ -8,17 +8,22 @@ Run this file to execute chapters and store their outputs (`make notebooks`):
 import base64
 import functools
 import sys
+import time
+from collections.abc import Callable
 from pathlib import Path
 
+import joblib
 import jupytext
 import nbformat
 from nbclient import NotebookClient
+from nbclient.exceptions import CellExecutionError, DeadKernelError
 
 import fwlib
 from fwlib._io.files import replacing
 
 NOTEBOOKS = Path(__file__).resolve().parents[2] / "notebooks"
 COVER = NOTEBOOKS.parent / "book" / "_static" / "forest.png"
+_PATIENCE = 1800  # Seconds to wait for a kernel to start, or to hand over a cell's output.
 
 
 def sources() -> list[Path]:
@@ -84,18 +89,72 @@ def tidy(source: Path) -> None:
             draft.write_text(text, encoding="utf-8")
 
 
-def refresh(source: Path) -> None:
-    """Execute a source and store it as its notebook, with nothing in it that varies by run."""
-    tidy(source)
+class ChapterError(Exception):
+    """A chapter whose cell failed, or printed a warning."""
+
+
+def execute(source: Path) -> nbformat.NotebookNode:
+    """A source, executed, with nothing in it that varies by run."""
     notebook = jupytext.read(source)
-    NotebookClient(notebook, record_timing=False, coalesce_streams=True).execute(cwd=source.parent)
+    client = NotebookClient(
+        notebook,
+        record_timing=False,
+        coalesce_streams=True,
+        timeout=None,  # How long a cell takes depends on the computer, and on what else it does.
+        startup_timeout=_PATIENCE,
+        iopub_timeout=_PATIENCE,
+        raise_on_iopub_timeout=True,
+    )
+    try:
+        client.execute(cwd=source.parent)
+    except (CellExecutionError, DeadKernelError) as error:
+        raise ChapterError(f"{source.name} failed. {error}") from None
     notebook.metadata.language_info = {"name": "python", "pygments_lexer": "ipython3"}
     notebook.metadata.jupytext.pop("text_representation", None)
     for number, cell in enumerate(notebook.cells):
         cell.id = f"cell-{number}"
-    nbformat.write(notebook, source.with_suffix(".ipynb"))
+        for output in cell.get("outputs", []):
+            if output.get("name") == "stderr":
+                raise ChapterError(f"{source.name} printed a warning:\n{output.text}")
+    return notebook
+
+
+def refresh(source: Path) -> None:
+    """Execute a source, and store it as its notebook."""
+    tidy(source)
+    notebook = execute(source)
+    with replacing(source.with_suffix(".ipynb")) as draft:
+        nbformat.write(notebook, draft)
     if picture := cover(notebook):
         COVER.write_bytes(picture)
+
+
+def side_by_side(
+    work: Callable[[Path], None], chosen: list[Path], say: Callable[[str], None]
+) -> list[str]:
+    """Do the work on each chapter, one to a core, and give the errors of those that failed."""
+    # On a slow computer, the first kernel to list the fonts would print a warning about the wait.
+    import matplotlib.font_manager  # noqa: F401
+
+    pool = joblib.Parallel(
+        min(len(chosen), joblib.cpu_count()) or 1, batch_size=1, return_as="generator_unordered"
+    )
+    # The later chapters are the slow ones. Starting with them lets the cores finish together.
+    tasks = (joblib.delayed(_attempt)(work, source) for source in sorted(chosen, reverse=True))
+    errors = []
+    for source, seconds, error in pool(tasks):
+        say(f"{'Failed' if error else 'Executed'} {source.stem} in {seconds:.0f} s")
+        errors += [error] * bool(error)
+    return errors
+
+
+def _attempt(work: Callable[[Path], None], source: Path) -> tuple[Path, float, str]:
+    start, problem = time.monotonic(), ""
+    try:
+        work(source)
+    except ChapterError as error:
+        problem = str(error)
+    return source, time.monotonic() - start, problem
 
 
 def cover(notebook: nbformat.NotebookNode) -> bytes | None:
@@ -106,16 +165,13 @@ def cover(notebook: nbformat.NotebookNode) -> bytes | None:
     return None
 
 
-def main(names: list[str]) -> int:
-    left = 0
-    for source in [Path(name).with_suffix(".py") for name in names] or sources():
-        if can_execute(source):
-            refresh(source)
-            print(f"Executed {source.stem}")
-        else:
-            left += 1
-            print(f"Could not execute {source.stem}: {why_no_tables()}")
-    return 1 if left else 0
+def main(names: list[str]) -> str | None:
+    """Refresh the chapters named, or all of them. Give what went wrong, if anything did."""
+    chosen = [Path(name).with_suffix(".py").resolve() for name in names] or sources()
+    able = list(filter(can_execute, chosen))
+    errors = side_by_side(refresh, able, functools.partial(print, flush=True))
+    errors += [f"Could not execute {s.stem}: {why_no_tables()}" for s in chosen if s not in able]
+    return "\n".join(errors) or None
 
 
 if __name__ == "__main__":

@@ -1,14 +1,23 @@
-"""A Sphinx extension: execute every chapter that can run, and say which could not and why."""
+"""A Sphinx extension: give the chapters and the explorer their results, and say where from.
 
+By default they are computed, now or in an earlier build (see reuse.py). With FWLIB_BOOK=stored, as
+under `make read`, they are the ones stored in the project.
+"""
+
+import os
+from functools import partial
 from pathlib import Path
 
 import chapters
+import explorer
+import nbformat
+import reuse
 from docutils import nodes
 from sphinx.application import Sphinx
-from sphinx.config import Config
 from sphinx.util import logging
 
 import fwlib
+from fwlib._io.sources import is_local
 
 _logger = logging.getLogger(__name__)
 _NOTE = (
@@ -17,48 +26,72 @@ _NOTE = (
 )
 
 
-def _stored_only() -> list[str]:
-    return [source.stem for source in chapters.sources() if not chapters.can_execute(source)]
-
-
-def _plan(app: Sphinx, config: Config) -> None:
+def _prepare(app: Sphinx) -> None:
     # An exit, unlike an exception, is not buried under Sphinx's traceback.
     if problems := list(filter(None, map(chapters.pair_problem, chapters.sources()))):
         raise SystemExit("\n".join(problems))
+    choice = os.environ.get("FWLIB_BOOK", "")
+    if choice not in ("", "stored"):
+        raise SystemExit(f"FWLIB_BOOK is {choice!r}. Set it to 'stored', or unset it.")
     try:
-        config.nb_execution_excludepatterns = [f"{stem}.ipynb" for stem in _stored_only()]
-    except fwlib.errors.DamagedTableError as error:
+        (_use_stored if choice else _execute)(app)
+    except (fwlib.errors.DamagedTableError, chapters.ChapterError) as error:
         raise SystemExit(str(error)) from None
 
 
+def _use_stored(app: Sphinx) -> None:
+    _logger.info("Executing nothing: every chapter is shown from its stored outputs.")
+    try:
+        web = fwlib.datasets.bialowieza() if is_local("bialowieza/") else None  # Never a download.
+    except fwlib.errors.DamagedTableError as error:
+        _logger.info("The explorer goes without the field tables: %s", error)
+        web = None
+    app.connect("build-finished", partial(_write_explorer, explorer.STORED, web))
+
+
+def _execute(app: Sphinx) -> None:
+    able = list(filter(chapters.can_execute, chapters.sources()))
+    makers = {source: partial(_executed, source) for source in able}
+    makers[explorer.SOURCE] = explorer.simulations
+    kept = reuse.results(makers, Path(app.outdir).parent / "executed", _logger.info)
+    if unable := [source.stem for source in chapters.sources() if source not in able]:
+        _logger.info("Not executed, shown from stored outputs: %s", ", ".join(unable))
+        _logger.info("They need the field tables: %s", chapters.why_no_tables())
+    web = None if chapters.why_no_tables() else fwlib.datasets.bialowieza()
+    pages = {f"notebooks/{source.stem}": kept[source] for source in able}
+    app.connect("source-read", partial(_use_outputs, pages))
+    app.connect("doctree-read", partial(_mark_page, unable))
+    app.connect("build-finished", partial(_write_explorer, kept[explorer.SOURCE], web))
+
+
+def _executed(source: Path) -> str:
+    return nbformat.writes(chapters.execute(source))
+
+
 def _always_read(app: Sphinx, *_: object) -> list[str]:
-    """Sphinx cannot see that fwlib or the tables changed, so no chapter is ever up to date."""
+    """Sphinx cannot see that a chapter has new outputs, so no chapter is ever up to date."""
     return [f"notebooks/{source.stem}" for source in chapters.sources()]
 
 
-def _mark_page(app: Sphinx, doctree: nodes.document) -> None:
-    page = Path(app.env.docname)
-    if page.parent.name == "notebooks" and page.name in _stored_only():
+def _use_outputs(pages: dict[str, Path], app: Sphinx, page: str, text: list[str]) -> None:
+    if page in pages:
+        text[0] = pages[page].read_text(encoding="utf-8")
+
+
+def _mark_page(unable: list[str], app: Sphinx, doctree: nodes.document) -> None:
+    if app.env.docname.removeprefix("notebooks/") in unable:
         doctree.next_node(nodes.section).insert(1, nodes.note("", nodes.paragraph(text=_NOTE)))
 
 
-def _report(app: Sphinx, error: Exception | None) -> None:
-    if error:
-        return
-    executed = sorted(Path(page).name for page in app.env.nb_metadata if _ran(app, page))
-    _logger.info("Re-executed: %s", ", ".join(executed))
-    if stored := _stored_only():
-        _logger.info("Not re-executed, shown from stored outputs: %s", ", ".join(stored))
-        _logger.info("They need the field tables: %s", chapters.why_no_tables())
-
-
-def _ran(app: Sphinx, page: str) -> bool:
-    return bool(app.env.nb_metadata[page].get("exec_data"))
+def _write_explorer(
+    simulated: Path, web: fwlib.FoodWeb | None, app: Sphinx, error: Exception | None
+) -> None:
+    if not error and app.builder.format == "html":
+        text = explorer.script(simulated, web)
+        Path(app.outdir, "_static", "explorer-data.js").write_text(text, encoding="utf-8")
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
-    app.connect("config-inited", _plan)
+    app.connect("builder-inited", _prepare)
     app.connect("env-get-outdated", _always_read)
-    app.connect("doctree-read", _mark_page)
-    app.connect("build-finished", _report)
     return {"parallel_read_safe": True}

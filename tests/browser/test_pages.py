@@ -153,6 +153,14 @@ def test_the_explorer_works_from_a_file_and_agrees_with_a_run(page):
     fate = page.locator("#fate")
     expect(fate).to_contain_text("tawny owl (Strix aluco) persists")
     rows = page.locator("#links tbody tr:visible")
+    mice = rows.first.locator("td").all_inner_texts()
+    assert mice[0].startswith("yellow-necked mouse")
+    if page.evaluate("FOREST.hasTables"):  # The shares are those of the chapter on diagnostics.
+        assert mice[1:3] == ["28.2%", "67.8%"]
+        expect(page.locator("#year circle.counted")).to_have_count(2)
+    else:
+        assert mice[1] == "67.8%"
+        expect(page.locator("#links-caption")).to_contain_text("without the field tables")
     expect(rows).to_have_count(12)
     page.locator("#more").click()
     assert rows.count() == page.locator("#links tbody tr").count() > 12

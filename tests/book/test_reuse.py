@@ -1,0 +1,143 @@
+"""A chapter is executed again exactly when something that it depends on has changed."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from functools import partial
+from pathlib import Path
+
+import chapters
+import pytest
+import reuse
+
+import fwlib
+
+ROOT = chapters.NOTEBOOKS.parent
+HEADER = (chapters.NOTEBOOKS / "03_model.py").read_text(encoding="utf-8").split("# %%")[0]
+DAYS = """from pathlib import Path
+
+from fwlib._seasons import DAYS_PER_YEAR
+
+with Path("runs.log").open("a") as log:
+    log.write("x")
+print("A year has", int(DAYS_PER_YEAR), "days.")"""
+
+
+def chapter(folder, name, code):
+    source = folder / f"{name}.py"
+    source.write_text(f"{HEADER}# %% [markdown]\n# # {name}\n\n# %%\n{code}\n", encoding="utf-8")
+    return source
+
+
+@pytest.fixture
+def project(tmp_path):
+    """The real library, configuration and build tools, around two one-cell chapters."""
+    for name in "fwlib", "data", "book/_tools", "book/_static":
+        shutil.copytree(ROOT / name, tmp_path / name, ignore=shutil.ignore_patterns("__pycache__"))
+    for name in "_config.yml", "requirements.txt", "book/references.bib":
+        shutil.copy(ROOT / name, tmp_path / name)
+    with (tmp_path / "book/_tools/explorer.py").open("a", encoding="utf-8") as file:
+        file.write("\n\ndef simulations():\n    return '{}'\n")  # The real ones are slow.
+    (tmp_path / "index.md").write_text("# Book\n", encoding="utf-8")
+    toc = "format: jb-book\nroot: index\nchapters:\n- glob: notebooks/*\n"
+    (tmp_path / "_toc.yml").write_text(toc, encoding="utf-8")
+    (tmp_path / "notebooks").mkdir()
+    for name, code in ("01_days", DAYS), ("02_sum", "print(1 + 1)"):
+        chapters.refresh(chapter(tmp_path / "notebooks", name, code))
+    (tmp_path / "notebooks/runs.log").write_text("")
+    return tmp_path
+
+
+def build(project, choice=""):
+    """The days on the first chapter's page, how often that chapter has run, and what was reused."""
+    done = subprocess.run(
+        [Path(sys.executable).with_name("jupyter-book"), "build", ".", "--warningiserror"],
+        cwd=project,
+        env=os.environ | {"PYTHONPATH": str(project), "FWLIB_BOOK": choice},
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert (project / "_build/html/_static/explorer-data.js").is_file()
+    page = (project / "_build/html/notebooks/01_days.html").read_text(encoding="utf-8")
+    runs = len((project / "notebooks/runs.log").read_text())
+    reused = "".join(re.findall(r"Reused, .*: (.*)", done.stdout))
+    return int(re.search(r"A year has (\d+) days", page)[1]), runs, reused
+
+
+def test_a_changed_constant_in_fwlib_is_never_served_from_an_earlier_build(project):
+    assert build(project) == (365, 1, "")
+    assert build(project) == (365, 1, "01_days, 02_sum, explorer")
+    chapters.refresh(chapter(project / "notebooks", "02_sum", "print(2 + 2)"))
+    assert build(project) == (365, 1, "01_days, explorer")
+
+    seasons = project / "fwlib/_seasons.py"
+    text = seasons.read_text(encoding="utf-8")
+    seasons.write_text(text.replace("DAYS_PER_YEAR = 365", "DAYS_PER_YEAR = 366"), encoding="utf-8")
+    assert build(project, "stored") == (365, 1, "")
+    assert build(project) == (366, 2, "")
+
+
+@pytest.fixture
+def inputs(tmp_path, monkeypatch):
+    """Small stand-ins for everything that a chapter depends on."""
+    for name in "01.py", "fwlib/__init__.py", "fwlib/report/page.html", "data/models/a.json":
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text("1")
+    (tmp_path / "requirements.txt").write_text(f"pytest=={pytest.__version__}\n")
+    monkeypatch.setattr(fwlib, "__file__", str(tmp_path / "fwlib/__init__.py"))
+    monkeypatch.setattr(reuse, "DATA", tmp_path / "data")
+    monkeypatch.setattr(reuse, "_PINS", tmp_path / "requirements.txt")
+    return tmp_path
+
+
+@pytest.mark.parametrize(
+    ("name", "matters"),
+    [
+        ("01.py", True),
+        ("fwlib/report/page.html", True),
+        ("fwlib/new.py", True),
+        ("data/models/a.json", True),
+        ("requirements.txt", True),
+        ("02.py", False),
+        ("fwlib/__pycache__/kernel.nbi", False),
+    ],
+)
+def test_the_key_follows_what_a_chapter_depends_on(name, matters, inputs):
+    before = reuse.key(inputs / "01.py")
+    (inputs / name).parent.mkdir(exist_ok=True)
+    (inputs / name).write_text("2")
+    assert (reuse.key(inputs / "01.py") != before) == matters
+
+
+def test_the_key_follows_a_package_that_is_installed_off_its_pin(inputs, monkeypatch):
+    before = reuse.key(inputs / "01.py")
+    about = inputs / "site/pytest-0.1.dist-info/METADATA"
+    about.parent.mkdir(parents=True)
+    about.write_text("Name: pytest\nVersion: 0.1\n")
+    monkeypatch.syspath_prepend(inputs / "site")
+    assert reuse.key(inputs / "01.py") != before
+
+
+def executed(source):
+    return str(chapters.execute(source).cells[-1].outputs)
+
+
+@pytest.mark.parametrize(
+    ("code", "message"),
+    [
+        ("1 / 0", "ZeroDivisionError"),
+        ("import warnings\n\nwarnings.warn('careful')", "printed a warning"),
+        ("open('02_bad.py', 'a').write('# An edit.')", "changed while it ran"),
+    ],
+)
+def test_a_chapter_that_fails_is_not_kept_and_the_others_are(code, message, tmp_path):
+    sources = [chapter(tmp_path, "01_good", "print(6 * 7)"), chapter(tmp_path, "02_bad", code)]
+    makers = {source: partial(executed, source) for source in sources}
+    with pytest.raises(chapters.ChapterError, match=f"(?s)02_bad.py.*{message}"):
+        reuse.results(makers, tmp_path / "kept", print)
+    (kept,) = (tmp_path / "kept").iterdir()
+    assert kept.name.startswith("01_good.")
+    assert "42" in kept.read_text(encoding="utf-8")
