@@ -91,4 +91,4 @@ pd.DataFrame(map(judge, shown), index).round(2)
 # %% [markdown]
 # The proposal trades one season for the other. In every variant the spring biomasses come a little closer and the summer ones
 # move away, and the bank vole, already over ten times too common in summer, becomes 40 to 70 times so. An amplitude of 0.9
-# overshoots the rise. One near 0.5 matches it, but to choose that would be to tune the model to an assumed ratio.
+# overshoots the rise. One of about 0.4 matches it, but to choose that would be to tune the model to an assumed ratio.
