@@ -10,14 +10,14 @@ start with an underscore are private.
 """
 
 from fwlib import arctic, atn, ccm, datasets, errors, feasibility, seasonal
-from fwlib._io.communities import read_community
-from fwlib._io.export import write_web
+from fwlib._core.model import Model
+from fwlib._core.web import FoodWeb
 from fwlib._io.models import load_model, save_model
-from fwlib._io.results import write_run
-from fwlib._io.webs import Check, check_web, read_web
-from fwlib._model import Model
+from fwlib._io.read.communities import read_community
+from fwlib._io.read.webs import Check, check_web, read_web
+from fwlib._io.write.results import write_run
+from fwlib._io.write.webs import write_web
 from fwlib._version import __version__
-from fwlib._web import FoodWeb
 from fwlib.seasonal import Ensemble, Run, ensemble, parameterise, simulate
 
 __all__ = [

@@ -10,18 +10,18 @@ from pathlib import Path
 from typing import Any, get_args
 
 from fwlib import datasets
-from fwlib._io.folders import holds_web
+from fwlib._core.forcing import Forcing
+from fwlib._core.model import Regulation, Response
+from fwlib._io.download import is_local
 from fwlib._io.models import load_model
-from fwlib._io.results import check_destination, write_run
-from fwlib._io.sources import is_local
-from fwlib._io.webs import Check, check_web
-from fwlib._io.workbook import WORKBOOKS
-from fwlib._model import Regulation, Response
+from fwlib._io.read.folders import holds_web
+from fwlib._io.read.webs import Check, check_web
+from fwlib._io.read.workbook import WORKBOOKS
+from fwlib._io.write.results import check_destination, write_run
 from fwlib._version import __version__
 from fwlib.datasets import _bialowieza, _example
 from fwlib.errors import FwlibError, InputError
 from fwlib.seasonal import simulate
-from fwlib.seasonal._forcing import Forcing
 
 __all__ = ["main"]
 

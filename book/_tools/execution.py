@@ -17,7 +17,7 @@ from sphinx.application import Sphinx
 from sphinx.util import logging
 
 import fwlib
-from fwlib._io.sources import is_local
+from fwlib._io.download import is_local
 
 _logger = logging.getLogger(__name__)
 _NOTE = (

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from fwlib._io.cells import as_text
+from fwlib._io.read.cells import as_text
 from fwlib.errors import InputError
 
 _PACKAGE = Path(__file__).resolve().parents[1]

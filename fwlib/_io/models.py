@@ -9,10 +9,10 @@ from typing import Any
 
 import pandas as pd
 
-from fwlib._change import Change
-from fwlib._checks import refuse, require_kind, suggestion
+from fwlib._core.change import Change
+from fwlib._core.checks import refuse, require_kind, suggestion
+from fwlib._core.model import Model
 from fwlib._io.files import replacing
-from fwlib._model import Model
 from fwlib.errors import InputError
 
 _FORMAT = "fwlib model"

@@ -6,7 +6,7 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from fwlib._arrays import Floats
+from fwlib._core.arrays import Floats
 from fwlib.arctic._model import balance
 
 _TOLERANCE = 1e-7  # Of the solver.

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.integrate import RK45
 
-from fwlib._arrays import Floats
+from fwlib._core.arrays import Floats
 
 _WEIGHTS, _ERROR = np.vstack([np.pad(RK45.A, ((0, 0), (0, 1))), RK45.B]), RK45.E
 CEILING = math.log(1e12)

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fwlib._arrays import Floats
-from fwlib._checks import (
+from fwlib._core.arrays import Floats
+from fwlib._core.checks import (
     as_list,
     check_between,
     check_choice,

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from fwlib._arrays import Floats, output_times
-from fwlib._checks import require_between, require_count, require_kind, require_within
+from fwlib._core.arrays import Floats, output_times
+from fwlib._core.checks import require_between, require_count, require_kind, require_within
 from fwlib.arctic._model import MultiSeasonModel, arrays
 from fwlib.errors import InputError, SimulationError
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
-from fwlib._checks import require_count
+from fwlib._core.checks import require_count
 from fwlib.atn._community import Community
 from fwlib.atn._fit import Fit, evaluate
 from fwlib.atn._parameters import fitted_years

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from fwlib._checks import Problem, refuse, require_between, require_kind, suggestion
-from fwlib._columns import Column, conform
+from fwlib._core.checks import Problem, refuse, require_between, require_kind, suggestion
+from fwlib._core.columns import Column, conform
 from fwlib.errors import InputError
 
 ROLES = ("producer", "consumer", "detritus", "constant")

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from fwlib._checks import require_count, require_kind
+from fwlib._core.checks import require_count, require_kind
 from fwlib.atn._community import Community
 from fwlib.atn._variant import Variant, or_default
 from fwlib.errors import InputError

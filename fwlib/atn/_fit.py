@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from fwlib._checks import require_each
+from fwlib._core.checks import require_each
 from fwlib.atn._community import Community
 from fwlib.atn._parameters import fitted_years
 from fwlib.atn._variant import Variant, or_default

@@ -12,7 +12,7 @@ import numpy as np
 from numba.extending import register_jitable
 from numpy.typing import NDArray
 
-from fwlib._arrays import Floats
+from fwlib._core.arrays import Floats
 
 TINY = 1e-8  # The paper's stand-in for a biomass of 0.
 _HUGE = 1e30  # A run that passes it has failed.

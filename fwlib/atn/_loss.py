@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fwlib._arrays import Floats
+from fwlib._core.arrays import Floats
 from fwlib.atn import _kernel
 from fwlib.atn._community import Community
 from fwlib.atn._parameters import balanced, fitted_years, mean_biomass, starting_values

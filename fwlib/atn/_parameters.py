@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from fwlib._checks import refuse, require_kind
+from fwlib._core.checks import refuse, require_kind
 from fwlib.atn._community import Community
 from fwlib.atn._equations import flows, ingestion, of
 from fwlib.atn._variant import Variant, or_default

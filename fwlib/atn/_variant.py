@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Literal, get_args
 
-from fwlib._checks import check_choice, check_within, refuse, require_count, require_kind
+from fwlib._core.checks import check_choice, check_within, refuse, require_count, require_kind
 
 Noise = Literal["environmental", "observation"]
 Scale = Literal["absolute", "relative"]

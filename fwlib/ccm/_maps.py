@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from fwlib._arrays import Floats
-from fwlib._checks import require_count
+from fwlib._core.arrays import Floats
+from fwlib._core.checks import require_count
 from fwlib.ccm._neighbours import Shadow, paired, shadow, standardised
 from fwlib.errors import InputError
 

@@ -7,8 +7,8 @@ import pandas as pd
 import scipy
 from numpy.typing import ArrayLike, NDArray
 
-from fwlib._arrays import Floats
-from fwlib._checks import require_count
+from fwlib._core.arrays import Floats
+from fwlib._core.checks import require_count
 from fwlib.errors import InputError
 
 Moments = NDArray[np.intp]

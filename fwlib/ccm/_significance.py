@@ -6,7 +6,7 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from fwlib._checks import require_between, require_choice, require_count, require_within
+from fwlib._core.checks import require_between, require_choice, require_count, require_within
 from fwlib.ccm._maps import defined
 from fwlib.ccm._neighbours import paired, shadow
 from fwlib.errors import InputError

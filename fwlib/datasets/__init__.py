@@ -1,6 +1,6 @@
 """Published data sets, the models estimated from them, and an invented example."""
 
-from fwlib._io.sources import fetch
+from fwlib._io.download import fetch
 from fwlib.datasets._bialowieza import (
     Archive,
     bialowieza,

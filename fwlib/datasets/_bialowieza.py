@@ -8,11 +8,11 @@ from math import log
 
 import pandas as pd
 
+from fwlib._core.model import Model, Regulation, Response, require_variant
+from fwlib._core.web import FoodWeb
+from fwlib._io.download import table_path
 from fwlib._io.files import DATA
 from fwlib._io.models import load_model
-from fwlib._io.sources import table_path
-from fwlib._model import Model, Regulation, Response, require_variant
-from fwlib._web import FoodWeb
 from fwlib.datasets._names import common_names
 
 # What a reader of any result should know about these tables. The book's first chapter shows it.

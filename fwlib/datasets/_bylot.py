@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from fwlib._checks import require_between
-from fwlib._io.sources import table_path
+from fwlib._core.checks import require_between
+from fwlib._io.download import table_path
 from fwlib.arctic import MultiSeasonModel, Switch
 
 _SPECIES = {

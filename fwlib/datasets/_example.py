@@ -3,10 +3,10 @@
 from contextlib import ExitStack
 from pathlib import Path
 
-from fwlib._io.export import require_room, write_web
+from fwlib._core.web import FoodWeb
 from fwlib._io.files import DATA, replacing, writing_to
-from fwlib._io.webs import read_web
-from fwlib._web import FoodWeb
+from fwlib._io.read.webs import read_web
+from fwlib._io.write.webs import require_room, write_web
 
 FOLDER = DATA / "example"
 

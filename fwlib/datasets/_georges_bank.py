@@ -4,7 +4,7 @@ import warnings
 
 import pandas as pd
 
-from fwlib._io.sources import table_path
+from fwlib._io.download import table_path
 from fwlib.atn import Community
 
 _YEARS = range(1981, 2020)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fwlib._checks import require_count
+from fwlib._core.checks import require_count
 from fwlib.atn import Community, balanced, synthesise
 from fwlib.errors import InputError
 

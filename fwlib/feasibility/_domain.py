@@ -8,7 +8,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from fwlib._checks import refuse, require_between, require_within
+from fwlib._core.checks import refuse, require_between, require_within
 from fwlib.errors import InputError
 
 MOST_DELTA = 4  # Beyond it, a weak link is lost in rounding beside a strong one.

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from fwlib._checks import require_count, require_within
+from fwlib._core.checks import require_count, require_within
 from fwlib.errors import InputError
 from fwlib.feasibility._domain import MOST_DELTA, checked
 

@@ -9,7 +9,7 @@ from matplotlib.patches import Circle
 from matplotlib.ticker import LogLocator, NullLocator, PercentFormatter
 
 from fwlib import seasonal
-from fwlib._checks import require_each
+from fwlib._core.checks import require_each
 from fwlib.errors import InputError
 from fwlib.plots._style import (
     BLUE,

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from fwlib._checks import as_list, require_kind, require_species
+from fwlib._core.checks import as_list, require_kind, require_species
 from fwlib.arctic import Refinement
 from fwlib.plots._style import (
     COLOURS,

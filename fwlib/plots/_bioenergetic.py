@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import matplotlib.pyplot as plt
 from matplotlib.figure import Figure
 
-from fwlib._checks import as_list, require_kind, require_species
+from fwlib._core.checks import as_list, require_kind, require_species
 from fwlib.atn import Fit
 from fwlib.plots._style import (
     BLUE,

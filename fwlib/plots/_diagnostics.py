@@ -9,7 +9,7 @@ from itertools import cycle
 import pandas as pd
 from matplotlib.figure import Figure
 
-from fwlib._seasons import SEASONS, own_names
+from fwlib._core.seasons import SEASONS, own_names
 from fwlib.errors import InputError
 from fwlib.plots._scatter import against, draw_equality, draw_points, panel_grid
 from fwlib.plots._style import (
@@ -24,7 +24,7 @@ from fwlib.plots._style import (
     styled,
 )
 from fwlib.seasonal import rank_abundance
-from fwlib.seasonal._diagnostics import AFTER_BREEDING
+from fwlib.seasonal._analyse.diagnostics import AFTER_BREEDING
 
 _PLURAL = {"predator": "predators", "prey": "prey"}
 _WIDEST_RATIO = 2  # In powers of ten. The inset's end bars take everything beyond.

@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from fwlib._checks import as_list, require_each, require_kind, require_species
+from fwlib._core.checks import as_list, require_each, require_kind, require_species
 from fwlib.errors import InputError
 from fwlib.plots._style import (
     BLUE,

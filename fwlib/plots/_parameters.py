@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fwlib import seasonal
-from fwlib._model import Response
-from fwlib._web import FoodWeb
+from fwlib._core.model import Response
+from fwlib._core.web import FoodWeb
 from fwlib.errors import InputError
 from fwlib.plots._style import (
     COLOURS,
@@ -24,7 +24,7 @@ from fwlib.plots._style import (
     styled,
 )
 from fwlib.seasonal import FilledWeb, fill_gaps, fit_allometry
-from fwlib.seasonal._growth import MASS_EXPONENT
+from fwlib.seasonal._estimate.growth import MASS_EXPONENT
 
 
 @styled

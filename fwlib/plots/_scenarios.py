@@ -9,8 +9,8 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from fwlib._checks import require_kind, require_species
-from fwlib._model import Model
+from fwlib._core.checks import require_kind, require_species
+from fwlib._core.model import Model
 from fwlib.plots._style import (
     BLUE,
     GREY,

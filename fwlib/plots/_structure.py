@@ -5,7 +5,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from fwlib import seasonal
-from fwlib._web import FoodWeb
+from fwlib._core.web import FoodWeb
 from fwlib.plots._scatter import draw_equality, draw_points
 from fwlib.plots._style import GREY, INK, LEVEL_COLOURS, WIDTH, add_legend, styled
 from fwlib.seasonal import FilledWeb

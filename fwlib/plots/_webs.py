@@ -8,10 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from fwlib._checks import require_kind, require_species
-from fwlib._model import Model
-from fwlib._seasons import SEASONS
-from fwlib._web import FoodWeb
+from fwlib._core.checks import require_kind, require_species
+from fwlib._core.model import Model
+from fwlib._core.seasons import SEASONS
+from fwlib._core.web import FoodWeb
 from fwlib.errors import InputError
 from fwlib.plots._style import (
     INK,

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fwlib import plots, seasonal
-from fwlib._seasons import own_names
+from fwlib._core.seasons import own_names
 from fwlib.errors import InputError, SimulationError
 from fwlib.report._parts import image, table
 from fwlib.seasonal import FilledWeb, Run

@@ -8,17 +8,17 @@ import numpy as np
 import pandas as pd
 
 from fwlib import plots, seasonal
-from fwlib._checks import as_list, require_kind
-from fwlib._io.results import link_table
-from fwlib._model import Model
-from fwlib._seasons import SEASONS, season_days
+from fwlib._core.checks import as_list, require_kind
+from fwlib._core.model import Model
+from fwlib._core.seasons import SEASONS, season_days
+from fwlib._core.web import FoodWeb
+from fwlib._io.write.results import link_table
 from fwlib._version import __version__
-from fwlib._web import FoodWeb
 from fwlib.errors import InputError
 from fwlib.report._fit import LAST_YEARS, fit_section
 from fwlib.report._parts import image, number, table
 from fwlib.seasonal import FilledWeb, Run
-from fwlib.seasonal._gaps import in_own_seasons
+from fwlib.seasonal._estimate.gaps import in_own_seasons
 
 _MOST_BANDS, _MOST_BANDED_PREDATORS = 1_000, 30  # Beyond these, the web is drawn as a matrix.
 _MOST_PANELS = 24

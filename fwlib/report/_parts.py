@@ -11,7 +11,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
-from fwlib._model import Model
+from fwlib._core.model import Model
 from fwlib.plots._style import shortened
 
 _MOST_VECTOR_POINTS = 4_000  # In one panel. More are drawn as pixels, to keep the page small.

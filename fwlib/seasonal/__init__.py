@@ -3,11 +3,10 @@
 `parameterise` and `simulate` do it all; the other functions show the parts.
 """
 
-from fwlib._change import Change
-from fwlib.seasonal._allometry import Allometry, fit_allometry
-from fwlib.seasonal._annual import AnnualCycle, annual_cycle
-from fwlib.seasonal._cycles import cycle_periods
-from fwlib.seasonal._diagnostics import (
+from fwlib._core.change import Change
+from fwlib._core.forcing import forcing_parameters, rates_through_time, seasonal_growth
+from fwlib.seasonal._analyse.annual import AnnualCycle, annual_cycle
+from fwlib.seasonal._analyse.diagnostics import (
     breeding_increase,
     compare_biomass,
     persistence,
@@ -15,23 +14,28 @@ from fwlib.seasonal._diagnostics import (
     relative_biomass,
     seasonal_means,
 )
-from fwlib.seasonal._ensemble import Ensemble, ensemble
-from fwlib.seasonal._equations import equations
-from fwlib.seasonal._estimation import parameterise
-from fwlib.seasonal._forcing import forcing_parameters, rates_through_time, seasonal_growth
-from fwlib.seasonal._gaps import FilledWeb, fill_gaps
-from fwlib.seasonal._growth import competition_rates, growth_rates, reference_species
-from fwlib.seasonal._intakes import fluxes, intakes, season_graph
-from fwlib.seasonal._invasion import growth_budget, invasion_rates
-from fwlib.seasonal._mortality import baseline_mortality, breeding_growth, self_regulation
-from fwlib.seasonal._predation import (
+from fwlib.seasonal._analyse.invasion import growth_budget, invasion_rates
+from fwlib.seasonal._analyse.periods import cycle_periods
+from fwlib.seasonal._analyse.structure import (
+    PairedTest,
+    available_partners,
+    paired_test,
+    season_counts,
+    structure,
+)
+from fwlib.seasonal._estimate.allometry import Allometry, fit_allometry
+from fwlib.seasonal._estimate.gaps import FilledWeb, fill_gaps
+from fwlib.seasonal._estimate.growth import competition_rates, growth_rates, reference_species
+from fwlib.seasonal._estimate.intakes import fluxes, intakes, season_graph
+from fwlib.seasonal._estimate.mortality import baseline_mortality, breeding_growth, self_regulation
+from fwlib.seasonal._estimate.parameters import parameterise
+from fwlib.seasonal._estimate.predation import (
     accessibility,
     discovery_rates,
     handling_times,
     predicted_intakes,
 )
-from fwlib.seasonal._robustness import perturbations, scale_densities, scale_start, sensitivity
-from fwlib.seasonal._scenarios import (
+from fwlib.seasonal._scenarios.changes import (
     harvest,
     mast_years,
     remove,
@@ -41,15 +45,16 @@ from fwlib.seasonal._scenarios import (
     start_from,
     winter_length,
 )
-from fwlib.seasonal._simulation import Run, simulate
-from fwlib.seasonal._structure import (
-    PairedTest,
-    available_partners,
-    paired_test,
-    season_counts,
-    structure,
+from fwlib.seasonal._scenarios.robustness import (
+    perturbations,
+    scale_densities,
+    scale_start,
+    sensitivity,
 )
-from fwlib.seasonal._uncertainty import draw_models, outlook, resample
+from fwlib.seasonal._scenarios.uncertainty import draw_models, outlook, resample
+from fwlib.seasonal._simulate.ensemble import Ensemble, ensemble
+from fwlib.seasonal._simulate.equations import equations
+from fwlib.seasonal._simulate.run import Run, simulate
 
 __all__ = [
     "Allometry",

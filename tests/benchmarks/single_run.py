@@ -15,8 +15,8 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 import fwlib
-from fwlib.seasonal._equations import link_positions
-from fwlib.seasonal._forcing import mean_and_swing
+from fwlib._core.forcing import mean_and_swing
+from fwlib.seasonal._simulate.equations import link_positions
 
 ROUNDS = 9
 FIRST_CALL = """

@@ -10,7 +10,7 @@ import nbformat
 import pytest
 
 import fwlib
-from fwlib._web import TABLES
+from fwlib._core.web import TABLES
 
 ROOT = chapters.NOTEBOOKS.parent
 each_chapter = pytest.mark.parametrize("source", chapters.sources(), ids=lambda path: path.stem)

@@ -18,7 +18,7 @@ ROOT = chapters.NOTEBOOKS.parent
 HEADER = (chapters.NOTEBOOKS / "03_model.py").read_text(encoding="utf-8").split("# %%")[0]
 DAYS = """from pathlib import Path
 
-from fwlib._seasons import DAYS_PER_YEAR
+from fwlib._core.seasons import DAYS_PER_YEAR
 
 with Path("runs.log").open("a") as log:
     log.write("x")
@@ -73,7 +73,7 @@ def test_a_changed_constant_in_fwlib_is_never_served_from_an_earlier_build(proje
     chapters.refresh(chapter(project / "notebooks", "02_sum", "print(2 + 2)"))
     assert build(project) == (365, 1, "01_days, explorer")
 
-    seasons = project / "fwlib/_seasons.py"
+    seasons = project / "fwlib/_core/seasons.py"
     text = seasons.read_text(encoding="utf-8")
     seasons.write_text(text.replace("DAYS_PER_YEAR = 365", "DAYS_PER_YEAR = 366"), encoding="utf-8")
     assert build(project, "stored") == (365, 1, "")

@@ -10,7 +10,7 @@ from invented import assert_same_model
 
 import fwlib
 from fwlib import datasets, seasonal
-from fwlib._io import sources
+from fwlib._io import download
 from fwlib.datasets import _bialowieza
 from fwlib.errors import InputError
 
@@ -136,7 +136,7 @@ def test_the_archived_growth_rates_make_g_6_to_85_times_that_of_eq_21(web):
 def test_the_web_reads_none_of_the_authors_parameter_tables(monkeypatch):
     read = []
     monkeypatch.setattr(
-        _bialowieza, "table_path", lambda n: read.append(n) or sources.table_path(n)
+        _bialowieza, "table_path", lambda n: read.append(n) or download.table_path(n)
     )
     datasets.bialowieza()
     for_the_web = set(read)
@@ -145,7 +145,9 @@ def test_the_web_reads_none_of_the_authors_parameter_tables(monkeypatch):
     assert (len(for_the_web), len(set(read))) == (6, 5)
     assert for_the_web.isdisjoint(read)
     datasets.bialowieza_networks()
-    assert for_the_web.union(read) == {n for n in sources.registry() if n.startswith("bialowieza/")}
+    assert for_the_web.union(read) == {
+        n for n in download.registry() if n.startswith("bialowieza/")
+    }
 
 
 @needs_tables

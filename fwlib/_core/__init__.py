@@ -1,0 +1,1 @@
+"""What all the rest is built on: webs, models, seasons, and the checks of both."""

@@ -1,0 +1,118 @@
+"""From a summer and a winter value to a rate that changes through the year (§4.1).
+
+Every forced rate is ``mean + swing * signal(t)``. The swing is half the summer value less half
+the winter value, so its sign says which season is the higher, and the signal runs from 1 in
+summer to −1 in winter. With a sinusoid for the signal, this is eq. 23.
+"""
+
+from typing import Literal, get_args
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from fwlib._core.checks import require_choice, require_kind
+from fwlib._core.model import Model
+from fwlib._core.seasons import DAYS_PER_YEAR
+
+Forcing = Literal["sinusoid", "step"]
+PHASES = ("spring", "summer", "autumn", "winter")
+
+
+def season_signal(
+    time: float | NDArray[np.float64], forcing: Forcing = "sinusoid", summer_days: float = 168
+) -> NDArray[np.float64]:
+    """The seasonal signal at ``time`` (years since the start of a summer), from −1 to 1.
+
+    "sinusoid" is sin(2πt), as in eq. 23. "step" is 1 for ``summer_days``, then −1.
+    """
+    if forcing == "sinusoid":
+        return np.asarray(np.sin(2 * np.pi * time))
+    require_choice("forcing", forcing, get_args(Forcing))
+    return np.where(time % 1 < summer_days / DAYS_PER_YEAR, 1.0, -1.0)
+
+
+def phase_times(
+    years: float, forcing: Forcing, summer_days: float, last: float = 10
+) -> dict[str, NDArray[np.float64]]:
+    """When each of `PHASES` comes round in the ``last`` years of a run.
+
+    Spring and autumn are the turns of the seasons, and summer and winter their middles. Under the
+    sinusoid these are 0, 0.25, 0.5 and 0.75 of the year.
+    """
+    turn = summer_fraction(forcing, summer_days)
+    starts = np.arange(max(0, np.floor(years - last)), years + 1)
+    times = np.add.outer([0, turn / 2, turn, (1 + turn) / 2], starts)
+    return {
+        name: row[(years - last < row) & (row <= years)]
+        for name, row in zip(PHASES, times, strict=True)
+    }
+
+
+def summer_fraction(forcing: Forcing, summer_days: float) -> float:
+    """The part of the simulated year that summer takes."""
+    require_choice("forcing", forcing, get_args(Forcing))
+    return 0.5 if forcing == "sinusoid" else summer_days / DAYS_PER_YEAR
+
+
+def forcing_parameters(rates: pd.DataFrame) -> pd.DataFrame:
+    """The mean (eq. 24), amplitude (ε, eq. 25) and peak season of summer and winter rates."""
+    summer, winter = rates["summer"], rates["winter"]
+    total = summer + winter
+    return pd.DataFrame(
+        {
+            "mean": total / 2,  # eq. 24
+            "amplitude": ((winter - summer).abs() / total).where(total != 0, 0.0),  # eq. 25
+            "peak": np.where(summer >= winter, "summer", "winter"),
+        }
+    )
+
+
+def seasonal_growth(model: Model, forcing: Forcing = "sinusoid") -> pd.DataFrame:
+    """Each prey's growth rate at the height of summer and of winter, in 1/y.
+
+    Either forcing keeps the yearly mean at ``growth_rate``. With the paper's amplitude of 1,
+    winter growth is 0; the sinusoid peaks at twice the mean, and the step holds the mean divided
+    by summer's fraction of the year.
+    """
+    require_kind("model", model, Model)
+    summer = summer_fraction(forcing, model.summer_days)
+    mean, amplitude = (model.prey[name].to_numpy() for name in ("growth_rate", "growth_amplitude"))
+    return pd.DataFrame(
+        {
+            "summer": mean * (1 + amplitude * (1 - summer) / summer),
+            "winter": mean * (1 - amplitude),
+        },
+        index=model.prey.index,
+    )
+
+
+def competition_by_season(model: Model, forcing: Forcing) -> pd.DataFrame:
+    """Each prey's β at the height of summer and of winter. Its yearly mean is ``competition``."""
+    summer = summer_fraction(forcing, model.summer_days)
+    mean, amplitude = (model.prey[c].to_numpy() for c in ("competition", "competition_amplitude"))
+    return pd.DataFrame(
+        {
+            "summer": mean * (1 - amplitude),
+            "winter": mean * (1 + amplitude * summer / (1 - summer)),
+        },
+        index=model.prey.index,
+    )
+
+
+def rates_through_time(
+    rates: pd.DataFrame,
+    time: NDArray[np.float64],
+    forcing: Forcing = "sinusoid",
+    summer_days: float = 168,
+) -> pd.DataFrame:
+    """Summer and winter rates as they change: a row for each time, a column for each rate."""
+    mean, swing = mean_and_swing(rates)
+    values = mean + np.outer(season_signal(time, forcing, summer_days), swing)  # eq. 23
+    return pd.DataFrame(values, index=pd.Index(time, name="time"), columns=rates.index)
+
+
+def mean_and_swing(rates: pd.DataFrame) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """The mean of eq. 24, and the mean times ε of eq. 25, negative for a winter peak."""
+    summer, winter = rates["summer"].to_numpy(), rates["winter"].to_numpy()
+    return (summer + winter) / 2, (summer - winter) / 2

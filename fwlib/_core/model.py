@@ -1,0 +1,162 @@
+"""A parameterised model: everything that a simulation needs."""
+
+from dataclasses import dataclass, field
+from typing import Literal, get_args
+
+import pandas as pd
+
+from fwlib._core.change import Change
+from fwlib._core.checks import check_choice, counted, refuse, require_settings, suggestion
+from fwlib._core.columns import TEXT, Column, check_links, conform
+from fwlib._core.seasons import SEASONS
+
+Response = Literal["I", "II"]
+Regulation = Literal["model", "data"]
+
+_SPECIES = {
+    "common_name": TEXT,
+    "group": TEXT,
+    "initial_biomass": Column("non-negative", "g/ha"),
+}
+_TABLES = {
+    "prey": (
+        ["species"],
+        _SPECIES
+        | {
+            "growth_rate": Column("finite", "1/y"),
+            "growth_amplitude": Column("fraction"),
+            "competition": Column("non-negative", "ha/g/y"),
+            "competition_amplitude": Column("fraction", optional=True, empty=0),
+        },
+    ),
+    "predators": (
+        ["species"],
+        _SPECIES
+        | {
+            "body_mass": Column("positive", "g"),
+            "mortality": Column("non-negative", "1/y"),
+            "self_regulation": Column("finite", "ha/g/y"),
+            "handling_time": Column("non-negative", "y/g"),
+            "regulation_rule": TEXT,
+        },
+    ),
+    "links": (["predator", "prey"], dict.fromkeys(SEASONS, Column("non-negative", "ha/y"))),
+    "filled": (
+        ["species", "quantity"],
+        {"value": Column("finite", optional=True), "unit": TEXT, "rule": Column("text")},
+    ),
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Model:
+    """The parameters and starting state of eq. 2. Making one checks and copies its tables.
+
+    To vary a model, pass a changed table to `dataclasses.replace`.
+
+    Attributes:
+        prey: By ``species``: initial_biomass (g/ha), growth_rate (the yearly mean r, 1/y),
+            growth_amplitude (ε of eq. 23: 1 in the paper, 0 for no seasonality), competition
+            (β, ha/g/y), [common_name, group, competition_amplitude: the fraction by which β falls
+            in summer, 0 in the paper].
+        predators: By ``species``: initial_biomass (g/ha), body_mass (M, g), mortality (m, 1/y),
+            self_regulation (g, ha/g/y), handling_time (h, y/g; unused under type I),
+            [common_name, group, regulation_rule: how g was estimated].
+        links: By ``predator`` and ``prey``: the discovery rate in summer and in winter (γ or a;
+            ha/y per head, or g/y per head on constant food).
+        response: "I" (eq. 3a) or "II" (eq. 3b).
+        regulation: Which estimate of g was asked for: "model" (eq. 22) or "data" (eq. 21).
+        constant_food: Foods that have links but no dynamics (eqs. 26–27).
+        filled: By ``species`` and ``quantity``: the value, unit and rule of each gap filled.
+        name: What to call the model.
+        summer_days: Length of the breeding season.
+        efficiency: e, the predator biomass made from one gram of food.
+        seasons: What the web calls summer and winter, in figures and written tables.
+        changes: Removals, harvests and changes of growth that happen during a run.
+        step_only: Whether to refuse the sinusoid, which would ignore the seasons' lengths.
+    """
+
+    prey: pd.DataFrame
+    predators: pd.DataFrame
+    links: pd.DataFrame
+    response: Response = "II"
+    regulation: Regulation = "model"
+    constant_food: tuple[str, ...] = ()
+    filled: pd.DataFrame = field(default_factory=pd.DataFrame)
+    name: str = "Food web"
+    summer_days: float = 168
+    efficiency: float = 0.1
+    seasons: tuple[str, str] = SEASONS
+    changes: tuple[Change, ...] = ()
+    step_only: bool = False
+
+    def __post_init__(self) -> None:
+        require_settings(self.name, self.summer_days, self.efficiency, self.seasons)
+        object.__setattr__(self, "seasons", tuple(self.seasons))
+        problems = _variant_problems(self.response, self.regulation)
+        for title, (key, columns) in _TABLES.items():
+            table = conform(getattr(self, title), title, key, columns, problems)
+            object.__setattr__(self, title, table)
+
+        constant = self.constant_food
+        if not isinstance(constant, tuple | list) or not all(isinstance(n, str) for n in constant):
+            refuse([*problems, f"constant_food is {constant!r}. Give a list of names."])
+        object.__setattr__(self, "constant_food", tuple(dict.fromkeys(constant)))
+        prey = self.prey.index.tolist()
+        problems += [
+            f"{name!r} is both a prey and constant food. Keep it in one."
+            for name in self.constant_food
+            if name in prey
+        ]
+        food = [*prey, *self.constant_food]
+        check_links(self.links, "links", self.predators.index.tolist(), food, problems)
+        if self.prey.empty and self.predators.empty:
+            problems.append("The model has no species. Give at least one prey or predator.")
+        if not isinstance(self.step_only, bool):
+            problems.append(f"step_only is {self.step_only!r}. Use True or False.")
+        refuse([*problems, *self._change_problems()])
+        object.__setattr__(self, "changes", tuple(self.changes))
+
+    def _change_problems(self) -> list[str]:
+        changes = self.changes
+        if not isinstance(changes, tuple | list) or not all(isinstance(c, Change) for c in changes):
+            return [f"changes is {changes!r}. Give a list of fwlib.seasonal.Change."]
+        problems = []
+        for change in changes:
+            prey_only = change.kind == "growth"
+            known = self.prey.index if prey_only else species_names(self)
+            if change.species not in known:
+                problems.append(
+                    f"changes names {change.species!r}, which is not a modelled "
+                    f"{'prey' if prey_only else 'species'}.{suggestion(change.species, known)}"
+                )
+        return problems
+
+    @property
+    def species(self) -> pd.DataFrame:
+        """Every dynamic species, predators first, with its ``level`` and its parameters."""
+        levels = {"predator": self.predators, "prey": self.prey}
+        return pd.concat(levels, names=["level"]).reset_index("level")
+
+    def __repr__(self) -> str:
+        return (
+            f"<Model {self.name!r}: type {self.response}, regulation {self.regulation!r}, "
+            f"{counted(len(self.predators), 'predator')}, {len(self.prey)} prey, "
+            f"{counted(len(self.links), 'link')}>"
+        )
+
+
+def species_names(model: Model) -> pd.Index:
+    """The order of a state vector, and of a run's columns: predators first."""
+    return model.predators.index.append(model.prey.index)
+
+
+def require_variant(response: object, regulation: object) -> None:
+    refuse(_variant_problems(response, regulation))
+
+
+def _variant_problems(response: object, regulation: object) -> list[str]:
+    problems: list[str] = []
+    check_choice("response", response, get_args(Response), problems)
+    check_choice("regulation", regulation, get_args(Regulation), problems)
+    return problems

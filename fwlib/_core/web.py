@@ -1,0 +1,162 @@
+"""A food web as it was observed, gaps included."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import networkx as nx
+import pandas as pd
+
+from fwlib._core.checks import Problem, counted, refuse, require_settings
+from fwlib._core.columns import TEXT, Column, check_links, conform
+from fwlib._core.seasons import SEASONS, own_names, season_days
+
+_FLAG = Column("flag", optional=True)
+_DENSITY = Column("non-negative", "N/ha", optional=True)
+_DAYS = Column("non-negative", "days", optional=True)
+_SHARE = Column("non-negative", optional=True)
+
+_PREY = {
+    "common_name": TEXT,
+    "group": Column("text"),
+    "body_mass": Column("positive", "g", optional=True),
+    "migratory": _FLAG,
+    "constant": _FLAG,
+    "density_spring": _DENSITY,
+    "density_summer": _DENSITY,
+    "density_autumn": _DENSITY,
+    "density_winter": _DENSITY,
+    "density_mean": Column("positive", "N/ha", optional=True),
+    "density_max": Column("positive", "N/ha", optional=True),
+    "growth_rate": Column("positive", "1/y", optional=True),
+}
+_PREDATORS = {
+    "common_name": TEXT,
+    "group": TEXT,
+    "body_mass": Column("positive", "g"),
+    "daily_intake": Column("positive", "g/day"),
+    "juvenile_intake": Column("non-negative", "g/day", optional=True),
+    "birth_rate": Column("non-negative", "young per head and year"),
+    "longevity": Column("positive", "years"),
+    "days_summer": _DAYS,
+    "days_winter": _DAYS,
+    "density_spring": Column("positive", "N/ha"),
+    "density_autumn": _DENSITY,
+    "biomass_autumn": Column("positive", "g/ha"),
+    "growth_rate": Column("finite", "1/y", optional=True),
+}
+_GROUPS = {
+    "max_juveniles": Column("positive", "young per pair and year", optional=True),
+    "growth_rate": Column("positive", "1/y", optional=True),
+    "body_mass": Column("positive", "g", optional=True),
+}
+# The key and the columns of each table.
+TABLES = {
+    "prey": (["species"], _PREY),
+    "predators": (["species"], _PREDATORS),
+    "diets": (["predator", "prey"], dict.fromkeys(SEASONS, _SHARE)),
+    "groups": (["group"], _GROUPS),
+}
+SEASON_PREFIXES = ("", "density_", "days_")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FoodWeb:
+    """The field observations of a two-level web. Making one checks and copies its tables.
+
+    Columns in brackets may be absent or have empty cells; `fwlib.seasonal.fill_gaps` has the
+    rules that fill them.
+
+    Attributes:
+        prey: By ``species``: group, body_mass (g; empty for constant food), [common_name,
+            migratory, constant, density_spring, density_summer, density_autumn, density_winter,
+            density_mean, density_max (all N/ha), growth_rate (1/y; replaces eq. 18)].
+        predators: By ``species``: body_mass (g), daily_intake (g/day), birth_rate (young per head
+            and year), longevity (y), density_spring (N/ha), biomass_autumn (g/ha), [common_name,
+            group, juvenile_intake (g/day), days_summer, days_winter, density_autumn (N/ha),
+            growth_rate (1/y; replaces the biomass ratio in eq. 21)].
+        diets: By ``predator`` and ``prey``: [summer, winter], shares of the biomass eaten, as
+            fractions or percent.
+        groups: By ``group``, the reference species of eq. 18: [max_juveniles (young per pair and
+            year), growth_rate (1/y), body_mass (g)].
+        name: What to call the web.
+        summer_days: Length of the breeding season. Winter is the rest of 365 days.
+        efficiency: e, the predator biomass made from one gram of food.
+        seasons: Your names for the breeding season and the other one, such as ("wet", "dry").
+            Tables may come with them, as in ``density_wet``; here they have summer and winter.
+    """
+
+    prey: pd.DataFrame
+    predators: pd.DataFrame
+    diets: pd.DataFrame
+    groups: pd.DataFrame = field(default_factory=pd.DataFrame)
+    name: str = "Food web"
+    summer_days: float = 168
+    efficiency: float = 0.1
+    seasons: tuple[str, str] = SEASONS
+
+    def __post_init__(self) -> None:
+        require_settings(self.name, self.summer_days, self.efficiency, self.seasons)
+        object.__setattr__(self, "seasons", tuple(self.seasons))
+        usual = {own: name for name, own in own_names(self.seasons, SEASON_PREFIXES).items()}
+        problems: list[str] = []
+        for title, (key, columns) in TABLES.items():
+            table = getattr(self, title)
+            if isinstance(table, pd.DataFrame):
+                table = table.rename(columns={o: n for o, n in usual.items() if n in columns})
+            object.__setattr__(self, title, conform(table, title, key, columns, problems))
+
+        check_links(
+            self.diets, "diets", self.predators.index.tolist(), self.prey.index.tolist(), problems
+        )
+        refuse([*problems, *overstays(self.predators, self.summer_days, self.seasons)])
+
+    @property
+    def common_names(self) -> "pd.Series[str]":
+        """What to call each species in a table or figure: its common name, if it has one."""
+        given = pd.concat([self.predators["common_name"], self.prey["common_name"]])
+        names = [common or str(species).replace("_", " ") for species, common in given.items()]
+        return pd.Series(names, index=given.index, name="common_name")
+
+    def to_networkx(self) -> nx.DiGraph:
+        """The web as it was observed, with an arrow from food to predator for each diet row.
+
+        A node has its species' ``level`` ("predator", "prey" or "constant") and every cell of
+        its row that is not empty. An edge has the ``summer`` and ``winter`` share, as given.
+        `fwlib.seasonal.season_graph` gives one season's modelled web, with its fluxes.
+        """
+        graph = nx.DiGraph(name=self.name, seasons=self.seasons, summer_days=self.summer_days)
+        food = self.prey.assign(level=self.prey["constant"].map({True: "constant", False: "prey"}))
+        for table in self.predators.assign(level="predator"), food:
+            graph.add_nodes_from(
+                (name, {key: cell for key, cell in row.items() if pd.notna(cell) and cell != ""})
+                for name, row in table.to_dict("index").items()
+            )
+        shares = self.diets.fillna(0.0).swaplevel()
+        graph.add_edges_from(
+            (*link, row) for link, row in zip(shares.index, shares.to_dict("records"), strict=True)
+        )
+        return graph
+
+    def __repr__(self) -> str:
+        return (
+            f"<FoodWeb {self.name!r}: {counted(len(self.predators), 'predator')}, "
+            f"{counted(len(self.prey), 'food')}, {counted(len(self.diets), 'diet row')}>"
+        )
+
+
+def overstays(predators: pd.DataFrame, summer_days: float, seasons: Sequence[str]) -> list[Problem]:
+    """The predators that are present for more days than a season has."""
+    problems = []
+    for season, own in own_names(seasons).items():
+        days, length = predators[f"days_{season}"], season_days(summer_days)[season]
+        problems += [
+            Problem(
+                "predators",
+                name,
+                f"days_{season}",
+                f"days_{own} is {value:g}, but {own} lasts {length:g} days. "
+                "Lower it, or change summer_days.",
+            )
+            for name, value in days[days > length + 1e-9].items()
+        ]
+    return problems

@@ -1,0 +1,160 @@
+"""A web's settings, from web.toml or from a sheet called web."""
+
+import math
+import re
+import tomllib
+from dataclasses import dataclass
+from typing import Any
+
+from fwlib._core.checks import check_between, check_seasons, column_key, suggestion
+from fwlib._core.seasons import DAYS_PER_YEAR, SEASONS
+from fwlib._core.web import FoodWeb
+from fwlib._io.read import units
+from fwlib._io.read.cells import Cell, CellError, Percent, is_empty, read_number, read_text, tidy
+from fwlib._io.read.findings import Findings, quoted
+from fwlib._io.read.sheets import Sheet
+from fwlib._io.read.tables import split_header
+from fwlib._io.read.text import is_encoding
+from fwlib.errors import InputError
+
+_KEYS = ("name", "seasons", "summer_days", "winter_days", "efficiency", "encoding", "decimal")
+_BY_KEY = {column_key(key): key for key in _KEYS} | {"seasonnames": "seasons"}
+Entry = tuple[str, str, Any]  # Its place, its key as typed, and its value.
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What was set, or else the default. ``doubtful`` names the settings that were refused."""
+
+    name: str = FoodWeb.name
+    seasons: tuple[str, str] = SEASONS
+    summer_days: float = FoodWeb.summer_days
+    efficiency: float = FoodWeb.efficiency
+    encoding: str | None = None
+    decimal: str | None = None
+    doubtful: frozenset[str] = frozenset()
+
+
+UNKNOWN = Settings(doubtful=frozenset(_KEYS))
+
+
+def declared_encoding(toml: bytes) -> str | None:
+    """The encoding that web.toml names, found without knowing the file's own."""
+    line = rb"""^\s*encoding\s*=\s*["']([\w -]+)["']"""
+    match = re.search(line, toml.removeprefix(b"\xef\xbb\xbf").replace(b"\0", b""), re.I | re.M)
+    return match[1].decode() if match and is_encoding(match[1].decode()) else None
+
+
+def toml_entries(label: str, text: str) -> list[Entry]:
+    text = re.sub(r"\r+\n?", "\n", text).replace("\xa0", " ")
+    try:
+        document = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f"{label}: {error}. Put text in straight quotes, and write numbers with a decimal "
+            'point, as in name = "My web" and efficiency = 0.1.'
+        ) from None
+    if isinstance(document.get("web"), dict):
+        document |= document.pop("web")
+
+    def place(key: str) -> str:
+        match = re.search(rf"^[ \t\"'\[]*{re.escape(key)}\b", text, re.MULTILINE)
+        return f"{label}, row {text.count(chr(10), 0, match.start()) + 1}" if match else label
+
+    return [(place(key), key, value) for key, value in list(document.items())[:100]]
+
+
+def is_key(cell: Cell) -> bool:
+    return isinstance(cell, str) and column_key(split_header(cell)[0]) in _BY_KEY
+
+
+def sheet_entries(sheet: Sheet) -> list[Entry]:
+    """Settings down the sheet with values to their right, or across it with values below."""
+    entries: list[Entry] = []
+    rows = iter(sheet.rows[:100])
+    for number, cells in rows:
+        key, *values = [cell for cell in cells if not is_empty(cell)] or [""]
+        if is_key(key) and any(map(is_key, values)):
+            number, below = next(rows, (number, []))
+            pairs = [(k, v) for k, v in zip(cells, below, strict=False) if not is_empty(v)]
+        elif not values or str(values[0]).strip().lower() == "value":
+            pairs = []  # A title, a header, or a setting left empty.
+        elif _BY_KEY.get(column_key(str(key))) == "seasons" and "," not in str(values[0]):
+            pairs = [(key, ",".join(map(str, values[:2])))]
+        else:
+            pairs = [(key, values[0])]
+        entries += [(f"{sheet.label}, row {number}", str(k), value) for k, value in pairs]
+    return entries
+
+
+def read_settings(entries: list[Entry], found: Findings) -> Settings:
+    """Check each entry. One that is refused gets its default, so that checking can go on."""
+    values: dict[str, Any] = {}
+    doubtful: set[str] = set()
+    keys = dict(_BY_KEY)
+    # The seasons' names and the decimal sign bear on the rest.
+    for place, typed, value in sorted(
+        entries, key=lambda entry: keys.get(column_key(entry[1])) not in ("seasons", "decimal")
+    ):
+        name, unit = split_header(typed)
+        key = keys.get(column_key(name))
+        problems = []
+        if key is None:
+            problems.append(
+                f"{quoted(typed)} is not a setting. Use {', '.join(_KEYS)}."
+                + suggestion(name, _KEYS)
+            )
+            doubtful.update(_KEYS)
+        elif key in values:
+            problems.append(f"{key} is set twice. Keep one.")
+        else:
+            try:
+                value = _checked(key, value, unit, values.get("decimal"), problems)
+            except CellError as error:
+                problems.append(f"{key}: {error}")
+            if problems:
+                doubtful.add(key.replace("winter", "summer"))
+            else:
+                values[key] = value
+        if key == "seasons" and not problems:
+            for own, season in zip(value, SEASONS, strict=True):
+                keys[column_key(f"{own} days")] = f"{season}_days"
+        found.problems.extend(f"{place}: {problem}" for problem in problems)
+
+    if (winter := values.pop("winter_days", None)) is not None:
+        total = values.setdefault("summer_days", DAYS_PER_YEAR - winter) + winter
+        if not math.isclose(total, DAYS_PER_YEAR):
+            found.problems.append(
+                f"{place}: the two seasons last {total:g} days. Make them sum to {DAYS_PER_YEAR}."
+            )
+    return Settings(**values, doubtful=frozenset(doubtful))
+
+
+def _checked(key: str, value: Any, unit: str, decimal: str | None, problems: list[str]) -> Any:
+    if key == "seasons":
+        names = re.split("[,;/]", value) if isinstance(value, str) else value
+        if isinstance(names, list):
+            names = [tidy(name) if isinstance(name, str) else name for name in names]
+        check_seasons(names, problems)
+        return None if problems else tuple(names)
+    if isinstance(value, int) and not isinstance(value, bool):
+        value = str(value)
+    if not isinstance(value, Cell):
+        raise CellError(f"{quoted(str(value))} cannot be used. Give one number, or text in quotes.")
+    if key in ("name", "encoding", "decimal"):
+        text = read_text(value)
+        if key == "encoding" and not is_encoding(text):
+            problems.append(f'encoding is {quoted(text)}. Name one such as "cp1250" or "utf-8".')
+        if key == "decimal" and text not in (".", ","):
+            problems.append(f'decimal is {quoted(text)}. Use "." or ",".')
+        return text
+
+    number = read_number(value, decimal or ".", share=key == "efficiency")
+    if key == "efficiency":
+        number = number / 100 if isinstance(number, Percent) or unit == "%" else number
+    elif unit:
+        if (factor := units.conversion(unit, "days")) is None:
+            raise CellError(f"{quoted(unit)} is not a unit of time. Give it in days.")
+        number = units.convert(number, factor)
+    check_between(key, number, 0, 1 if key == "efficiency" else DAYS_PER_YEAR, problems)
+    return number

@@ -1,0 +1,1 @@
+"""From webs and runs to files."""

@@ -1,0 +1,126 @@
+"""A run as a folder of files that a spreadsheet can open."""
+
+import hashlib
+import json
+from contextlib import ExitStack
+from os import PathLike
+from pathlib import Path
+
+import pandas as pd
+
+from fwlib._core.checks import refuse, require_kind
+from fwlib._core.model import Model
+from fwlib._core.seasons import own_names
+from fwlib._io.files import replacing, write_csv, writing_to
+from fwlib._version import __version__
+from fwlib.errors import InputError
+from fwlib.seasonal import Run, forcing_parameters
+
+_FORMAT = "fwlib run"
+_VERSION = 1
+_SUMMARY = "summary.json"
+_REPORT = "report.html"
+_TABLES = ("biomass.csv", "species_parameters.csv", "link_parameters.csv")
+
+
+def write_run(run: Run, folder: str | PathLike[str], report: str | None = None) -> list[Path]:
+    """Write biomass.csv, the two parameter tables and summary.json, and return their paths.
+
+    A ``report``, from `fwlib.report.html_report`, is written too, as report.html. The folder is
+    made if need be. An earlier run's files are replaced, unless they were edited; no other file
+    is touched.
+
+    Raises:
+        InputError: if a file is in the way, or the folder cannot be written to.
+    """
+    require_kind("run", run, Run)
+    folder = Path(folder)
+    check_destination(folder, report is not None)
+    contents: dict[str, pd.DataFrame | str] = dict(
+        zip(_TABLES, (run.biomass, run.model.species, link_table(run.model)), strict=True)
+    )
+    contents |= {} if report is None else {_REPORT: report}
+    outdated = report is None and _is_ours(folder / _REPORT)
+    with writing_to(folder), ExitStack() as stack:  # No file is replaced until all are complete.
+        summary = stack.enter_context(replacing(folder / _SUMMARY))
+        checksums = {}
+        for name, content in contents.items():
+            draft = stack.enter_context(replacing(folder / name))
+            if isinstance(content, str):
+                draft.write_text(content, encoding="utf-8", newline="\n")
+            else:
+                write_csv(content, draft)
+            checksums[name] = _checksum(draft)
+        text = json.dumps(_summarise(run) | {"files": checksums}, indent=2, ensure_ascii=False)
+        summary.write_text(text + "\n", encoding="utf-8", newline="\n")
+        if outdated:
+            (folder / _REPORT).unlink()
+    return [folder / name for name in (*contents, _SUMMARY)]
+
+
+def link_table(model: Model) -> pd.DataFrame:
+    """Each link's discovery rates and forcing, under the web's own names for the seasons."""
+    names = own_names(model.seasons)
+    table = model.links.join(forcing_parameters(model.links))
+    return table.assign(peak=table["peak"].map(names)).rename(columns=names)
+
+
+def check_destination(folder: Path, report: bool) -> None:
+    """Refuse a folder in which `write_run` would overwrite something that it did not write."""
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file. Name a folder for the results.")
+    refuse(
+        [
+            f"{path} is in the way: fwlib did not write it, or it has been edited since. "
+            "Move it, or choose another folder."
+            for path in (folder / name for name in (*_TABLES, _SUMMARY, *[_REPORT] * report))
+            if (path.is_symlink() or path.exists()) and not _is_ours(path)
+        ]
+    )
+
+
+def _is_ours(path: Path) -> bool:
+    written = _recorded_checksums(path.with_name(_SUMMARY))
+    if written is None or path.is_symlink() or not path.is_file():
+        return False
+    return path.name == _SUMMARY or written.get(path.name) == _checksum(path)
+
+
+def _recorded_checksums(summary: Path) -> dict[str, str] | None:
+    try:
+        document = json.loads(summary.read_bytes())
+        return dict(document["files"]) if document["format"] == _FORMAT else None
+    except (OSError, ValueError, KeyError, TypeError):
+        return None
+
+
+def _checksum(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _summarise(run: Run) -> dict[str, object]:
+    model = run.model
+    return {
+        "format": _FORMAT,
+        "format_version": _VERSION,
+        "fwlib_version": __version__,
+        "name": model.name,
+        "modelled": run.biomass.shape[1],
+        "persisting": len(run.persisting),
+        "extinct": len(run.extinct),
+        "settings": {
+            "response": model.response,
+            "regulation": model.regulation,
+            "years": run.years,
+            "forcing": run.forcing,
+            "samples_per_year": run.samples_per_year,
+            "tolerance": run.tolerance,
+            "extinction_threshold": run.extinction_threshold,
+            "seasons": list(model.seasons),
+            "summer_days": float(model.summer_days),
+            "efficiency": float(model.efficiency),
+        },
+        "changes": list(map(str, model.changes)),
+        "extinction_times": run.extinction_times.to_dict(),
+    }

@@ -1,0 +1,127 @@
+"""Writing a web in the form that `read_web` reads."""
+
+import json
+from contextlib import ExitStack
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from fwlib._core.checks import refuse, require_kind
+from fwlib._core.seasons import own_names
+from fwlib._core.web import SEASON_PREFIXES, TABLES, FoodWeb
+from fwlib._io.files import replacing, write_csv, writing_to
+from fwlib._io.read.cells import CellError, as_text, name_key, read_text
+from fwlib._io.read.folders import is_part
+from fwlib.errors import InputError
+
+_FILES = (*(f"{title}.csv" for title in TABLES), "web.toml")
+
+
+def write_web(web: FoodWeb, path: str | PathLike[str], overwrite: bool = False) -> list[Path]:
+    """Write a web as a folder of CSV files, or as a workbook if the path ends in .xlsx.
+
+    `read_web` gives back every digit. Values are in the default units. Returns the paths written.
+
+    Raises:
+        InputError: if a file is in the way and ``overwrite`` is not set, or if a name would not be
+            read back as it is.
+    """
+    require_kind("web", web, FoodWeb)
+    web, path = replace(web), Path(path)
+    _require_readable_names(web)
+    names = own_names(web.seasons, SEASON_PREFIXES)
+    tables = {}
+    for title in TABLES:
+        table = getattr(web, title)
+        flags = table.select_dtypes(bool).map({True: "yes", False: "no"}.get)
+        tables[title] = table.assign(**flags).rename(columns=names)
+    settings = {
+        "name": web.name,
+        "seasons": list(web.seasons),
+        "summer_days": float(web.summer_days),
+        "efficiency": float(web.efficiency),
+    }
+    if path.suffix.lower() == ".xlsx":
+        require_room([path], overwrite)
+        with writing_to(path.parent), replacing(path) as draft:
+            _write_workbook(tables, settings | {"seasons": ", ".join(web.seasons)}, draft)
+        return [path]
+
+    paths = [path / name for name in _FILES]
+    require_room(paths, overwrite)
+    with writing_to(path), ExitStack() as stack:
+        *drafts, toml = (stack.enter_context(replacing(each)) for each in paths)
+        for table, draft in zip(tables.values(), drafts, strict=True):
+            write_csv(table, draft, "utf-8-sig")  # Without the mark, Excel garbles accents.
+        settings["name"] = as_text(web.name)
+        lines = [f"{key} = {json.dumps(v, ensure_ascii=False)}\n" for key, v in settings.items()]
+        toml.write_text("".join(lines), encoding="utf-8", newline="\n")
+    return paths
+
+
+def require_room(paths: list[Path], overwrite: bool) -> None:
+    """Refuse to write over a file, or beside one that would be read as part of the same web."""
+    folder = paths[0].parent
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file. Name a folder.")
+    taken = [path for path in paths if path.is_symlink() or path.exists()]
+    problems = [path for path in taken if path.is_dir() or not overwrite]
+    if len(paths) > 1 and folder.is_dir():
+        problems += [file for file in folder.iterdir() if is_part(file) and file not in paths]
+    refuse([f"{path} is in the way. Move it, or choose another place." for path in problems])
+
+
+def _require_readable_names(web: FoodWeb) -> None:
+    species = [*web.predators.index, *web.prey.index]
+    groups = {*web.groups.index, *web.prey["group"], *web.predators["group"]}
+    texts = {web.name, *species, *groups, *web.prey["common_name"], *web.predators["common_name"]}
+    problems = []
+    for text in sorted(texts):
+        try:
+            same = read_text(str(as_text(text))) == text and len(text) < 32_000
+        except CellError:
+            same = False
+        if not same or (text.startswith("#") and text in (*species, *web.groups.index)):
+            problems.append(
+                f"The name {text!r} would not be read back as it is. Rename it: it cannot have "
+                "stray spaces, line breaks or a leading #, or stand for an empty cell."
+            )
+    for names in species, sorted(groups):
+        first: dict[str, str] = {}
+        problems += [
+            f"{first[name_key(name)]!r} and {name!r} would be read as one name. Rename one."
+            for name in names
+            if first.setdefault(name_key(name), name) != name
+        ]
+    refuse(problems)
+
+
+def _write_workbook(tables: dict[str, pd.DataFrame], settings: dict[str, Any], path: Path) -> None:
+    import openpyxl  # Slow to import, and needed only here.
+    from openpyxl.cell import WriteOnlyCell
+
+    book = openpyxl.Workbook(write_only=True)
+    frames = {title: table.reset_index() for title, table in tables.items()}
+    frames["web"] = pd.DataFrame(settings.items(), columns=["setting", "value"])
+    for title, frame in frames.items():
+        page = book.create_sheet(title)
+        page.freeze_panes = "B2"
+        for letter in "ABCDEFGHIJKLMN":
+            page.column_dimensions[letter].width = 18
+
+        def cell(value: Any, page: Any = page) -> Any:
+            if pd.isna(value) or value == "":
+                return None
+            # Left to itself, openpyxl makes a formula of "=x", and keeps only 16 digits.
+            is_text = isinstance(value, str)
+            escaped = str(as_text(value)) if is_text and value.startswith("'") else value
+            made = WriteOnlyCell(page, escaped if is_text else repr(float(value)))
+            made.data_type = "s" if is_text else "n"
+            return made
+
+        for row in [frame.columns.tolist(), *frame.to_numpy(object).tolist()]:
+            page.append(list(map(cell, row)))
+    book.save(path)

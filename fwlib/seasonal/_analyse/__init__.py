@@ -1,0 +1,1 @@
+"""What a web, a run or an annual cycle shows."""

@@ -1,0 +1,128 @@
+"""How a run compares with the observations (§5)."""
+
+import numpy as np
+import pandas as pd
+
+from fwlib._core.checks import check_between, refuse, require_kind, require_species
+from fwlib._core.forcing import phase_times
+from fwlib._core.web import FoodWeb
+from fwlib.errors import InputError
+from fwlib.seasonal._estimate.gaps import FilledWeb, fill_gaps
+from fwlib.seasonal._simulate.ensemble import Ensemble
+from fwlib.seasonal._simulate.run import Run
+
+# When the tables give each level's biomass after breeding.
+AFTER_BREEDING = {"predator": "autumn", "prey": "summer"}
+
+
+def seasonal_means(run: Run, last: float = 10) -> pd.DataFrame:
+    """Each species' biomass in spring, summer, autumn and winter, in g/ha.
+
+    Each is the mean over the ``last`` years at one time of year: 0, 0.25, 0.5 and 0.75. Under step
+    forcing, the times are the start, middle and end of summer, and the middle of winter.
+
+    Raises:
+        InputError: if the run is too short, or too thinly sampled to read those times from.
+    """
+    require_kind("run", run, Run)
+    problems: list[str] = []
+    check_between("last", last, 0, np.inf, problems)
+    refuse(problems)
+    times, values = run.biomass.index.to_numpy(), run.biomass.to_numpy()
+    means = {}
+    for phase, wanted in phase_times(run.years, run.forcing, run.model.summer_days, last).items():
+        if not len(wanted):
+            raise InputError(f"There is no {phase} in the years asked for. Use a year or more.")
+        after = times.searchsorted(wanted).clip(1)
+        weight = (wanted - times[after - 1]) / (times[after] - times[after - 1])
+        if run.samples_per_year < 52 and not np.allclose(weight, weight.round()):
+            raise InputError(
+                f"The run has no sample in {phase}. Simulate with samples_per_year=52."
+            )
+        means[phase] = ((1 - weight) @ values[after - 1] + weight @ values[after]) / len(wanted)
+    return pd.DataFrame(means, index=run.biomass.columns).rename_axis(columns="season")
+
+
+def compare_biomass(run: Run, web: FoodWeb | FilledWeb, last: float = 10) -> pd.DataFrame:
+    """Observed against simulated biomass, by ``species`` and ``season`` (Figs. 5 and 7).
+
+    Every species has a row for spring, and one for after breeding: summer for a prey, and autumn
+    for a predator. The columns are:
+
+    - level: "predator" or "prey".
+    - observed, simulated: in g/ha. The second is from `seasonal_means`, or 0 if extinct.
+    - log_ratio: log₁₀(simulated / observed). Empty if the species is extinct or was not seen. To
+      score a fit, count an extinct species as a miss: dropping it flatters the model.
+    - squared_deviation: (simulated − observed)², in (g/ha)².
+    - extinct: whether the species is lost by the end of the run.
+    - filled: whether a mean density stands in for that season's observation.
+    """
+    require_kind("run", run, Run)
+    web = fill_gaps(web)
+    observed = {
+        (level, season): counts[f"biomass_{season}"]
+        for level, counts in (("predator", web.predators), ("prey", web.prey))
+        for season in ("spring", AFTER_BREEDING[level])
+    }
+    stacked = pd.concat(observed, names=["level", "season", "species"])
+    table: pd.DataFrame = stacked.to_frame("observed").reset_index("level").swaplevel().sort_index()
+    species = table.index.get_level_values("species")
+    require_species(species.unique(), run.biomass.columns, "simulated species")
+    require_species(run.biomass.columns, species.unique(), "species of the web")
+
+    simulated = pd.Series(seasonal_means(run, last).stack(future_stack=True), index=table.index)
+    extinct = species.isin(run.extinct)
+    simulated[extinct] = 0.0
+    ratio = (simulated / table["observed"]).where((table["observed"] > 0) & ~extinct)
+    return table.assign(
+        simulated=simulated,
+        log_ratio=np.log10(ratio),
+        squared_deviation=(simulated - table["observed"]) ** 2,
+        extinct=extinct,
+        filled=[(name, f"biomass_{season}") in web.filled.index for name, season in table.index],
+    )
+
+
+def breeding_increase(comparison: pd.DataFrame) -> pd.DataFrame:
+    """Biomass after breeding over biomass in spring, from `compare_biomass` (Fig. 6).
+
+    By species: its level, and the observed and simulated factor. The first is empty if a mean
+    density stands in for either count, and the second if the species is extinct.
+    """
+    values = pd.DataFrame(
+        {
+            "observed": comparison["observed"].mask(comparison["filled"]),
+            "simulated": comparison["simulated"].mask(comparison["extinct"]),
+        }
+    )
+    spring = values.xs("spring", level="season")
+    factors = values.drop("spring", level="season").droplevel("season") / spring.replace(0, np.nan)
+    return comparison.xs("spring", level="season")[["level"]].join(factors)
+
+
+def relative_biomass(runs: Ensemble, reference: Run) -> pd.DataFrame:
+    """Each member's biomass over that of a reference run of the same length and forcing.
+
+    A biomass is the average of the four `seasonal_means`, or 0 if the species ends extinct. So the
+    ratio is 0 for a species that is lost, infinite for one that is saved, and empty for one that
+    is extinct in both. A row for each member, a column for each species.
+    """
+    require_kind("runs", runs, Ensemble)
+    require_kind("reference", reference, Run)
+    require_species(runs.final_biomass.columns, reference.biomass.columns, "reference species")
+    before = seasonal_means(reference).mean(axis="columns")
+    before[reference.extinct] = 0.0
+    after = runs.seasonal_biomass.T.groupby("species", sort=False).mean().T
+    return after.mask(runs.final_biomass == 0, 0.0) / before[after.columns]
+
+
+def rank_abundance(biomass: "pd.Series[float]") -> "pd.Series[float]":
+    """A species abundance distribution: the biomasses above 0 by rank, largest first (Fig. 7)."""
+    ranked = biomass[biomass > 0].sort_values(ascending=False)
+    return ranked.set_axis(pd.RangeIndex(1, len(ranked) + 1, name="rank"))
+
+
+def persistence(run: Run) -> "pd.Series[float]":
+    """The fraction of the modelled species that is alive at each time."""
+    require_kind("run", run, Run)
+    return (run.biomass > 0).mean(axis="columns").rename("persistence")

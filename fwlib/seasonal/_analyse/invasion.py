@@ -1,0 +1,85 @@
+"""Why a species is absent from an annual cycle: its growth when rare, taken apart."""
+
+import numpy as np
+import pandas as pd
+
+from fwlib._core.checks import require_kind
+from fwlib._core.forcing import summer_fraction
+from fwlib._core.seasons import SEASONS
+from fwlib.seasonal._analyse.annual import NO_THRESHOLD, TOLERANCE, AnnualCycle
+from fwlib.seasonal._simulate.equations import per_capita_terms
+
+_NODES = 200  # Of Gauss–Legendre quadrature, in each season.
+
+
+def growth_budget(cycle: AnnualCycle) -> pd.DataFrame:
+    """Every gain and loss of every species on a cycle, per gram of itself.
+
+    Each term of eq. 2 is integrated over summer, winter and the year, so it is a change in log
+    biomass. A species' terms sum over the year to 0 if it is present, and to its invasion growth
+    rate if it is absent. Under the sinusoid, each season is half of the year.
+
+    Rows go by ``species``, ``term`` and ``partner``. The terms are "growth" or "mortality",
+    "crowding", "harvest", and, with the partner named, "feeding" or "predation".
+    """
+    from fwlib._solve import solver  # Importing Numba is slow, and only runs need it.
+
+    require_kind("cycle", cycle, AnnualCycle)
+    model, forcing = cycle.model, cycle.forcing
+    turn = summer_fraction(forcing, model.summer_days)
+    nodes, weights = np.polynomial.legendre.leggauss(_NODES)
+    lengths = np.array([[turn], [1 - turn]])
+    times = (np.array([[0], [turn]]) + lengths * (nodes + 1) / 2).ravel()
+    problem = solver.prepare(model, forcing)
+    (year,) = solver.solve_all([problem], np.append(times, 1.0), TOLERANCE, NO_THRESHOLD)
+
+    terms = per_capita_terms(model, forcing)
+    values = [np.concatenate(terms(t, y)) for t, y in zip(times, year.biomass[:-1], strict=True)]
+    totals = np.einsum("zn,znr->rz", lengths * weights / 2, np.reshape(values, (2, _NODES, -1)))
+    labels = [(name, "mortality", "") for name in model.predators.index]
+    labels += [(name, "growth", "") for name in model.prey.index]
+    labels += [(name, term, "") for term in ("crowding", "harvest") for name in problem.species]
+    labels += [(predator, "feeding", food) for predator, food in model.links.index]
+    labels += [(food, "predation", predator) for predator, food in model.links.index]
+    index = pd.MultiIndex.from_tuples(labels, names=["species", "term", "partner"])
+    table = pd.DataFrame(totals, index, list(SEASONS)).assign(year=totals.sum(axis=1))
+    needed = table.any(axis="columns") | index.isin(["growth", "mortality"], level="term")
+    return table[needed & index.isin(problem.species, level="species")].sort_index()
+
+
+def invasion_rates(cycle: AnnualCycle) -> pd.DataFrame:
+    """How each absent species would fare if a few came back, lowest rate first.
+
+    By species:
+
+    - rate: its invasion growth rate, in 1/y. A small population is multiplied by exp(rate) each
+      year, so it can return only if this is above 0.
+    - summer, winter: the part of that rate that each season gives.
+    - growth: a prey's own growth in a year, before its losses. Empty for a predator.
+    - predation: what all its predators take, as a positive number.
+    - main_predator, main_share: who takes most, and what fraction of the predation that is.
+    - needs: "one" if sparing it from the main predator would let it grow, "several" if it must be
+      spared from more, and "" if predation is not what keeps it out. All other
+      species are held on their cycle.
+    - fading: whether it was still alive at the end of the settling run.
+    """
+    budget, absent = growth_budget(cycle), cycle.absent
+    totals = budget.groupby("species").sum().loc[absent]
+    rows = budget["year"].reset_index()
+    losses = rows[rows["term"] == "predation"].sort_values("year", kind="stable")
+    main = losses.drop_duplicates("species").set_index("species").reindex(absent)
+    predation = losses.groupby("species")["year"].sum().reindex(absent, fill_value=0.0).abs()
+    rate = totals["year"]
+    needs = {"": (rate > 0) | (rate + predation <= 0), "one": rate - main["year"] > 0}
+    return pd.DataFrame(
+        {
+            "rate": rate,
+            **{season: totals[season] for season in SEASONS},
+            "growth": rows[rows["term"] == "growth"].set_index("species")["year"].reindex(absent),
+            "predation": predation,
+            "main_predator": main["partner"].fillna(""),
+            "main_share": -main["year"] / predation,
+            "needs": np.select(list(needs.values()), list(needs), "several"),
+            "fading": absent.isin(cycle.fading.index),
+        }
+    ).sort_values("rate", kind="stable")

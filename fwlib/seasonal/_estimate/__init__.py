@@ -1,0 +1,1 @@
+"""From field tables to a model (§2–4)."""

@@ -1,0 +1,88 @@
+"""The parameters of predation (§3.2, §4.2)."""
+
+from typing import get_args
+
+import pandas as pd
+
+from fwlib._core.checks import Problem, refuse, require_choice
+from fwlib._core.model import Response
+from fwlib._core.seasons import DAYS_PER_YEAR, SEASONS
+from fwlib._core.web import FoodWeb
+from fwlib.seasonal._estimate.gaps import FilledWeb, fill_gaps
+from fwlib.seasonal._estimate.intakes import intakes, per_link
+
+# An intake that equals 1/h on paper can fall short of it by a rounding error.
+_SATURATED = 1 - 1e-9
+
+
+def handling_times(web: FoodWeb | FilledWeb) -> "pd.Series[float]":
+    """h, in y/g: the inverse of what an adult and its young eat in a year (eq. 13)."""
+    predators = fill_gaps(web).predators
+    daily = predators["daily_intake"] + predators["birth_rate"] * predators["juvenile_intake"]
+    return (1 / (daily * DAYS_PER_YEAR)).rename("handling_time")  # eq. 13
+
+
+def accessibility(web: FoodWeb | FilledWeb) -> pd.DataFrame:
+    """α, the g/y of food that one searching predator finds, in each season (eq. 15).
+
+    Raises:
+        InputError: if a predator's intake reaches its ceiling 1/h, so that eq. 15 has no solution.
+    """
+    web = fill_gaps(web)
+    handling = handling_times(web)
+    rate = intakes(web).groupby("predator").sum() / web.season_fractions
+    busy = rate.mul(handling, axis="index")  # The share of time spent handling food.
+    refuse(
+        [
+            Problem(
+                "predators",
+                name,
+                "juvenile_intake" if web.predators["birth_rate"][name] else "birth_rate",
+                f"it eats {rate[season][name]:,.0f} g/y in {own}, and type II can only approach "
+                f"its ceiling of {1 / handling[name]:,.0f} g/y (eq. 15). "
+                "Give a birth_rate and a juvenile_intake above 0, or use type I.",
+            )
+            for season, own in web.season_names.items()
+            for name in busy.index[busy[season] >= _SATURATED]
+        ]
+    )
+    return rate / (1 - busy)  # eq. 15
+
+
+def discovery_rates(web: FoodWeb | FilledWeb, response: Response) -> pd.DataFrame:
+    """γ (type I, eq. 6) or a (type II, eq. 16) of each link in each season, in ha/y per head.
+
+    Constant food counts as a biomass of 1, which makes its rate one of g/y per head (§4.2).
+    """
+    require_choice("response", response, get_args(Response))
+    web = fill_gaps(web)
+    if response == "I":
+        found = intakes(web) / web.season_fractions  # eq. 6
+    else:
+        found = web.shares * per_link(accessibility(web), web.shares, "predator")  # eq. 16
+    return (found / _food_biomass(web)).where(found > 0, 0.0)
+
+
+def predicted_intakes(
+    web: FoodWeb | FilledWeb, rates: pd.DataFrame, response: Response
+) -> pd.DataFrame:
+    """The grams per head and season that discovery rates imply at the observed biomasses.
+
+    This runs the estimation forwards (eqs. 5 and 8–12), so the web's own `discovery_rates` give
+    back its `intakes`.
+    """
+    require_choice("response", response, get_args(Response))
+    web = fill_gaps(web)
+    found = rates * _food_biomass(web)  # α p of eqs. 8–9
+    if response == "II":
+        alpha = found.groupby("predator").sum()  # eq. 8
+        searching = 1 / (1 + alpha.mul(handling_times(web), axis="index"))  # eqs. 7 and 11
+        found *= per_link(searching, found, "predator")  # eqs. 10 and 12
+    return found * web.season_fractions  # eqs. 5 and 14
+
+
+def _food_biomass(web: FilledWeb) -> pd.DataFrame:
+    """R of each link's food in each season, in g/ha; 1 for constant food."""
+    biomass = web.prey[["biomass_summer", "biomass_winter"]].set_axis(SEASONS, axis="columns")
+    biomass = biomass.reindex([*biomass.index, *web.constant_food], fill_value=1.0)
+    return per_link(biomass, web.shares, "prey")

@@ -1,0 +1,95 @@
+"""A web's numbers looked over: what stops the estimation, and what is hard to believe."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from fwlib._core.checks import Problem
+from fwlib._core.model import Regulation, Response
+from fwlib._core.seasons import own_names
+from fwlib._core.web import FoodWeb
+from fwlib.errors import InputError
+from fwlib.seasonal._estimate.gaps import FilledWeb, fill_what_can_be
+from fwlib.seasonal._estimate.growth import growth_rates
+from fwlib.seasonal._estimate.mortality import self_regulation
+from fwlib.seasonal._estimate.predation import accessibility
+
+# These limits are our own choices.
+_SHARE_SLACK = 0.1
+_MOST_BODY_MASSES_A_DAY = 3
+_BIOMASS_FACTORS = {"autumn": 3, "spring": 10}  # Autumn biomass against that density times mass.
+
+
+def obstacles(
+    web: FoodWeb, response: Response, regulation: Regulation
+) -> tuple[list[str], list[str]]:
+    """All that stops `parameterise`: under any response and regulation, and under these."""
+    filled, general = fill_what_can_be(web)
+
+    def raised(estimate: Callable[[FilledWeb], object]) -> list[str]:
+        try:
+            estimate(filled)
+        except InputError as error:
+            return list(error.problems)
+        return []
+
+    particular = raised(accessibility) if response == "II" else []
+    particular += raised(lambda filled: self_regulation(filled, regulation))
+    return general + raised(growth_rates), particular
+
+
+def doubts(web: FoodWeb) -> list[Problem]:
+    """Values that the model can use, but that usually mean a slip or a wrong unit."""
+    return [*_share_doubts(web), *_intake_doubts(web), *_biomass_doubts(web)]
+
+
+def _share_doubts(web: FoodWeb) -> list[Problem]:
+    totals = web.diets.groupby("predator").sum()
+    whole = np.isclose(totals, 1, _SHARE_SLACK) | np.isclose(totals, 100, _SHARE_SLACK)
+    far = (totals > 0) & ~whole
+    return [
+        Problem(
+            "diets",
+            name,
+            season,
+            f"the {own} shares sum to {total:.3g}, far from 1 or 100, and are rescaled. "
+            "Check for a missing food, or for fractions mixed with percent.",
+        )
+        for season, own in own_names(web.seasons).items()
+        for name, total in totals[season][far[season]].items()
+    ]
+
+
+def _intake_doubts(web: FoodWeb) -> list[Problem]:
+    problems = []
+    for column in "daily_intake", "juvenile_intake":
+        ratio = web.predators[column] / web.predators["body_mass"]
+        problems += [
+            Problem(
+                "predators",
+                name,
+                column,
+                f"{column} is {value:.3g} times the body mass. Check the units of both.",
+            )
+            for name, value in ratio[ratio > _MOST_BODY_MASSES_A_DAY].items()
+        ]
+    return problems
+
+
+def _biomass_doubts(web: FoodWeb) -> list[Problem]:
+    table, problems = web.predators, []
+    for when, factor in _BIOMASS_FACTORS.items():
+        implied = table[f"density_{when}"] * table["body_mass"]
+        ratio = implied / table["biomass_autumn"]
+        far = (ratio > factor) | (ratio < 1 / factor)
+        problems += [
+            Problem(
+                "predators",
+                name,
+                "biomass_autumn",
+                f"biomass_autumn is {table['biomass_autumn'][name]:.3g} g/ha, but density_{when} "
+                f"times body_mass is {implied[name]:.3g} g/ha. Check the units of all three.",
+            )
+            for name in table.index[far]
+        ]
+    return problems

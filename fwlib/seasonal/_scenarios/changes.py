@@ -1,0 +1,177 @@
+"""Scenarios: each takes a model and gives a new one, so they compose and feed `ensemble`.
+
+Where ``species`` is asked for, give one name or several.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from fwlib._core.change import Change
+from fwlib._core.checks import (
+    as_list,
+    require_between,
+    require_choice,
+    require_count,
+    require_species,
+    require_within,
+)
+from fwlib._core.forcing import (
+    Forcing,
+    competition_by_season,
+    seasonal_growth,
+    summer_fraction,
+)
+from fwlib._core.model import Model, species_names
+from fwlib._core.seasons import DAYS_PER_YEAR
+from fwlib.errors import InputError
+from fwlib.seasonal._simulate.run import checked_model
+
+Names = str | Iterable[str]
+
+
+def remove(model: Model, species: Names, year: float = 0, interval: float = 0) -> Model:
+    """Take species out in a ``year``: all at once, or in order, ``interval`` years apart.
+
+    A run lists a removed species among the extinct.
+    """
+    require_within("year", year)
+    require_within("interval", interval)
+    names = _names(model, species, "modelled species")
+    changes = (Change(name, "removal", start=year + n * interval) for n, name in enumerate(names))
+    return _with(model, changes)
+
+
+def harvest(
+    model: Model, species: Names, rate: float, year: float = 0, until: float | None = None
+) -> Model:
+    """Add a death rate, in 1/y, in both seasons: from a ``year``, for ever or ``until`` another.
+
+    Alone, it would take the fraction 1 − exp(−rate) of a population in a year.
+    """
+    require_within("rate", rate)
+    require_within("year", year)
+    if until is not None:
+        require_between("until", until, year, np.inf)
+    duration = None if until is None else until - year
+    names = _names(model, species, "modelled species")
+    return _with(model, (Change(name, "harvest", rate, year, duration) for name in names))
+
+
+def mast_years(
+    model: Model, species: Names, every: int, boost: float, year: float = 0, keep_mean: bool = True
+) -> Model:
+    """Let some prey grow ``boost`` times faster in one year of ``every`` few (§6.3).
+
+    The first such year starts at ``year``. From then on, with ``keep_mean``, growth in all years is
+    scaled so that its long-term mean is unchanged; without, the lean years keep the usual rate.
+    Competition stays as it is, so the carrying capacity r/β rises and falls with growth.
+    """
+    require_count("every", every, least=2)
+    require_between("boost", boost, 0, np.inf)
+    require_within("year", year)
+    names = _names(model, species, "modelled prey")
+    changes = [Change(name, "growth", boost, year, duration=1, every=every) for name in names]
+    if keep_mean:
+        changes += [Change(name, "growth", every / (every - 1 + boost), year) for name in names]
+    return _with(model, changes)
+
+
+def seasonal_competition(model: Model, amplitude: float, species: Names | None = None) -> Model:
+    """Lower prey competition β in summer by the fraction ``amplitude``, from 0 to 1 (§6.2).
+
+    It rises in winter, so that its yearly mean is unchanged. By default this is for every prey.
+    """
+    require_within("amplitude", amplitude, 0, 1)
+    names = _names(model, species, "modelled prey")
+    prey = model.prey.copy()
+    prey.loc[names, "competition_amplitude"] = amplitude
+    return replace(model, prey=prey)
+
+
+def scale_regulation(model: Model, factor: float, species: Names | None = None) -> Model:
+    """Multiply the self-regulation g of some predators, or by default of all (§6.3)."""
+    require_within("factor", factor)
+    names = _names(model, species, "predator")
+    predators = model.predators.copy()
+    predators.loc[names, "self_regulation"] *= factor
+    return replace(model, predators=predators)
+
+
+def scale_seasonality(model: Model, strength: float, forcing: Forcing = "sinusoid") -> Model:
+    """Shrink every seasonal swing: a ``strength`` of 1 keeps it, and 0 leaves no seasons.
+
+    The yearly mean of each growth, competition and discovery rate is held constant, as it is under
+    the ``forcing`` that you will run the model with.
+    """
+    require_within("strength", strength, 0, 1)
+    model = checked_model(model)
+    summer, links = summer_fraction(forcing, model.summer_days), model.links
+    mean = summer * links["summer"] + (1 - summer) * links["winter"]
+    amplitudes = model.prey[["growth_amplitude", "competition_amplitude"]] * strength
+    return replace(
+        model,
+        links=(strength * links).add((1 - strength) * mean, axis="index"),
+        prey=model.prey.assign(**amplitudes),
+    )
+
+
+def winter_length(model: Model, days: float, hold: str = "daily growth") -> Model:
+    """Make winter last so many days, and summer the rest. Run the result with step forcing.
+
+    A day of summer or of winter keeps its discovery rates and competition, and predators keep
+    their mortality. For the prey's growth, ``hold`` one of:
+
+    - "daily growth": each day keeps its rate, so a longer winter means less growth in a year.
+    - "yearly growth": the yearly mean stays, so a shorter summer has faster growth.
+    """
+    require_between("days", days, 0, DAYS_PER_YEAR)
+    require_choice("hold", hold, ("daily growth", "yearly growth"))
+    model = checked_model(model)
+    weights = pd.Series({"summer": DAYS_PER_YEAR - days, "winter": days}) / DAYS_PER_YEAR
+    prey = model.prey.copy()
+
+    def keep_daily(rates: pd.DataFrame, mean: str, amplitude: str, low_season: str) -> None:
+        prey[mean] = rates @ weights
+        prey[amplitude] = (1 - rates[low_season] / prey[mean]).clip(0, 1).fillna(prey[amplitude])
+
+    competition = competition_by_season(model, "step")
+    keep_daily(competition, "competition", "competition_amplitude", "summer")
+    if hold == "daily growth":
+        keep_daily(seasonal_growth(model, "step"), "growth_rate", "growth_amplitude", "winter")
+    return replace(model, prey=prey, summer_days=DAYS_PER_YEAR - days, step_only=True)
+
+
+def start_from(model: Model, biomass: "Mapping[str, float] | pd.Series[float]") -> Model:
+    """Start some species, or all, from other biomasses, in g/ha."""
+    start = dict(biomass.items())
+    _names(model, map(str, start), "modelled species")
+    tables = {}
+    for title, table in ("prey", model.prey), ("predators", model.predators):
+        values = [start.get(name, value) for name, value in table["initial_biomass"].items()]
+        tables[title] = table.assign(initial_biomass=values)
+    return replace(model, prey=tables["prey"], predators=tables["predators"])
+
+
+def _names(model: Model, species: Names | None, kind: str) -> list[str]:
+    """The species asked for, which must be of that ``kind``. None stands for all of them."""
+    model = checked_model(model)
+    levels = {"modelled prey": model.prey.index, "predator": model.predators.index}
+    known = levels.get(kind, species_names(model))
+    if species is None and kind in levels:
+        return known.tolist()
+    names = as_list(species) if isinstance(species, Iterable) else []
+    if (
+        not names
+        or not all(isinstance(name, str) for name in names)
+        or len(set(names)) < len(names)
+    ):
+        raise InputError(f"species is {species!r}. Give a name, or a list of different names.")
+    require_species(names, known, kind)
+    return names
+
+
+def _with(model: Model, changes: Iterable[Change]) -> Model:
+    return replace(model, changes=(*model.changes, *changes))

@@ -1,0 +1,137 @@
+"""What sampling error in the field tables does to the outcome."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from fwlib._core.arrays import Floats
+from fwlib._core.checks import require_choice, require_count, require_kind, require_within
+from fwlib._core.forcing import PHASES
+from fwlib._core.model import Model, Regulation, Response
+from fwlib._core.web import FoodWeb
+from fwlib.errors import InputError
+from fwlib.seasonal._estimate.parameters import parameterise
+from fwlib.seasonal._simulate.ensemble import Ensemble
+
+_LARGEST_ERROR = 10
+
+
+def resample(
+    web: FoodWeb, seed: int, density_error: float = 0.3, diet_error: float = 0.3
+) -> FoodWeb:
+    """The web as another survey might have found it, to estimate again.
+
+    Each density and each diet share is multiplied by its own lognormal factor with a mean of 1.
+    A predator's autumn biomass and autumn density are one count, and share a factor. Shares are
+    then rescaled to their former sum. Empty cells and zeros stay as they are, as do all traits.
+
+    Args:
+        web: The observations.
+        seed: The same seed gives the same draw, in whatever order the tables' rows are.
+        density_error, diet_error: The factors' coefficients of variation: 0.3 is 30%.
+    """
+    require_kind("web", web, FoodWeb)
+    require_count("seed", seed, least=0)
+    require_within("density_error", density_error, 0, _LARGEST_ERROR)
+    require_within("diet_error", diet_error, 0, _LARGEST_ERROR)
+    random = np.random.default_rng(seed)
+
+    def factors(error: float, *shape: int) -> Floats:
+        variance = np.log1p(error**2)
+        return random.lognormal(-variance / 2, np.sqrt(variance), shape)
+
+    prey, predators, diets = (t.sort_index() for t in (web.prey, web.predators, web.diets))
+    counts = prey.filter(like="density_")
+    spring, autumn = factors(density_error, 2, len(predators))
+    drawn = diets * factors(diet_error, *diets.shape)
+    before, after = (table.groupby("predator").transform("sum") for table in (diets, drawn))
+    return replace(
+        web,
+        prey=prey.assign(**counts * factors(density_error, *counts.shape)),
+        predators=predators.assign(
+            density_spring=predators["density_spring"] * spring,
+            density_autumn=predators["density_autumn"] * autumn,
+            biomass_autumn=predators["biomass_autumn"] * autumn,
+        ),
+        diets=drawn * (before / after).fillna(1.0),
+    )
+
+
+def draw_models(
+    web: FoodWeb,
+    draws: int = 1000,
+    response: Response = "II",
+    regulation: Regulation = "model",
+    *,
+    density_error: float = 0.3,
+    diet_error: float = 0.3,
+    seed: int = 0,
+    workers: int | None = None,
+) -> Iterator[Model]:
+    """`resample` a web and `parameterise` it, many times over, to feed `fwlib.ensemble`.
+
+    The work is shared among ``workers`` processes, by default one for each core. The models depend
+    on the ``seed`` alone, and asking for more draws leaves the first ones as they were.
+    """
+    import joblib  # Slow to import.
+
+    require_count("draws", draws)
+    require_count("seed", seed, least=0)
+    if workers is not None:
+        require_count("workers", workers)
+    first, *others = np.random.SeedSequence(seed).generate_state(draws, np.uint64).tolist()
+    arguments = replace(web) if isinstance(web, FoodWeb) else web, density_error, diet_error
+    model = _draw(first, *arguments, response, regulation)  # Any error comes now, and plainly.
+
+    def models() -> Iterator[Model]:
+        yield model
+        with joblib.Parallel(workers or -1, return_as="generator") as parallel:
+            yield from parallel(
+                joblib.delayed(_draw)(each, *arguments, response, regulation) for each in others
+            )
+
+    return models()
+
+
+def _draw(
+    seed: int,
+    web: FoodWeb,
+    density_error: float,
+    diet_error: float,
+    response: Response,
+    regulation: Regulation,
+) -> Model:
+    return parameterise(resample(web, seed, density_error, diet_error), response, regulation)
+
+
+def outlook(runs: Ensemble, level: float = 0.9, season: str = "spring") -> pd.DataFrame:
+    """Each species' chance of persisting and its range of biomass, over an ensemble of draws.
+
+    Members that failed are left out. By species:
+
+    - draws: how many members have it.
+    - persistence: the fraction of those in which it is alive at the end.
+    - standard_error: of that fraction, from the number of draws alone.
+    - low, median, high: its biomass in ``season``, in g/ha. The interval holds the central
+      ``level`` of the draws, and an extinction counts as 0.
+    """
+    require_kind("runs", runs, Ensemble)
+    require_within("level", level, 0, 1)
+    require_choice("season", season, PHASES)
+    final = runs.final_biomass
+    if final.empty:
+        raise InputError("No member of the ensemble ran. See its failures.")
+    draws = final.count()
+    persistence = (final > 0).sum() / draws
+    biomass = pd.DataFrame(runs.seasonal_biomass[season]).mask(final == 0, 0.0)
+    shares = {"low": (1 - level) / 2, "median": 0.5, "high": (1 + level) / 2}
+    return pd.DataFrame(
+        {
+            "draws": draws,
+            "persistence": persistence,
+            "standard_error": np.sqrt(persistence * (1 - persistence) / draws),
+            **{name: biomass.quantile(share) for name, share in shares.items()},
+        }
+    )

@@ -1,0 +1,1 @@
+"""From a model to a run, or from many to an ensemble."""

@@ -1,0 +1,107 @@
+"""An ensemble's unit of work: a few models, solved side by side where their links allow."""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from fwlib._core.arrays import Floats
+from fwlib._core.forcing import Forcing, phase_times
+from fwlib._core.model import Model
+from fwlib._solve.solver import LANES, Problem, Solution, prepare, solve
+from fwlib.errors import InputError
+from fwlib.seasonal._simulate.run import Run, checked_model, simulate
+
+_FEWEST_SIDE_BY_SIDE = 4  # Fewer are quicker one at a time.
+
+
+@dataclass
+class Job:
+    """The settings of an ensemble. Threads share it, and so they see a cancellation."""
+
+    years: float
+    forcing: Forcing
+    tolerance: float
+    threshold: float
+    keep: Callable[[Run], Any] | None
+    cancelled: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Member:
+    problem: Problem
+    summer_days: float
+    model: Model | None  # Only `Job.keep` needs it, and it is slow to send to a cluster.
+
+
+@dataclass(frozen=True, eq=False)
+class Summary:
+    species: tuple[str, ...]
+    rows: Floats  # By species: final biomass, extinction time, and the mean at each phase.
+    kept: Any
+
+
+# Both go by position in the ensemble.
+Batch = dict[int, Member | Exception]
+Outcomes = dict[int, Summary | Exception]
+
+
+def batches(job: Job, models: Iterable[Model]) -> Iterator[Batch]:
+    """Copy each model as it is handed over, since a generator may edit one again and again."""
+    numbered = enumerate(models)
+    while batch := {position: _member(job, model) for position, model in islice(numbered, LANES)}:
+        yield batch
+
+
+def run_batch(job: Job, batch: Batch) -> Outcomes:
+    outcomes: Outcomes = {}
+    alike: dict[Hashable, list[tuple[int, Member]]] = defaultdict(list)
+    for position, member in batch.items():
+        if isinstance(member, Exception):
+            outcomes[position] = member
+        else:
+            alike[member.problem.shape].append((position, member))
+    for group in alike.values():
+        size = LANES if len(group) >= _FEWEST_SIDE_BY_SIDE else 1
+        for first in range(0, len(group), size):
+            outcomes |= _run_together(job, dict(group[first : first + size]))
+    return outcomes
+
+
+def _member(job: Job, model: Model) -> Member | Exception:
+    try:
+        model = checked_model(model)
+        problem = prepare(model, job.forcing)
+    except InputError as error:
+        return error.with_traceback(None)
+    return Member(problem, model.summer_days, model if job.keep else None)
+
+
+def _run_together(job: Job, members: dict[int, Member]) -> Outcomes:
+    phases = phase_times(job.years, job.forcing, next(iter(members.values())).summer_days)
+    times = np.unique(np.concatenate([*phases.values(), [job.years]]))
+    rows = [times.searchsorted(phase) for phase in phases.values()]
+    problems = [member.problem for member in members.values()]
+    solutions = solve(problems, times, job.tolerance, job.threshold, lambda: not job.cancelled)
+    return {
+        position: _summarise(job, member, result, rows) if isinstance(result, Solution) else result
+        for (position, member), result in zip(members.items(), solutions, strict=True)
+    }
+
+
+def _summarise(job: Job, member: Member, result: Solution, rows: list[Any]) -> Summary | Exception:
+    kept = None
+    if job.keep and member.model and not job.cancelled:
+        limits = {"tolerance": job.tolerance, "extinction_threshold": job.threshold}
+        try:
+            kept = job.keep(simulate(member.model, job.years, forcing=job.forcing, **limits))
+        except Exception as error:  # The function is the user's, and may raise anything.
+            return error.with_traceback(None)  # A traceback would hold on to the whole run.
+    final = result.biomass[-1]
+    # A run of less than a year misses some phases.
+    means = [result.biomass[row].mean(axis=0) if len(row) else final * np.nan for row in rows]
+    table = np.array([final, result.extinct_at, *means])
+    return Summary(tuple(member.problem.species.tolist()), table, kept)
