@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Literal, get_args
 
-from fwlib._core.checks import check_between, check_choice, check_within, refuse
+from fwlib._core.checks import check_choice, check_from_to, check_strictly_between, refuse
 
 Kind = Literal["removal", "harvest", "growth"]
 _SHORTEST_REPEAT = 0.01  # years
@@ -36,12 +36,12 @@ class Change:
         if not isinstance(self.species, str):
             problems.append(f"species is {self.species!r}. Give one name.")
         check_choice("kind", self.kind, get_args(Kind), problems)
-        check_within("value", self.value, 0, math.inf, problems)
-        check_within("start", self.start, 0, math.inf, problems)
+        check_from_to("value", self.value, 0, math.inf, problems)
+        check_from_to("start", self.start, 0, math.inf, problems)
         if self.duration is not None:
-            check_between("duration", self.duration, 0, math.inf, problems)
+            check_strictly_between("duration", self.duration, 0, math.inf, problems)
         if self.every is not None:
-            check_between("every", self.every, _SHORTEST_REPEAT, math.inf, problems)
+            check_strictly_between("every", self.every, _SHORTEST_REPEAT, math.inf, problems)
         refuse(problems)
         if self.kind == "removal" and (self.duration or self.every):
             refuse(["A removal happens once, and is for ever. Give it no duration or every."])

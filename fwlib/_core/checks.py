@@ -107,29 +107,31 @@ def require_choice(name: str, value: object, choices: Iterable[str]) -> None:
     refuse(problems)
 
 
-def check_between(name: str, value: object, low: float, high: float, problems: list[str]) -> None:
+def check_strictly_between(
+    name: str, value: object, low: float, high: float, problems: list[str]
+) -> None:
     """The value must be a number strictly between ``low`` and ``high``."""
     if not low < as_float(value) < high:
         limit = f" and below {high:g}" if math.isfinite(high) else ""
         problems.append(f"{name} is {value!r}. Use a finite number above {low:g}{limit}.")
 
 
-def require_between(name: str, value: object, low: float, high: float) -> None:
+def require_strictly_between(name: str, value: object, low: float, high: float) -> None:
     problems: list[str] = []
-    check_between(name, value, low, high, problems)
+    check_strictly_between(name, value, low, high, problems)
     refuse(problems)
 
 
-def check_within(name: str, value: object, low: float, high: float, problems: list[str]) -> None:
+def check_from_to(name: str, value: object, low: float, high: float, problems: list[str]) -> None:
     """The value must be a finite number from ``low`` to ``high``, both included."""
     if not low <= as_float(value) <= min(high, sys.float_info.max):
         limits = f"from {low:g} to {high:g}" if math.isfinite(high) else f"that is {low:g} or more"
         problems.append(f"{name} is {value!r}. Use a finite number {limits}.")
 
 
-def require_within(name: str, value: object, low: float = 0, high: float = math.inf) -> None:
+def require_from_to(name: str, value: object, low: float = 0, high: float = math.inf) -> None:
     problems: list[str] = []
-    check_within(name, value, low, high, problems)
+    check_from_to(name, value, low, high, problems)
     refuse(problems)
 
 
@@ -176,8 +178,8 @@ def require_settings(
 ) -> None:
     """The settings that a web and a model have in common."""
     problems = [] if isinstance(name, str) else [f"name is {name!r}. Give text."]
-    check_between("summer_days", summer_days, 0, DAYS_PER_YEAR, problems)
-    check_between("efficiency", efficiency, 0, 1, problems)
+    check_strictly_between("summer_days", summer_days, 0, DAYS_PER_YEAR, problems)
+    check_strictly_between("efficiency", efficiency, 0, 1, problems)
     check_seasons(seasons, problems)
     refuse(problems)
 

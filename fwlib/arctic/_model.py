@@ -10,8 +10,8 @@ import pandas as pd
 from fwlib._core.arrays import Floats
 from fwlib._core.checks import (
     as_list,
-    check_between,
-    check_within,
+    check_from_to,
+    check_strictly_between,
     refuse,
     require_kind,
     require_species,
@@ -38,8 +38,8 @@ class Switch:
 
     def __post_init__(self) -> None:
         problems: list[str] = []
-        check_within("probability", self.probability, 0, 1, problems)
-        check_within("threshold", self.threshold, 0, math.inf, problems)
+        check_from_to("probability", self.probability, 0, 1, problems)
+        check_from_to("threshold", self.threshold, 0, math.inf, problems)
         if self.threshold and not self.watches:
             problems.append("A switch has a threshold, but watches no species. Name them.")
         refuse(problems)
@@ -76,9 +76,11 @@ class MultiSeasonModel:
             if names.empty or not names.is_unique:
                 raise InputError(f"{title} must have at least one name, and each name once.")
         for season, length in lengths.items():
-            check_between(f"The length of {season!r}", length, _SHORTEST_SEASON, math.inf, problems)
+            check_strictly_between(
+                f"The length of {season!r}", length, _SHORTEST_SEASON, math.inf, problems
+            )
         for name, value in start.items():
-            check_within(f"The initial biomass of {name!r}", value, 0, math.inf, problems)
+            check_from_to(f"The initial biomass of {name!r}", value, 0, math.inf, problems)
         tables = {
             "growth": _aligned(self.growth, "growth", seasons, species, problems),
             "interactions": _aligned(
@@ -137,7 +139,7 @@ def static(
     problems: list[str] = []
     require_species(shares.keys(), model.lengths.index, "season")
     for season, share in shares.items():
-        check_within(f"The share of {season!r}", share, 0, math.inf, problems)
+        check_from_to(f"The share of {season!r}", share, 0, math.inf, problems)
     refuse(problems)
     weights = np.array([shares.get(season, 0.0) for season in model.lengths.index])
     if not weights.any():

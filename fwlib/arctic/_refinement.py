@@ -11,9 +11,9 @@ import pandas as pd
 from fwlib._core.arrays import Floats
 from fwlib._core.checks import (
     as_list,
-    check_between,
     check_choice,
-    check_within,
+    check_from_to,
+    check_strictly_between,
     refuse,
     require_count,
     require_kind,
@@ -111,8 +111,8 @@ def refine(
     for name, value, least in ("step", step, 2), ("cloud", cloud, 1), ("seed", seed, 0):
         require_count(name, value, least)
     problems: list[str] = []
-    check_between("most_error", most_error, 0, math.inf, problems)
-    check_between("reach", reach, 1, math.inf, problems)
+    check_strictly_between("most_error", most_error, 0, math.inf, problems)
+    check_strictly_between("reach", reach, 1, math.inf, problems)
     check_choice("reject_on", reject_on, ("either", "both"), problems)
     refuse(problems)
     observed, weight = _checked_counts(observed, weights or {}, model)
@@ -215,9 +215,9 @@ def _checked_counts(
     problems: list[str] = []
     for name, column in observed.items():
         for year, value in column.dropna().items():
-            check_within(f"observed, year {year}, {name!r}", value, 0, math.inf, problems)
+            check_from_to(f"observed, year {year}, {name!r}", value, 0, math.inf, problems)
     for name, value in weights.items():
-        check_between(f"The weight of {name!r}", value, 0, math.inf, problems)
+        check_strictly_between(f"The weight of {name!r}", value, 0, math.inf, problems)
     years = observed.dropna(how="all").index
     if len(years) < 2:
         problems.append("observed has fewer than two years with a count. Give more.")

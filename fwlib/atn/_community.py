@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from fwlib._core.checks import Problem, refuse, require_between, require_kind, suggestion
+from fwlib._core.checks import Problem, refuse, require_kind, require_strictly_between, suggestion
 from fwlib._core.columns import Column, conform
 from fwlib.errors import InputError
 
@@ -30,7 +30,7 @@ def metabolic_bound(body_mass: float) -> float:
     It falls with the quarter power of mass. The paper's own formula is in a supplement that we did
     not have, so this is our reconstruction, scaled to its bound for pike.
     """
-    require_between("body_mass", body_mass, 0, math.inf)
+    require_strictly_between("body_mass", body_mass, 0, math.inf)
     return float((_PIKE / body_mass) ** 0.25)
 
 

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Literal, get_args
 
-from fwlib._core.checks import check_choice, check_within, refuse, require_count, require_kind
+from fwlib._core.checks import check_choice, check_from_to, refuse, require_count, require_kind
 
 Noise = Literal["environmental", "observation"]
 Scale = Literal["absolute", "relative"]
@@ -52,11 +52,11 @@ class Variant:
         for name, kind in ("noise", Noise), ("scale", Scale), ("distribution", Distribution):
             check_choice(name, getattr(self, name), get_args(kind), problems)
         if self.exponent is not None:
-            check_within("exponent", self.exponent, 0, 10, problems)
-        check_within("activity", self.activity, 0.01, 1, problems)
-        check_within("exudation", self.exudation, 0, 0.99, problems)
-        check_within("penalty", self.penalty, 0, math.inf, problems)
-        check_within("shrinkage", self.shrinkage, 0, math.inf, problems)
+            check_from_to("exponent", self.exponent, 0, 10, problems)
+        check_from_to("activity", self.activity, 0.01, 1, problems)
+        check_from_to("exudation", self.exudation, 0, 0.99, problems)
+        check_from_to("penalty", self.penalty, 0, math.inf, problems)
+        check_from_to("shrinkage", self.shrinkage, 0, math.inf, problems)
         if not isinstance(self.interference, bool):
             problems.append(f"interference is {self.interference!r}. Use True or False.")
         refuse(problems)

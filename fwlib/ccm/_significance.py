@@ -6,7 +6,12 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from fwlib._core.checks import require_between, require_choice, require_count, require_within
+from fwlib._core.checks import (
+    require_choice,
+    require_count,
+    require_from_to,
+    require_strictly_between,
+)
 from fwlib.ccm._maps import defined
 from fwlib.ccm._neighbours import paired, shadow
 from fwlib.errors import InputError
@@ -20,7 +25,7 @@ def fisher_p(rho: float, size: int) -> float:
 
     It takes the ``size`` points to be independent, which those of a time series seldom are.
     """
-    require_within("rho", rho, -1, 1)
+    require_from_to("rho", rho, -1, 1)
     require_count("size", size, least=4)
     z = math.atanh(abs(rho)) if abs(rho) < 1 else math.inf  # eq. 3.1
     return float(2 * scipy.stats.norm.sf(z * math.sqrt(size - 3)))  # eq. 3.2
@@ -29,7 +34,7 @@ def fisher_p(rho: float, size: int) -> float:
 def critical_rho(size: int, level: float = 0.05) -> float:
     """The ρ at which `fisher_p` equals ``level``."""
     require_count("size", size, least=4)
-    require_between("level", level, 0, 1)
+    require_strictly_between("level", level, 0, 1)
     return math.tanh(scipy.stats.norm.isf(level / 2) / math.sqrt(size - 3))
 
 

@@ -8,7 +8,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from fwlib._core.checks import refuse, require_between, require_within
+from fwlib._core.checks import refuse, require_from_to, require_strictly_between
 from fwlib.errors import InputError
 
 MOST_DELTA = 4  # Beyond it, a weak link is lost in rounding beside a strong one.
@@ -27,9 +27,9 @@ def log_omega(
         strength: γ₀. By default, the one that makes Ω greatest.
         efficiency: ε. It has no effect on the greatest Ω.
     """
-    require_between("efficiency", efficiency, 0, math.inf)
+    require_strictly_between("efficiency", efficiency, 0, math.inf)
     if strength is not None:
-        require_within("strength", strength)
+        require_from_to("strength", strength)
     return _evaluate(links, delta, math.nan if strength is None else efficiency * strength)[0]
 
 
@@ -39,7 +39,7 @@ def best_strength(links: pd.DataFrame, delta: float = 1.0, efficiency: float = 0
     Raises:
         InputError: if the web is singular, since Ω is then 0 at any strength.
     """
-    require_between("efficiency", efficiency, 0, math.inf)
+    require_strictly_between("efficiency", efficiency, 0, math.inf)
     value, x = _evaluate(links, delta, math.nan)
     if value == -math.inf:
         raise InputError(
@@ -51,8 +51,8 @@ def best_strength(links: pd.DataFrame, delta: float = 1.0, efficiency: float = 0
 
 def interaction_strengths(links: pd.DataFrame, strength: float, delta: float = 1.0) -> pd.DataFrame:
     """γ of eq. 1, by prey and predator: γ₀ / d^δ for each link of a prey with d predators."""
-    require_within("strength", strength)
-    require_within("delta", delta, 0, MOST_DELTA)
+    require_from_to("strength", strength)
+    require_from_to("delta", delta, 0, MOST_DELTA)
     links = checked(links, "links")
     return links.mul(strength / links.sum(axis="columns").clip(lower=1) ** delta, axis="index")
 
@@ -65,7 +65,7 @@ def community_matrix(
     Its rows are each predator's m and then each prey's α. Its columns are the prey's biomasses and
     then the predators'. The columns span the feasibility domain (eq. 3).
     """
-    require_between("efficiency", efficiency, 0, math.inf)
+    require_strictly_between("efficiency", efficiency, 0, math.inf)
     gamma = interaction_strengths(links, strength, delta).to_numpy()
     n_prey, n = gamma.shape
     blocks = np.block([[efficiency * gamma.T, np.zeros((n, n))], [np.eye(n_prey), gamma]])  # eq. 5
@@ -112,7 +112,7 @@ def _require_table(links: pd.DataFrame, title: str) -> None:
 def _evaluate(links: pd.DataFrame, delta: float, x: float) -> tuple[float, float]:
     from fwlib.feasibility import _kernel  # Importing Numba is slow.
 
-    require_within("delta", delta, 0, MOST_DELTA)
+    require_from_to("delta", delta, 0, MOST_DELTA)
     _require_table(links, "links")
     cells = links.to_numpy()
     if cells.dtype.kind not in "biuf":

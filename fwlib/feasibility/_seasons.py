@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from fwlib._core.checks import require_count, require_within
+from fwlib._core.checks import require_count, require_from_to
 from fwlib.errors import InputError
 from fwlib.feasibility._domain import MOST_DELTA, checked
 
@@ -62,7 +62,7 @@ def random_pairs(
     require_count("draws", draws)
     require_count("seed", seed, least=0)
     require_count("shared", shared, least=0)
-    require_within("delta", delta, 0, MOST_DELTA)
+    require_from_to("delta", delta, 0, MOST_DELTA)
     meta = permanent_links(summer, winter)
     pool, (in_summer, in_winter) = len(meta), meta.sum().tolist()
     fewest, most = (in_summer + in_winter - pool if exact else 0), min(in_summer, in_winter)

@@ -6,7 +6,7 @@ import tomllib
 from dataclasses import dataclass
 from typing import Any
 
-from fwlib._core.checks import check_between, check_seasons, column_key, suggestion
+from fwlib._core.checks import check_seasons, check_strictly_between, column_key, suggestion
 from fwlib._core.seasons import DAYS_PER_YEAR, SEASONS
 from fwlib._core.web import FoodWeb
 from fwlib._io.read import units
@@ -156,5 +156,5 @@ def _checked(key: str, value: Any, unit: str, decimal: str | None, problems: lis
         if (factor := units.conversion(unit, "days")) is None:
             raise CellError(f"{quoted(unit)} is not a unit of time. Give it in days.")
         number = units.convert(number, factor)
-    check_between(key, number, 0, 1 if key == "efficiency" else DAYS_PER_YEAR, problems)
+    check_strictly_between(key, number, 0, 1 if key == "efficiency" else DAYS_PER_YEAR, problems)
     return number

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from fwlib._core.checks import check_between, refuse, require_kind, require_species
+from fwlib._core.checks import check_strictly_between, refuse, require_kind, require_species
 from fwlib._core.forcing import phase_times
 from fwlib._core.web import FoodWeb
 from fwlib.errors import InputError
@@ -26,7 +26,7 @@ def seasonal_means(run: Run, last: float = 10) -> pd.DataFrame:
     """
     require_kind("run", run, Run)
     problems: list[str] = []
-    check_between("last", last, 0, np.inf, problems)
+    check_strictly_between("last", last, 0, np.inf, problems)
     refuse(problems)
     times, values = run.biomass.index.to_numpy(), run.biomass.to_numpy()
     means = {}

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from fwlib._core.checks import check_between, refuse, require_count, require_kind
+from fwlib._core.checks import check_strictly_between, refuse, require_count, require_kind
 from fwlib.seasonal._simulate.run import Run
 
 
@@ -25,7 +25,7 @@ def cycle_periods(run: Run, longest: int = 10, tolerance: float = 1e-3) -> pd.Da
     require_kind("run", run, Run)
     require_count("longest", longest)
     problems: list[str] = []
-    check_between("tolerance", tolerance, 0, np.inf, problems)
+    check_strictly_between("tolerance", tolerance, 0, np.inf, problems)
     year = int(run.samples_per_year)
     if run.years < 3 * longest:
         problems.append(

@@ -12,11 +12,11 @@ import pandas as pd
 from fwlib._core.change import Change
 from fwlib._core.checks import (
     as_list,
-    require_between,
     require_choice,
     require_count,
+    require_from_to,
     require_species,
-    require_within,
+    require_strictly_between,
 )
 from fwlib._core.forcing import (
     Forcing,
@@ -37,8 +37,8 @@ def remove(model: Model, species: Names, year: float = 0, interval: float = 0) -
 
     A run lists a removed species among the extinct.
     """
-    require_within("year", year)
-    require_within("interval", interval)
+    require_from_to("year", year)
+    require_from_to("interval", interval)
     names = _names(model, species, "modelled species")
     changes = (Change(name, "removal", start=year + n * interval) for n, name in enumerate(names))
     return _with(model, changes)
@@ -51,10 +51,10 @@ def harvest(
 
     Alone, it would take the fraction 1 − exp(−rate) of a population in a year.
     """
-    require_within("rate", rate)
-    require_within("year", year)
+    require_from_to("rate", rate)
+    require_from_to("year", year)
     if until is not None:
-        require_between("until", until, year, np.inf)
+        require_strictly_between("until", until, year, np.inf)
     duration = None if until is None else until - year
     names = _names(model, species, "modelled species")
     return _with(model, (Change(name, "harvest", rate, year, duration) for name in names))
@@ -70,8 +70,8 @@ def mast_years(
     Competition stays as it is, so the carrying capacity r/β rises and falls with growth.
     """
     require_count("every", every, least=2)
-    require_between("boost", boost, 0, np.inf)
-    require_within("year", year)
+    require_strictly_between("boost", boost, 0, np.inf)
+    require_from_to("year", year)
     names = _names(model, species, "modelled prey")
     changes = [Change(name, "growth", boost, year, duration=1, every=every) for name in names]
     if keep_mean:
@@ -84,7 +84,7 @@ def seasonal_competition(model: Model, amplitude: float, species: Names | None =
 
     It rises in winter, so that its yearly mean is unchanged. By default this is for every prey.
     """
-    require_within("amplitude", amplitude, 0, 1)
+    require_from_to("amplitude", amplitude, 0, 1)
     names = _names(model, species, "modelled prey")
     prey = model.prey.copy()
     prey.loc[names, "competition_amplitude"] = amplitude
@@ -93,7 +93,7 @@ def seasonal_competition(model: Model, amplitude: float, species: Names | None =
 
 def scale_regulation(model: Model, factor: float, species: Names | None = None) -> Model:
     """Multiply the self-regulation g of some predators, or by default of all (§6.3)."""
-    require_within("factor", factor)
+    require_from_to("factor", factor)
     names = _names(model, species, "predator")
     predators = model.predators.copy()
     predators.loc[names, "self_regulation"] *= factor
@@ -106,7 +106,7 @@ def scale_seasonality(model: Model, strength: float, forcing: Forcing = "sinusoi
     The yearly mean of each growth, competition and discovery rate is held constant, as it is under
     the ``forcing`` that you will run the model with.
     """
-    require_within("strength", strength, 0, 1)
+    require_from_to("strength", strength, 0, 1)
     model = checked_model(model)
     summer, links = summer_fraction(forcing, model.summer_days), model.links
     mean = summer * links["summer"] + (1 - summer) * links["winter"]
@@ -127,7 +127,7 @@ def winter_length(model: Model, days: float, hold: str = "daily growth") -> Mode
     - "daily growth": each day keeps its rate, so a longer winter means less growth in a year.
     - "yearly growth": the yearly mean stays, so a shorter summer has faster growth.
     """
-    require_between("days", days, 0, DAYS_PER_YEAR)
+    require_strictly_between("days", days, 0, DAYS_PER_YEAR)
     require_choice("hold", hold, ("daily growth", "yearly growth"))
     model = checked_model(model)
     weights = pd.Series({"summer": DAYS_PER_YEAR - days, "winter": days}) / DAYS_PER_YEAR

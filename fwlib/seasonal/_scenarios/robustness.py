@@ -6,7 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from fwlib._core.checks import check_between, refuse, require_count, require_kind, require_species
+from fwlib._core.checks import (
+    check_strictly_between,
+    refuse,
+    require_count,
+    require_kind,
+    require_species,
+)
 from fwlib._core.model import Model, species_names
 from fwlib._core.web import FoodWeb
 from fwlib.errors import InputError
@@ -39,7 +45,7 @@ def perturbations(
     require_count("seed", seed, least=0)
     problems: list[str] = []
     for size in sizes:
-        check_between("A size", size, 0, 1, problems)
+        check_strictly_between("A size", size, 0, 1, problems)
     members = {group: sorted(set(names)) for group, names in groups.items()}
     problems += [
         f"The group {group!r} is {groups[group]!r}. Give a list of species."
@@ -115,7 +121,7 @@ def _check_factors(factors: Factors, known: pd.Index, kind: str) -> None:
     require_species(factors.keys(), known, kind)
     problems: list[str] = []
     for name, factor in factors.items():
-        check_between(f"The factor of {name!r}", factor, 0, np.inf, problems)
+        check_strictly_between(f"The factor of {name!r}", factor, 0, np.inf, problems)
     refuse(problems)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fwlib._core.arrays import Floats
-from fwlib._core.checks import require_choice, require_count, require_kind, require_within
+from fwlib._core.checks import require_choice, require_count, require_from_to, require_kind
 from fwlib._core.forcing import PHASES
 from fwlib._core.model import Model, Regulation, Response
 from fwlib._core.web import FoodWeb
@@ -34,8 +34,8 @@ def resample(
     """
     require_kind("web", web, FoodWeb)
     require_count("seed", seed, least=0)
-    require_within("density_error", density_error, 0, _LARGEST_ERROR)
-    require_within("diet_error", diet_error, 0, _LARGEST_ERROR)
+    require_from_to("density_error", density_error, 0, _LARGEST_ERROR)
+    require_from_to("diet_error", diet_error, 0, _LARGEST_ERROR)
     random = np.random.default_rng(seed)
 
     def factors(error: float, *shape: int) -> Floats:
@@ -118,7 +118,7 @@ def outlook(runs: Ensemble, level: float = 0.9, season: str = "spring") -> pd.Da
       ``level`` of the draws, and an extinction counts as 0.
     """
     require_kind("runs", runs, Ensemble)
-    require_within("level", level, 0, 1)
+    require_from_to("level", level, 0, 1)
     require_choice("season", season, PHASES)
     final = runs.final_biomass
     if final.empty:

@@ -7,7 +7,7 @@ from typing import get_args
 import pandas as pd
 
 from fwlib._core.arrays import Floats, output_times
-from fwlib._core.checks import check_between, check_choice, refuse, require_kind
+from fwlib._core.checks import check_choice, check_strictly_between, refuse, require_kind
 from fwlib._core.forcing import Forcing
 from fwlib._core.model import Model
 from fwlib.errors import InputError
@@ -115,10 +115,10 @@ def checked_limits(
     """Check a run's settings, and give the tolerance and extinction threshold to use."""
     problems: list[str] = []
     check_choice("forcing", forcing, get_args(Forcing), problems)
-    check_between("years", years, 0, math.inf, problems)
-    check_between("samples_per_year", samples_per_year, 0, math.inf, problems)
-    check_between("tolerance", tolerance, 1e-14, 1, problems)
-    check_between("extinction_threshold", threshold, 1e-200, math.inf, problems)
+    check_strictly_between("years", years, 0, math.inf, problems)
+    check_strictly_between("samples_per_year", samples_per_year, 0, math.inf, problems)
+    check_strictly_between("tolerance", tolerance, 1e-14, 1, problems)
+    check_strictly_between("extinction_threshold", threshold, 1e-200, math.inf, problems)
     refuse(problems)
     return min(float(tolerance), _LOOSEST_TOLERANCE), float(threshold)
 
