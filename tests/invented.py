@@ -59,6 +59,33 @@ def web():
     return fwlib.FoodWeb(prey, predators, diets, groups, name="Invented wood", summer_days=146)
 
 
+def deep_web():
+    """The same wood with a third level. The owl eats stoats too, and an eagle eats both of them,
+    rats, and its own kind. In winter the stoat takes an owl now and then, which closes a loop."""
+    wood = web()
+    eagle = table("""
+        species group body_mass daily_intake juvenile_intake birth_rate longevity biomass_autumn
+        eagle   birds 4000      300          150             1          25        0.8
+    """).assign(density_spring=0.00015)
+    diets = table("""
+        predator prey   summer winter
+        owl      vole   50     74
+        owl      rat    0      25
+        owl      thrush 28     0
+        owl      worms  20     0
+        owl      stoat  2      1
+        stoat    vole   60     99
+        stoat    rat    40     0
+        stoat    owl    0      1
+        eagle    rat    70     80
+        eagle    owl    20     15
+        eagle    stoat  8      5
+        eagle    eagle  2      0
+    """)
+    predators = pd.concat([wood.predators.reset_index(), eagle], ignore_index=True)
+    return replace(wood, predators=predators, diets=diets, name="Invented wood, with eagles")
+
+
 def edited(thing, title, row, **cells):
     """A web or model with some cells of one row changed. A new row is added."""
     changed = getattr(thing, title).astype(object)
@@ -67,8 +94,11 @@ def edited(thing, title, row, **cells):
     return replace(thing, **{title: changed})
 
 
-def random_web(seed):
-    """Up to 5 predators on up to 12 foods, with rates that span orders of magnitude."""
+def random_web(seed, omnivory=False):
+    """Up to 5 predators on up to 12 foods, with rates that span orders of magnitude.
+
+    With ``omnivory``, any predator may eat any other, or itself.
+    """
     rng = np.random.default_rng(seed)
     n_prey, n_predators = rng.integers(3, 13), rng.integers(1, 6)
 
@@ -100,7 +130,12 @@ def random_web(seed):
     diets = pd.DataFrame(shares, index=links, columns=["summer", "winter"])
     diets.loc[(slice(None), "prey 1"), "summer"] += 0.1  # Nobody goes without.
     groups = pd.DataFrame({"max_juveniles": [8, 100]}, index=["slow", "fast"])
-    return fwlib.FoodWeb(prey, predators, diets, groups, summer_days=int(rng.integers(90, 270)))
+    days = int(rng.integers(90, 270))
+    if omnivory:
+        among = pd.MultiIndex.from_product([predators.index] * 2, names=links.names)
+        shares = rng.uniform(0, 0.02, (len(among), 2)) * (rng.uniform(size=(len(among), 2)) < 0.6)
+        diets = pd.concat([diets, pd.DataFrame(shares, among, diets.columns)])
+    return fwlib.FoodWeb(prey, predators, diets, groups, summer_days=days)
 
 
 def shuffled(thing, seed):

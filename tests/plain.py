@@ -22,7 +22,7 @@ def equations(model, forcing="sinusoid"):
 
     def change(t, biomass):
         is_summer = t % 1 < eta
-        result = {}
+        result = dict.fromkeys(predators, 0.0)
         for k, p in prey.items():
             if forcing == "sinusoid":
                 r = p["growth_rate"] * (1 + p["growth_amplitude"] * sin(2 * pi * t))
@@ -46,9 +46,9 @@ def equations(model, forcing="sinusoid"):
             growth = -p["mortality"] - p["self_regulation"] * biomass[i]
             for k, found in finds.items():
                 growth += model.efficiency * found / slowed / p["body_mass"]
-                if k in prey:
+                if k not in model.constant_food:
                     result[k] -= found / slowed * biomass[i] / p["body_mass"]
-            result[i] = biomass[i] * growth
+            result[i] += biomass[i] * growth
         return result
 
     return change

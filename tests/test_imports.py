@@ -10,11 +10,9 @@ import fwlib
 PACKAGE = Path(fwlib.__file__).parent
 # A part may import from itself, and from the layers before its own.
 LAYERS = [
-    {"errors", "_arrays", "_seasons", "_version"},
-    {"_checks"},
-    {"_columns"},
-    {"_change", "_web", "scorecard"},
-    {"_model"},
+    {"errors", "_version"},
+    {"_core"},
+    {"_solve", "scorecard"},
     {"seasonal", "feasibility", "arctic", "ccm", "atn"},
     {"_io"},
     {"datasets", "plots"},
@@ -28,7 +26,7 @@ RANK = {part: rank for rank, layer in enumerate(LAYERS) for part in layer}
 @pytest.mark.parametrize("part", sorted(RANK))
 def test_a_part_imports_only_from_below(part):
     names = set()
-    for path in [*PACKAGE.glob(f"{part}.py"), *PACKAGE.glob(f"{part}/*.py")]:
+    for path in [*PACKAGE.glob(f"{part}.py"), *PACKAGE.glob(f"{part}/**/*.py")]:
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Import | ast.ImportFrom):
                 prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
@@ -41,3 +39,11 @@ def test_a_part_imports_only_from_below(part):
 
 def test_every_part_has_a_layer():
     assert {path.stem for path in PACKAGE.iterdir()} - {"__pycache__", "py"} == set(RANK)
+
+
+def test_the_seasonal_workflow_runs_one_way():
+    stages = ["_estimate", "_simulate", "_analyse", "_scenarios"]
+    for rank, stage in enumerate(stages):
+        text = "".join(p.read_text("utf-8") for p in PACKAGE.glob(f"seasonal/{stage}/*.py"))
+        assert text
+        assert [later for later in stages[rank + 1 :] if f"seasonal.{later}" in text] == []

@@ -91,7 +91,9 @@ def counted(count: int, noun: str) -> str:
 
 
 def as_list(names: str | Iterable[str]) -> list[str]:
-    """One name is a list of one, and never a list of its letters."""
+    """One name is a list of one, and not of its letters. A set, having no order, is sorted."""
+    if isinstance(names, set | frozenset):
+        return sorted(names, key=str)
     return [names] if isinstance(names, str) else list(names)
 
 

@@ -86,24 +86,20 @@ def conform(
 def check_links(
     links: pd.DataFrame, title: str, predators: list[str], food: list[str], problems: list[str]
 ) -> None:
-    """Every link must join a known predator to a known food, and no species may be both."""
+    """Every link must join a known predator to a known food, which may be a predator too."""
     for name in sorted(set(predators).intersection(food)):
         problems.append(
-            f"{name!r} is both a predator and a prey. The model has two levels: keep it in one."
+            f"{name!r} is both a predator and a prey. List it once: a predator can be eaten too."
         )
-    eaters, eaten = (set(links.index.unique(level).tolist()) for level in ("predator", "prey"))
-    for name in sorted(eaters.difference(predators)):
-        problems.append(
-            f"{title} names the predator {name!r}, which is not in predators. "
-            f"Add it there or correct the name.{suggestion(name, predators)}"
-        )
-    for name in sorted(eaten.difference(food)):
-        fix = (
-            "It is a predator, and predators do not eat each other here: remove the link."
-            if name in predators
-            else f"Add it there or correct the name.{suggestion(name, food)}"
-        )
-        problems.append(f"{title} names the prey {name!r}, which is not in prey. {fix}")
+    for level, table, known in (
+        ("predator", "predators", predators),
+        ("prey", "prey or predators", [*food, *predators]),
+    ):
+        problems += [
+            f"{title} names the {level} {name!r}, which is not in {table}. "
+            f"Add it there or correct the name.{suggestion(name, known)}"
+            for name in sorted(set(links.index.unique(level).tolist()).difference(known))
+        ]
 
 
 def _keyed(

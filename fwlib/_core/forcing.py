@@ -9,8 +9,8 @@ from typing import Literal, get_args
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from fwlib._core.arrays import Floats
 from fwlib._core.checks import require_choice, require_kind
 from fwlib._core.model import Model
 from fwlib._core.seasons import DAYS_PER_YEAR
@@ -19,30 +19,24 @@ Forcing = Literal["sinusoid", "step"]
 PHASES = ("spring", "summer", "autumn", "winter")
 
 
-def season_signal(
-    time: float | NDArray[np.float64], forcing: Forcing = "sinusoid", summer_days: float = 168
-) -> NDArray[np.float64]:
+def season_signal(time: float | Floats, forcing: Forcing, summer: float) -> Floats:
     """The seasonal signal at ``time`` (years since the start of a summer), from −1 to 1.
 
-    "sinusoid" is sin(2πt), as in eq. 23. "step" is 1 for ``summer_days``, then −1.
+    "sinusoid" is sin(2πt), as in eq. 23. "step" is 1 for the fraction ``summer``, and then −1.
     """
     if forcing == "sinusoid":
         return np.asarray(np.sin(2 * np.pi * time))
-    require_choice("forcing", forcing, get_args(Forcing))
-    return np.where(time % 1 < summer_days / DAYS_PER_YEAR, 1.0, -1.0)
+    return np.where(time % 1 < summer, 1.0, -1.0)
 
 
-def phase_times(
-    years: float, forcing: Forcing, summer_days: float, last: float = 10
-) -> dict[str, NDArray[np.float64]]:
+def phase_times(years: float, summer: float, last: float = 10) -> dict[str, Floats]:
     """When each of `PHASES` comes round in the ``last`` years of a run.
 
     Spring and autumn are the turns of the seasons, and summer and winter their middles. Under the
     sinusoid these are 0, 0.25, 0.5 and 0.75 of the year.
     """
-    turn = summer_fraction(forcing, summer_days)
     starts = np.arange(max(0, np.floor(years - last)), years + 1)
-    times = np.add.outer([0, turn / 2, turn, (1 + turn) / 2], starts)
+    times = np.add.outer([0, summer / 2, summer, (1 + summer) / 2], starts)
     return {
         name: row[(years - last < row) & (row <= years)]
         for name, row in zip(PHASES, times, strict=True)
@@ -53,6 +47,12 @@ def summer_fraction(forcing: Forcing, summer_days: float) -> float:
     """The part of the simulated year that summer takes."""
     require_choice("forcing", forcing, get_args(Forcing))
     return 0.5 if forcing == "sinusoid" else summer_days / DAYS_PER_YEAR
+
+
+def summer_of(model: Model, forcing: Forcing) -> float:
+    """`summer_fraction` for a model. One that refuses the sinusoid has its real summer."""
+    asked = summer_fraction(forcing, model.summer_days)
+    return model.summer_days / DAYS_PER_YEAR if model.step_only else asked
 
 
 def forcing_parameters(rates: pd.DataFrame) -> pd.DataFrame:
@@ -73,10 +73,10 @@ def seasonal_growth(model: Model, forcing: Forcing = "sinusoid") -> pd.DataFrame
 
     Either forcing keeps the yearly mean at ``growth_rate``. With the paper's amplitude of 1,
     winter growth is 0; the sinusoid peaks at twice the mean, and the step holds the mean divided
-    by summer's fraction of the year.
+    by summer's fraction of the year. A ``step_only`` model always has the step.
     """
     require_kind("model", model, Model)
-    summer = summer_fraction(forcing, model.summer_days)
+    summer = summer_of(model, forcing)
     mean, amplitude = (model.prey[name].to_numpy() for name in ("growth_rate", "growth_amplitude"))
     return pd.DataFrame(
         {
@@ -89,7 +89,7 @@ def seasonal_growth(model: Model, forcing: Forcing = "sinusoid") -> pd.DataFrame
 
 def competition_by_season(model: Model, forcing: Forcing) -> pd.DataFrame:
     """Each prey's β at the height of summer and of winter. Its yearly mean is ``competition``."""
-    summer = summer_fraction(forcing, model.summer_days)
+    summer = summer_of(model, forcing)
     mean, amplitude = (model.prey[c].to_numpy() for c in ("competition", "competition_amplitude"))
     return pd.DataFrame(
         {
@@ -102,17 +102,18 @@ def competition_by_season(model: Model, forcing: Forcing) -> pd.DataFrame:
 
 def rates_through_time(
     rates: pd.DataFrame,
-    time: NDArray[np.float64],
+    time: Floats,
     forcing: Forcing = "sinusoid",
     summer_days: float = 168,
 ) -> pd.DataFrame:
     """Summer and winter rates as they change: a row for each time, a column for each rate."""
     mean, swing = mean_and_swing(rates)
-    values = mean + np.outer(season_signal(time, forcing, summer_days), swing)  # eq. 23
+    signal = season_signal(time, forcing, summer_fraction(forcing, summer_days))
+    values = mean + np.outer(signal, swing)  # eq. 23
     return pd.DataFrame(values, index=pd.Index(time, name="time"), columns=rates.index)
 
 
-def mean_and_swing(rates: pd.DataFrame) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+def mean_and_swing(rates: pd.DataFrame) -> Floats:
     """The mean of eq. 24, and the mean times ε of eq. 25, negative for a winter peak."""
     summer, winter = rates["summer"].to_numpy(), rates["winter"].to_numpy()
-    return (summer + winter) / 2, (summer - winter) / 2
+    return np.array([(summer + winter) / 2, (summer - winter) / 2])

@@ -1,12 +1,20 @@
 """A parameterised model: everything that a simulation needs."""
 
-from dataclasses import dataclass, field
-from typing import Literal, get_args
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, get_args
 
 import pandas as pd
 
 from fwlib._core.change import Change
-from fwlib._core.checks import check_choice, counted, refuse, require_settings, suggestion
+from fwlib._core.checks import (
+    check_choice,
+    counted,
+    refuse,
+    require_kind,
+    require_settings,
+    suggestion,
+)
 from fwlib._core.columns import TEXT, Column, check_links, conform
 from fwlib._core.seasons import SEASONS
 
@@ -63,7 +71,8 @@ class Model:
             self_regulation (g, ha/g/y), handling_time (h, y/g; unused under type I),
             [common_name, group, regulation_rule: how g was estimated].
         links: By ``predator`` and ``prey``: the discovery rate in summer and in winter (γ or a;
-            ha/y per head, or g/y per head on constant food).
+            ha/y per head, or g/y per head on constant food). The ``prey`` may be one of the
+            predators, even the eater itself, and loses what is eaten as any prey does.
         response: "I" (eq. 3a) or "II" (eq. 3b).
         regulation: Which estimate of g was asked for: "model" (eq. 22) or "data" (eq. 21).
         constant_food: Foods that have links but no dynamics (eqs. 26–27).
@@ -144,6 +153,23 @@ class Model:
             f"{counted(len(self.predators), 'predator')}, {len(self.prey)} prey, "
             f"{counted(len(self.links), 'link')}>"
         )
+
+
+def checked_model(model: Model) -> Model:
+    """A copy that later edits cannot reach, checked again in case of earlier ones."""
+    require_kind("model", model, Model)
+    return replace(model)
+
+
+def started_at(model: Model, biomass: "Mapping[Any, float] | pd.Series[float]") -> Model:
+    """The model with other initial biomasses for the species named."""
+    prey, predators = (
+        table.assign(
+            initial_biomass=[biomass.get(*row) for row in table["initial_biomass"].items()]
+        )
+        for table in (model.prey, model.predators)
+    )
+    return replace(model, prey=prey, predators=predators)
 
 
 def species_names(model: Model) -> pd.Index:

@@ -61,7 +61,7 @@ SEASON_PREFIXES = ("", "density_", "days_")
 
 @dataclass(frozen=True, eq=False, repr=False)
 class FoodWeb:
-    """The field observations of a two-level web. Making one checks and copies its tables.
+    """The field observations of a web. Making one checks and copies its tables.
 
     Columns in brackets may be absent or have empty cells; `fwlib.seasonal.fill_gaps` has the
     rules that fill them.
@@ -75,7 +75,7 @@ class FoodWeb:
             group, juvenile_intake (g/day), days_summer, days_winter, density_autumn (N/ha),
             growth_rate (1/y; replaces the biomass ratio in eq. 21)].
         diets: By ``predator`` and ``prey``: [summer, winter], shares of the biomass eaten, as
-            fractions or percent.
+            fractions or percent. The ``prey`` may be one of the predators, even the eater itself.
         groups: By ``group``, the reference species of eq. 18: [max_juveniles (young per pair and
             year), growth_rate (1/y), body_mass (g)].
         name: What to call the web.

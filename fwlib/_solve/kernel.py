@@ -6,23 +6,19 @@ reliable. Every rate of change is a multiple of the species' biomass, so zero st
 
 It advances one model, or several with the same links side by side, each at its own pace. The last
 axis of an array is the model, or lane. Functions that take `Wide` values work on all lanes at once.
-
-Numba's cache notices edits to this file only, so all compiled functions live here.
 """
 
 import math
-import zlib
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, NamedTuple, TypeVar, cast
 
-import numba
 import numpy as np
 from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 from fwlib._core.arrays import Floats
 from fwlib._solve import lanes as _lanes
+from fwlib._solve.compiling import compiled
 from fwlib._solve.lanes import across, if_less, one_lane
 
 Wide = Any  # A number in lanes, or an array of them.
@@ -31,7 +27,6 @@ _Function = TypeVar("_Function", bound=Callable[..., object])
 # The status of a lane.
 RUNNING, FINISHED, BLEW_UP, STALLED, PAUSED = range(5)
 
-CEILING = 1e12  # g/ha: a hundred tonnes on each square metre.
 MOST_STEPS_A_YEAR = 200_000
 FIRST_STEP = 1e-4  # years
 _LONGEST_STEP = 0.125  # years; short enough that no season is stepped over.
@@ -52,7 +47,7 @@ _WEIGHTS = np.array(
     ]
 )
 _ERROR = np.array([71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40])
-_BULGE = np.array(
+_INTERPOLANT = np.array(
     [
         -12715105075 / 11282082432,
         0,
@@ -66,24 +61,25 @@ _BULGE = np.array(
 
 
 class System(NamedTuple):
-    """Models as arrays, which a run alters. Predators come first; links go by predator."""
+    """`Network`s, packed for speed, which a run alters. A rate is mean + swing × signal."""
 
-    own_mean: Floats  # By species: r of a prey, −m of a predator.
-    own_swing: Floats
-    crowding: Floats  # By species: β or g.
+    growth_mean: Floats  # By species.
+    growth_swing: Floats
+    crowding_mean: Floats  # By species.
     crowding_swing: Floats
-    per_gram: Floats  # By predator: 1/M.
-    handling: Floats
-    constant_mean: Floats  # By predator: its rates on all constant food together.
-    constant_swing: Floats
     # Positions are unsigned, which spares each look-up a test for a negative index.
-    first_link: NDArray[np.uint64]  # Predator i has the links from entry i up to entry i + 1.
-    link_prey: NDArray[np.uint32]
+    eaters: NDArray[np.uint32]
+    per_gram: Floats  # By eater, as are the next four.
+    handling: Floats
+    efficiency: Floats
+    constant_mean: Floats  # Its rates on all constant food together.
+    constant_swing: Floats
+    first_link: NDArray[np.uint64]  # Eater i has the links from entry i up to entry i + 1.
+    link_food: NDArray[np.uint32]
     link_mean: Floats
     link_swing: Floats
-    efficiency: float
     step_summer: float  # Summer's fraction of the year under step forcing; 0 for the sinusoid.
-    searchers: Floats  # Working space, by predator.
+    heads_searching: Floats  # Working space, by eater: how many are not busy handling, per ha.
 
 
 class State(NamedTuple):
@@ -98,13 +94,13 @@ class State(NamedTuple):
     errors: Floats  # By species.
     slopes: Floats  # By stage (7) and species.
     curves: Floats  # By coefficient (4) and species.
-    step: Floats  # Rows 0–6 are the seasonal signal at each stage, and `_H` to `_TAKEN` follow.
+    step: Floats  # The seasonal signal at each of the 7 stages, and then the rows named below.
 
 
 STEP_ROWS = 12
-_H, _SQUARE, _LOWEST, _HIGHEST, _TAKEN = range(7, STEP_ROWS)
+_LENGTH, _ERROR_SQUARED, _LOWEST, _HIGHEST, _TAKEN = range(7, STEP_ROWS)
 PROGRESS = np.dtype(
-    [(name, float) for name in ("time", "wanted", "end", "switch")]
+    [(name, float) for name in ("time", "wanted", "end", "switch", "ceiling")]
     + [(name, int) for name in ("status", "culprit", "row", "steps_this_year")]
 )
 
@@ -113,77 +109,72 @@ PROGRESS = np.dtype(
 _OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}}
 
 
-def _compiled(function: _Function) -> _Function:
+def _part(function: _Function) -> _Function:
     """Compile a part of `advance`."""
     return cast(_Function, register_jitable(**_OPTIONS, no_cfunc_wrapper=True)(function))
 
 
-def _cached(function: _Function) -> _Function:
-    # The cache is filed under the function's name, so this makes it notice edits to `_lanes` too.
-    function.__qualname__ += f"_{zlib.crc32(Path(_lanes.__file__).read_bytes()):x}"
-    return cast(_Function, numba.njit(**_OPTIONS, cache=True, nogil=True)(function))
-
-
-@_compiled
+@_part
 def _widen(s: System, lanes: tuple[int, ...]) -> System:
     return System(
-        across(s.own_mean, lanes),
-        across(s.own_swing, lanes),
-        across(s.crowding, lanes),
+        across(s.growth_mean, lanes),
+        across(s.growth_swing, lanes),
+        across(s.crowding_mean, lanes),
         across(s.crowding_swing, lanes),
+        s.eaters,
         across(s.per_gram, lanes),
         across(s.handling, lanes),
+        across(s.efficiency, lanes),
         across(s.constant_mean, lanes),
         across(s.constant_swing, lanes),
         s.first_link,
-        s.link_prey,
+        s.link_food,
         across(s.link_mean, lanes),
         across(s.link_swing, lanes),
-        s.efficiency,
         s.step_summer,
-        across(s.searchers, lanes),
+        across(s.heads_searching, lanes),
     )
 
 
-@_compiled
+@_part
 def _change(s: System, signal: Wide, y: Wide, out: Wide) -> None:
     """Write eq. 2 into ``out``, for the biomasses ``y`` and a seasonal signal from −1 to 1."""
     for k in range(y.size):
-        crowding = s.crowding[k] + s.crowding_swing[k] * signal
-        out[k] = s.own_mean[k] + s.own_swing[k] * signal - crowding * y[k]
+        crowding = s.crowding_mean[k] + s.crowding_swing[k] * signal
+        out[k] = s.growth_mean[k] + s.growth_swing[k] * signal - crowding * y[k]
     for i in range(s.per_gram.size):
         alpha = s.constant_mean[i] + s.constant_swing[i] * signal
         for j in range(s.first_link[i], s.first_link[i + 1]):
-            alpha += (s.link_mean[j] + s.link_swing[j] * signal) * y[s.link_prey[j]]  # eqs. 8, 23
-        searching = s.per_gram[i] / (1 + s.handling[i] * alpha)  # eq. 11, per gram of predator
-        out[i] += s.efficiency * alpha * searching
-        s.searchers[i] = searching * y[i]
+            alpha += (s.link_mean[j] + s.link_swing[j] * signal) * y[s.link_food[j]]  # eqs. 8, 23
+        searching = s.per_gram[i] / (1 + s.handling[i] * alpha)  # eq. 11, per gram of eater
+        out[s.eaters[i]] += s.efficiency[i] * alpha * searching
+        s.heads_searching[i] = searching * y[s.eaters[i]]
     for i in range(s.per_gram.size):
-        searchers = s.searchers[i]
+        heads = s.heads_searching[i]
         for j in range(s.first_link[i], s.first_link[i + 1]):
-            out[s.link_prey[j]] -= (s.link_mean[j] + s.link_swing[j] * signal) * searchers
+            out[s.link_food[j]] -= (s.link_mean[j] + s.link_swing[j] * signal) * heads
     for k in range(y.size):
         out[k] *= y[k]
 
 
-@_compiled
+@_part
 def _drop_dead_links(s: System, y: Floats) -> None:
     """Close up the links, leaving out those that are dead in every lane and only cost time."""
     kept = 0
     for i in range(s.per_gram.size):
         first, s.first_link[i] = s.first_link[i], kept
         for j in range(first, s.first_link[i + 1]):
-            k, alive = s.link_prey[j], False
+            k, alive = s.link_food[j], False
             for lane in range(y.shape[1]):
-                alive |= y[i, lane] > 0 and y[k, lane] > 0
+                alive |= y[s.eaters[i], lane] > 0 and y[k, lane] > 0
             if alive:
-                s.link_prey[kept] = k
+                s.link_food[kept] = k
                 s.link_mean[kept], s.link_swing[kept] = s.link_mean[j], s.link_swing[j]
                 kept += 1
     s.first_link[-1] = kept
 
 
-@_compiled
+@_part
 def _plan_step(lane: int, p: Any, step: Floats, step_summer: float, until: float) -> None:
     """Choose where a lane's next step ends, and note the seasonal signal at each stage."""
     held, p.switch = 0.0, math.inf
@@ -192,31 +183,31 @@ def _plan_step(lane: int, p: Any, step: Floats, step_summer: float, until: float
         autumn = year + step_summer
         held, p.switch = (1.0, autumn) if p.time < autumn else (-1.0, year + 1)
     p.end = min(p.time + p.wanted, p.switch, until)
-    h = step[_H, lane] = p.end - p.time
+    h = step[_LENGTH, lane] = p.end - p.time
     for stage in range(7):
         time = p.end if _NODES[stage] == 1 else p.time + _NODES[stage] * h
         step[stage, lane] = held if held else math.sin(2 * math.pi * time)
 
 
-@_compiled
+@_part
 def _try_step(system: System, step: Wide, y: Wide, slopes: Wide, new: Wide, known: int) -> None:
     """Fill ``slopes``, of which the first ``known`` are at hand, and put the end in ``new``."""
     for stage in range(known, 7):
         for k in range(y.size):
             new[k] = y[k]
         for earlier in range(stage):
-            weight = step[_H] * _WEIGHTS[stage, earlier]
+            weight = step[_LENGTH] * _WEIGHTS[stage, earlier]
             for k in range(y.size):
                 new[k] += weight * slopes[earlier, k]
         _change(system, step[stage], new, slopes[stage])
 
 
-@_compiled
-def _size(x: Wide) -> Wide:
+@_part
+def _absolute(x: Wide) -> Wide:
     return if_less(x, 0, 0 - x, x)
 
 
-@_compiled
+@_part
 def _step_error(h: Wide, y: Wide, new: Wide, slopes: Wide, errors: Wide) -> Wide:
     """The mean square of the living species' relative errors, which go into ``errors``.
 
@@ -226,8 +217,8 @@ def _step_error(h: Wide, y: Wide, new: Wide, slopes: Wide, errors: Wide) -> Wide
         error = 0 * h
         for stage in range(7):
             error += _ERROR[stage] * slopes[stage, k]
-        error = h * _size(error) / if_less(y[k], new[k], y[k], new[k])
-        error = if_less(error + new[k] + _size(slopes[6, k]), _HUGE, error, math.inf)
+        error = h * _absolute(error) / if_less(y[k], new[k], y[k], new[k])
+        error = if_less(error + new[k] + _absolute(slopes[6, k]), _HUGE, error, math.inf)
         error = if_less(0, new[k], error, math.inf)
         errors[k] = if_less(0, y[k], error, 0)
     squares = living = 0 * h
@@ -237,35 +228,35 @@ def _step_error(h: Wide, y: Wide, new: Wide, slopes: Wide, errors: Wide) -> Wide
     return squares / if_less(0, living, living, 1)
 
 
-@_compiled
+@_part
 def _fit_curves(h: Wide, y: Wide, new: Wide, slopes: Wide, curves: Wide) -> None:
-    """The coefficients that `_along` needs to follow each species through the step."""
+    """The coefficients that `_interpolate` needs to follow each species through the step."""
     for k in range(y.size):
-        bulge = 0 * h
+        quartic = 0 * h
         for stage in range(7):
-            bulge += _BULGE[stage] * slopes[stage, k]
+            quartic += _INTERPOLANT[stage] * slopes[stage, k]
         rise = new[k] - y[k]
         curves[0, k] = rise
         curves[1, k] = h * slopes[0, k] - rise
         curves[2, k] = 2 * rise - h * (slopes[0, k] + slopes[6, k])
-        curves[3, k] = h * bulge
+        curves[3, k] = h * quartic
 
 
-@_compiled
-def _floor(y: Wide, new: Wide, curves: Wide, k: int) -> Wide:
+@_part
+def _lower_bound(y: Wide, new: Wide, curves: Wide, k: int) -> Wide:
     """A biomass that species ``k`` stays above all through the step; infinite if it is extinct."""
-    sag = 0.25 * (_size(curves[1, k]) + _size(curves[2, k]) + _size(curves[3, k]))
+    sag = 0.25 * (_absolute(curves[1, k]) + _absolute(curves[2, k]) + _absolute(curves[3, k]))
     return if_less(0, y[k], if_less(y[k], new[k], y[k], new[k]) - sag, math.inf)
 
 
-@_compiled
-def _along(y: Floats, curves: Floats, k: int, x: float) -> float:
+@_part
+def _interpolate(y: Floats, curves: Floats, k: int, x: float) -> float:
     """The biomass of species ``k`` at the fraction ``x`` of the step."""
     bend = curves[1, k] + x * (curves[2, k] + (1 - x) * curves[3, k])
     return float(y[k] + x * (curves[0, k] + (1 - x) * bend))
 
 
-@_compiled
+@_part
 def _first_extinction(
     y: Floats, new: Floats, curves: Floats, threshold: float
 ) -> tuple[float, int]:
@@ -275,14 +266,14 @@ def _first_extinction(
     """
     earliest, victim = 1.0, -1
     for k in range(y.size):
-        if _floor(y, new, curves, k) >= threshold:
+        if _lower_bound(y, new, curves, k) >= threshold:
             continue
         for point in range(_SCAN_POINTS):
             above, below = point / _SCAN_POINTS, (point + 1) / _SCAN_POINTS
-            if _along(y, curves, k, below) < threshold:
+            if _interpolate(y, curves, k, below) < threshold:
                 for _ in range(40):
                     middle = (above + below) / 2
-                    if _along(y, curves, k, middle) < threshold:
+                    if _interpolate(y, curves, k, middle) < threshold:
                         below = middle
                     else:
                         above = middle
@@ -292,7 +283,7 @@ def _first_extinction(
     return earliest, victim
 
 
-@_compiled
+@_part
 def _largest(values: Floats, lane: int) -> int:
     """``values[:, lane].argmax()``, which would take a second longer to compile."""
     best = 0
@@ -302,12 +293,12 @@ def _largest(values: Floats, lane: int) -> int:
     return best
 
 
-@_compiled
+@_part
 def _record(
     lane: int, lanes: tuple[int, ...], state: State, times: Floats, threshold: float
 ) -> bool:
     """End a lane's step at its first extinction, and write its output. Say if a species died."""
-    p, h = state.progress[lane], state.step[_H, lane]
+    p, h = state.progress[lane], state.step[_LENGTH, lane]
     y, new = one_lane(state.y, lane, lanes), one_lane(state.new, lane, lanes)
     curves, biomass = one_lane(state.curves, lane, lanes), one_lane(state.biomass, lane, lanes)
     victim = -1
@@ -316,27 +307,25 @@ def _record(
         if victim >= 0:
             p.end = min(p.end, p.time + fraction * h)
             for k in range(y.size):
-                new[k] = 0.0 if k == victim else _along(y, curves, k, fraction)
+                new[k] = 0.0 if k == victim else _interpolate(y, curves, k, fraction)
         for k in range(y.size):
             if y[k] > 0 and new[k] < threshold:
                 new[k], state.extinct_at[k, lane], victim = 0.0, p.end, k
     while times[p.row] < p.end:
         row, x = biomass[p.row], (times[p.row] - p.time) / h
         for k in range(y.size):
-            row[k] = max(_along(y, curves, k, x), threshold) if y[k] > 0 else 0.0
+            row[k] = max(_interpolate(y, curves, k, x), threshold) if y[k] > 0 else 0.0
         p.row += 1
     if p.end == times[-1]:
         p.status = FINISHED
-        for k in range(y.size):
-            biomass[-1, k] = new[k]
-    if state.step[_HIGHEST, lane] > CEILING:
+    if state.step[_HIGHEST, lane] > p.ceiling:
         p.culprit = _largest(state.new, lane)
-        if new[p.culprit] > CEILING:
+        if new[p.culprit] > p.ceiling:
             p.status = BLEW_UP
     return victim >= 0
 
 
-@_cached
+@compiled(_lanes, **_OPTIONS)
 def advance(
     system: System,
     state: State,
@@ -349,7 +338,8 @@ def advance(
 ) -> None:
     """Take up to ``most_steps`` steps in each running lane. ``lanes`` numbers them from 0.
 
-    A lane pauses at ``until``, unless that is the last of the ``times``.
+    A lane pauses at ``until``, unless that is the last of the ``times``. The biomass at that last
+    time is left in ``state.y``.
     """
     wide = _widen(system, lanes)
     y, new, errors = across(state.y, lanes), across(state.new, lanes), across(state.errors, lanes)
@@ -360,7 +350,7 @@ def advance(
     for _ in range(most_steps):
         running = False
         for lane in lanes:
-            by_lane[_H, lane] = by_lane[_TAKEN, lane] = 0.0
+            by_lane[_LENGTH, lane] = by_lane[_TAKEN, lane] = 0.0
             if progress[lane].status == RUNNING:
                 running = True
                 _plan_step(lane, progress[lane], by_lane, system.step_summer, until)
@@ -368,11 +358,11 @@ def advance(
             return
 
         _try_step(wide, step, y, slopes, new, known)
-        step[_SQUARE] = _step_error(step[_H], y, new, slopes, errors)
-        _fit_curves(step[_H], y, new, slopes, curves)
-        lowest, highest = 0 * step[_H] + math.inf, new[0]
+        step[_ERROR_SQUARED] = _step_error(step[_LENGTH], y, new, slopes, errors)
+        _fit_curves(step[_LENGTH], y, new, slopes, curves)
+        lowest, highest = 0 * step[_LENGTH] + math.inf, new[0]
         for k in range(y.size):
-            floor = _floor(y, new, curves, k)
+            floor = _lower_bound(y, new, curves, k)
             lowest = if_less(floor, lowest, floor, lowest)
             highest = if_less(highest, new[k], new[k], highest)
         step[_LOWEST], step[_HIGHEST] = lowest, highest
@@ -380,7 +370,11 @@ def advance(
         died = False
         known = 1  # The last slope is the next step's first, unless something jumps.
         for lane in lanes:
-            p, h, error = progress[lane], by_lane[_H, lane], math.sqrt(by_lane[_SQUARE, lane])
+            p, h, error = (
+                progress[lane],
+                by_lane[_LENGTH, lane],
+                math.sqrt(by_lane[_ERROR_SQUARED, lane]),
+            )
             if p.status != RUNNING:
                 continue
             better = h * min(5.0, max(0.2, 0.9 * (tolerance / error) ** 0.2))
@@ -393,7 +387,7 @@ def advance(
             else:
                 if p.end == p.time + p.wanted:  # A step cut short says little about the next.
                     p.wanted = min(better, _LONGEST_STEP)
-                calm = threshold <= by_lane[_LOWEST, lane] and by_lane[_HIGHEST, lane] <= CEILING
+                calm = threshold <= by_lane[_LOWEST, lane] and by_lane[_HIGHEST, lane] <= p.ceiling
                 quiet = calm and p.end < times[p.row]
                 if not quiet and _record(lane, lanes, state, times, threshold):
                     known, died = 0, True

@@ -2,19 +2,19 @@
 
 import math
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 from scipy.integrate import RK45
 
 from fwlib._core.arrays import Floats
+from fwlib._solve.compiling import compiled
 
 _WEIGHTS, _ERROR = np.vstack([np.pad(RK45.A, ((0, 0), (0, 1))), RK45.B]), RK45.E
 CEILING = math.log(1e12)
 _MOST_STEPS = 20_000  # In one interval.
 
 
-@numba.njit(cache=True, nogil=True, error_model="numpy")
+@compiled(error_model="numpy")
 def integrate(
     b: Floats,
     alpha: Floats,

@@ -7,12 +7,12 @@ processor works on several candidates in one instruction.
 import math
 from typing import NamedTuple
 
-import numba
 import numpy as np
 from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 from fwlib._core.arrays import Floats
+from fwlib._solve.compiling import compiled
 
 TINY = 1e-8  # The paper's stand-in for a biomass of 0.
 _HUGE = 1e30  # A run that passes it has failed.
@@ -137,7 +137,7 @@ def spread(data: Data, sigma: float, predicted: float, before: float) -> float:
     return sigma * max(predicted if data.free_running else before, TINY) if data.relative else sigma
 
 
-@numba.njit(**_OPTIONS, cache=True, nogil=True)
+@compiled(**_OPTIONS)
 def run(data: Data, p: Candidates, last: int, trace: Floats) -> tuple[Floats, Floats]:
     """Each candidate's negative log-likelihood up to year ``last``, and its predictions ≤ 0.
 

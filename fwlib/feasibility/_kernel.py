@@ -9,19 +9,21 @@ times its column of w, and prey k's to 1 + εγ₀c_k, where c_k is its row's su
 import math
 from typing import Any
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
+
+from fwlib._solve.compiling import compiled
 
 _SINGULAR = 1e-12  # A pivot that has lost this much of its size is a rounded 0.
 
 
-@numba.njit(cache=True, nogil=True, error_model="numpy")
+@compiled(error_model="numpy")
 def log_omega(links: NDArray[Any], delta: float, x: float) -> tuple[float, float]:
     """ln Ω and x. An ``x`` of NaN asks for the best one. A cell that is not 0 or 1 gives NaNs."""
     n = links.shape[1]
     gram, sums, eaters = np.zeros((n, n)), np.zeros(n), np.empty(n + 1, np.uint32)
-    weights, prey_with = np.arange(n + 1.0) ** -delta, np.zeros(n + 1)  # Both by degree d.
+    # Both go by a prey's number of predators, d.
+    weights, prey_with = np.maximum(np.arange(n + 1.0), 1) ** -delta, np.zeros(n + 1)
     for k in range(links.shape[0]):
         d, valid = 0, True
         for i in range(n):
@@ -68,7 +70,7 @@ def log_omega(links: NDArray[Any], delta: float, x: float) -> tuple[float, float
     return total + n * math.log(x) if x else -math.inf, x
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled()
 def log_omegas(
     fixed: NDArray[np.uint8], cells: NDArray[np.intp], chosen: NDArray[np.bool_], delta: float
 ) -> NDArray[np.float64]:

@@ -103,6 +103,8 @@ def _structure(model: Model, web: FilledWeb | None) -> dict[str, Any]:
         headers[f"flux_{season}"] = f"Flux, {own} (g/ha)"
         headers[f"partners_{season}"] = f"Partners, {own}"
         headers[f"proportional_{season}"] = f"Proportional, {own}"
+        headers[f"trophic_level_{season}"] = f"Trophic level, {own}"
+        headers[f"omnivory_{season}"] = f"Omnivory, {own}"
     return {
         "figure": None if web is None else image(plots.structure(web)),
         "table": table(metrics.rename(columns=headers), model),

@@ -53,8 +53,7 @@ from fwlib.seasonal._scenarios.robustness import (
 )
 from fwlib.seasonal._scenarios.uncertainty import draw_models, outlook, resample
 from fwlib.seasonal._simulate.ensemble import Ensemble, ensemble
-from fwlib.seasonal._simulate.equations import equations
-from fwlib.seasonal._simulate.run import Run, simulate
+from fwlib.seasonal._simulate.run import Run, equations, simulate
 
 __all__ = [
     "Allometry",

@@ -12,11 +12,11 @@ import tempfile
 import time
 
 import numpy as np
+import pandas as pd
 from scipy.integrate import solve_ivp
 
 import fwlib
 from fwlib._core.forcing import mean_and_swing
-from fwlib.seasonal._simulate.equations import link_positions
 
 ROUNDS = 9
 FIRST_CALL = """
@@ -30,7 +30,9 @@ print(time.perf_counter() - start)
 
 def baseline(model, times):
     """Eq. 2 in vectorised NumPy: leaner than `seasonal.equations`, which has scenarios too."""
-    i, k = link_positions(model)
+    i = model.predators.index.get_indexer(model.links.index.get_level_values("predator"))
+    food = model.prey.index.append(pd.Index(model.constant_food))
+    k = food.get_indexer(model.links.index.get_level_values("prey"))
     columns = ["body_mass", "mortality", "self_regulation", "handling_time"]
     M, m, g, h = model.predators[columns].to_numpy().T.copy()
     r, beta = model.prey[["growth_rate", "competition"]].to_numpy().T.copy()

@@ -26,7 +26,7 @@ from fwlib.errors import InputError
         ("diets", ("owl", "rat"), {"summer": -5}, "diets, 'owl' / 'rat': summer is -5"),
         ("diets", ("owl", "voles"), {"summer": 5}, "'voles', which is not in prey.*mean 'vole'"),
         ("diets", ("owls", "rat"), {"summer": 5}, "'owls', which is not in predators.*mean 'owl'"),
-        ("diets", ("owl", "stoat"), {"summer": 5}, "predators do not eat each other"),
+        ("diets", ("owl", "stout"), {"summer": 5}, "not in prey or predators.*mean 'stoat'"),
         ("prey", "owl", {"group": "birds"}, "'owl' is both a predator and a prey"),
         ("prey", "vole", {"bodymass": 3}, "unknown column 'bodymass'.*mean 'body_mass'"),
         ("prey", " ", {"group": "birds"}, "prey, row 5: species is ' '"),

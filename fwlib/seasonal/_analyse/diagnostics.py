@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 
 from fwlib._core.checks import check_strictly_between, refuse, require_kind, require_species
-from fwlib._core.forcing import phase_times
+from fwlib._core.forcing import phase_times, summer_fraction
 from fwlib._core.web import FoodWeb
 from fwlib.errors import InputError
 from fwlib.seasonal._estimate.gaps import FilledWeb, fill_gaps
 from fwlib.seasonal._simulate.ensemble import Ensemble
-from fwlib.seasonal._simulate.run import Run
+from fwlib.seasonal._simulate.run import WEEKLY, Run
 
 # When the tables give each level's biomass after breeding.
 AFTER_BREEDING = {"predator": "autumn", "prey": "summer"}
@@ -20,6 +20,7 @@ def seasonal_means(run: Run, last: float = 10) -> pd.DataFrame:
 
     Each is the mean over the ``last`` years at one time of year: 0, 0.25, 0.5 and 0.75. Under step
     forcing, the times are the start, middle and end of summer, and the middle of winter.
+    A weekly run is solved for those very times, even if they fall between its rows.
 
     Raises:
         InputError: if the run is too short, or too thinly sampled to read those times from.
@@ -28,14 +29,16 @@ def seasonal_means(run: Run, last: float = 10) -> pd.DataFrame:
     problems: list[str] = []
     check_strictly_between("last", last, 0, np.inf, problems)
     refuse(problems)
-    times, values = run.biomass.index.to_numpy(), run.biomass.to_numpy()
+    table = run.biomass if run._at_phases is None else run._at_phases
+    times, values = table.index.to_numpy(), table.to_numpy()
+    summer = summer_fraction(run.forcing, run.model.summer_days)
     means = {}
-    for phase, wanted in phase_times(run.years, run.forcing, run.model.summer_days, last).items():
+    for phase, wanted in phase_times(run.years, summer, last).items():
         if not len(wanted):
             raise InputError(f"There is no {phase} in the years asked for. Use a year or more.")
         after = times.searchsorted(wanted).clip(1)
         weight = (wanted - times[after - 1]) / (times[after] - times[after - 1])
-        if run.samples_per_year < 52 and not np.allclose(weight, weight.round()):
+        if run.samples_per_year < WEEKLY and not np.allclose(weight, weight.round()):
             raise InputError(
                 f"The run has no sample in {phase}. Simulate with samples_per_year=52."
             )

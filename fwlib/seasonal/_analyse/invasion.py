@@ -4,12 +4,11 @@ import numpy as np
 import pandas as pd
 
 from fwlib._core.checks import require_kind
-from fwlib._core.forcing import summer_fraction
 from fwlib._core.seasons import SEASONS
+from fwlib._solve.network import network_of, per_capita_terms
 from fwlib.seasonal._analyse.annual import NO_THRESHOLD, TOLERANCE, AnnualCycle
-from fwlib.seasonal._simulate.equations import per_capita_terms
 
-_NODES = 200  # Of Gauss–Legendre quadrature, in each season.
+_NODES = 200  # Of Gauss–Legendre quadrature, in each part of the year.
 
 
 def growth_budget(cycle: AnnualCycle) -> pd.DataFrame:
@@ -25,26 +24,28 @@ def growth_budget(cycle: AnnualCycle) -> pd.DataFrame:
     from fwlib._solve import solver  # Importing Numba is slow, and only runs need it.
 
     require_kind("cycle", cycle, AnnualCycle)
-    model, forcing = cycle.model, cycle.forcing
-    turn = summer_fraction(forcing, model.summer_days)
+    network, links = network_of(cycle.model, cycle.forcing), cycle.model.links.index
+    # The terms jump where a season, or a hunting season, begins or ends.
+    jumps = (time for change in network.changes for time in change.switches(1))
+    edges = np.unique([0, network.summer, 1, *jumps])
     nodes, weights = np.polynomial.legendre.leggauss(_NODES)
-    lengths = np.array([[turn], [1 - turn]])
-    times = (np.array([[0], [turn]]) + lengths * (nodes + 1) / 2).ravel()
-    problem = solver.prepare(model, forcing)
-    (year,) = solver.solve_all([problem], np.append(times, 1.0), TOLERANCE, NO_THRESHOLD)
+    starts, lengths = edges[:-1, None], np.diff(edges)[:, None]
+    times, weights = (starts + lengths * (nodes + 1) / 2).ravel(), (lengths * weights / 2).ravel()
+    (year,) = solver.solve_all([network], np.append(times, 1.0), TOLERANCE, NO_THRESHOLD)
 
-    terms = per_capita_terms(model, forcing)
+    terms = per_capita_terms(network)
     values = [np.concatenate(terms(t, y)) for t, y in zip(times, year.biomass[:-1], strict=True)]
-    totals = np.einsum("zn,znr->rz", lengths * weights / 2, np.reshape(values, (2, _NODES, -1)))
-    labels = [(name, "mortality", "") for name in model.predators.index]
-    labels += [(name, "growth", "") for name in model.prey.index]
-    labels += [(name, term, "") for term in ("crowding", "harvest") for name in problem.species]
-    labels += [(predator, "feeding", food) for predator, food in model.links.index]
-    labels += [(food, "predation", predator) for predator, food in model.links.index]
+    in_season = np.array([times < network.summer, times >= network.summer])
+    totals = np.transpose(in_season * weights @ values)
+    own = np.where(network.species.isin(cycle.model.predators.index), "mortality", "growth")
+    labels = [(name, term, "") for name, term in zip(network.species, own.tolist(), strict=True)]
+    labels += [(name, term, "") for term in ("crowding", "harvest") for name in network.species]
+    labels += [(eater, "feeding", food) for eater, food in links]
+    labels += [(food, "predation", eater) for eater, food in links]
     index = pd.MultiIndex.from_tuples(labels, names=["species", "term", "partner"])
     table = pd.DataFrame(totals, index, list(SEASONS)).assign(year=totals.sum(axis=1))
     needed = table.any(axis="columns") | index.isin(["growth", "mortality"], level="term")
-    return table[needed & index.isin(problem.species, level="species")].sort_index()
+    return table[needed & index.isin(network.species, level="species")].sort_index()
 
 
 def invasion_rates(cycle: AnnualCycle) -> pd.DataFrame:

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 import scipy
+from numpy.typing import NDArray
 
 from fwlib._core.seasons import SEASONS
 from fwlib._core.web import FoodWeb
 from fwlib.errors import InputError
-from fwlib.seasonal._estimate.gaps import FilledWeb, fill_gaps
+from fwlib.seasonal._estimate.gaps import FilledWeb, biomass_by_season, fill_gaps
 from fwlib.seasonal._estimate.intakes import fluxes
 
 _LEVELS = {"predator": "prey", "prey": "predator"}  # Each level, and that of its partners.
@@ -32,21 +33,25 @@ class PairedTest:
 
 
 def season_counts(web: FoodWeb | FilledWeb) -> pd.DataFrame:
-    """The predators, foods, species and links of each season, of both, and of either."""
-    present = fluxes(web) > 0
-    present = present.assign(both=present.all(axis="columns"), either=present.any(axis="columns"))
-    counts = {}
-    for level, row in (("predator", "predators"), ("prey", "foods")):
-        found = present.groupby(level).any()
-        counts[row] = found.assign(both=found["summer"] & found["winter"]).sum()
-    counts["species"] = counts["predators"] + counts["foods"]
-    return pd.DataFrame(counts | {"links": present.sum()}).T
+    """The predators, foods, species and links of each season, of both, and of either.
+
+    A predator that is eaten counts among the foods too, and once among the species.
+    """
+    links = fluxes(web) > 0
+    eaters, foods = (links.groupby(level).any() for level in _LEVELS)
+    species = pd.concat([eaters, foods]).groupby(level=0).any()
+    rows = {"predators": eaters, "foods": foods, "species": species, "links": links}
+    counts = {
+        row: found.assign(both=found.all(axis="columns"), either=found.any(axis="columns")).sum()
+        for row, found in rows.items()
+    }
+    return pd.DataFrame(counts).T
 
 
 def structure(web: FoodWeb | FilledWeb) -> pd.DataFrame:
     """The metrics of §2.2, from the fluxes Γ. Constant food counts as a prey here.
 
-    There is a row for each species, with these columns:
+    There is a row for each species. A predator's is about what it eats, even if it is eaten too.
 
     - level: "predator" or "prey".
     - flux_summer, flux_winter: what it eats, or what is eaten of it, in g/ha.
@@ -55,9 +60,14 @@ def structure(web: FoodWeb | FilledWeb) -> pd.DataFrame:
     - partners_summer, partners_winter: exp(H), its effective number of prey or predators.
     - proportional_summer, proportional_winter: that number over `available_partners`. This is a
       predator's generality and a prey's vulnerability, and it can exceed 1.
+    - trophic_level_summer, trophic_level_winter: 1 for a prey, whose own food is not modelled, and
+      for a predator 1 more than the mean level of its food, weighted by biomass.
+    - omnivory_summer, omnivory_winter: the variance of the levels of its food, weighted likewise.
 
     A species with links in one season only has similarities of 0, and empty cells for the other
-    season's partners.
+    season's partners. A predator has no level in a season in which it eats nothing, and counts
+    then, as food, by its other season's diet. Nor has it one if it depends on predators that eat
+    only each other.
     """
     web = fill_gaps(web)
     flux, available = fluxes(web), available_partners(web)
@@ -75,7 +85,35 @@ def structure(web: FoodWeb | FilledWeb) -> pd.DataFrame:
         parts = total.add_prefix("flux_"), pd.DataFrame(indices), partners.add_prefix("partners_")
         proportional = (partners / available.loc[level]).add_prefix("proportional_")
         tables[level] = pd.concat([*parts, proportional], axis="columns")
-    return pd.concat(tables, names=["level", "species"]).reset_index("level")
+    table = pd.concat(tables, names=["level", "species"]).reset_index("level")
+    table = table[~table.index.duplicated()]
+    by_season = {season: _trophic_levels(web.shares, season, table.index) for season in SEASONS}
+    return table.assign(
+        **{f"{c}_{z}": by_season[z][c] for c in ("trophic_level", "omnivory") for z in SEASONS}
+    )
+
+
+def _trophic_levels(shares: pd.DataFrame, season: str, species: pd.Index) -> pd.DataFrame:
+    """Solve level = 1 + Σ share × the food's level, which allows for loops and cannibals."""
+    feeds = shares[season].groupby("predator").transform("sum") > 0
+    share = shares[season].where(feeds, shares.sum(axis="columns"))
+    share = share[share > 0]
+    eater, food = (species.get_indexer(share.index.get_level_values(name)) for name in _LEVELS)
+    n = len(species)
+    diet = scipy.sparse.csr_array((share, (eater, food)), (n, n))
+
+    def fed_by(sources: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        starts = np.flatnonzero(sources)
+        steps = scipy.sparse.csgraph.dijkstra(diet.T, indices=starts, min_only=True)
+        return np.asarray(np.isfinite(steps))
+
+    known = ~fed_by(~fed_by(diet.sum(axis=1) == 0))
+    level = np.full(n, np.nan)
+    system = scipy.sparse.eye_array(known.sum()) - diet[known][:, known]
+    level[known] = scipy.sparse.linalg.spsolve(system.tocsc(), np.ones(known.sum()))
+    spread = np.bincount(eater, share * (level[food] - level[eater] + 1) ** 2, n)
+    table = pd.DataFrame({"trophic_level": level, "omnivory": spread}, species).round(12)
+    return table.drop(shares.index[~feeds].unique("predator")).reindex(species)
 
 
 def available_partners(web: FoodWeb | FilledWeb) -> pd.DataFrame:
@@ -85,16 +123,11 @@ def available_partners(web: FoodWeb | FilledWeb) -> pd.DataFrame:
     biomass in summer and their spring biomass in winter. Constant food has none, and is left out.
     """
     web = fill_gaps(web)
-    present = fluxes(web) > 0
-    biomass = {
-        "prey": web.prey[["biomass_summer", "biomass_winter"]],
-        "predator": web.predators[["biomass_autumn", "biomass_spring"]],
-    }
+    present, biomass = fluxes(web) > 0, biomass_by_season(web)
     rows = {}
     for level, partner in _LEVELS.items():
-        table = biomass[partner].set_axis(SEASONS, axis="columns")
-        linked = present.groupby(partner).any().loc[table.index]
-        rows[level] = {z: _effective_number(table[z][linked[z]]) for z in SEASONS}
+        linked = present.groupby(partner).any().reindex(biomass.index, fill_value=False)
+        rows[level] = {z: _effective_number(biomass[z][linked[z]]) for z in SEASONS}
     return pd.DataFrame(rows).T.rename_axis("level")
 
 

@@ -65,8 +65,9 @@ def fill_gaps(web: FoodWeb | FilledWeb) -> FilledWeb:
       average ratio of maximum to mean among the prey that have both.
     - A predator is present all season unless told otherwise, its young eat as adults do, and its
       autumn density is its autumn biomass over its body mass.
-    - An empty share is 0, as is a migratory prey's in winter and any share in a season that the
-      predator spends away. Shares are then rescaled to 1. No diet means no intake.
+    - An empty share is 0, as is a migratory prey's in winter, and any share in a season that the
+      eater, or a predator that it eats, spends away. Shares are then rescaled to 1. No diet
+      means no intake.
     - Links with no share in either season are left out, and so are prey with no link.
 
     Raises:
@@ -110,6 +111,18 @@ def fill_what_can_be(web: FoodWeb) -> tuple[FilledWeb, list[str]]:
     _check_prey(prey, shares, own_names(web.seasons), problems)
     constant = tuple(food.index[food["constant"]])
     return FilledWeb(prey, predators, shares, constant, gap_table(gaps), web), problems
+
+
+def biomass_by_season(web: FilledWeb) -> pd.DataFrame:
+    """Each dynamic species' summer and winter biomass, in g/ha.
+
+    As in §2.2, a predator has the count at each season's end: autumn's, and then spring's.
+    """
+    tables = (
+        web.predators[["biomass_autumn", "biomass_spring"]],
+        web.prey[["biomass_summer", "biomass_winter"]],
+    )
+    return pd.concat(table.set_axis(SEASONS, axis="columns") for table in tables)
 
 
 def in_own_seasons(filled: pd.DataFrame, seasons: Sequence[str]) -> pd.DataFrame:
@@ -176,14 +189,17 @@ def _fill_shares(web: FoodWeb, predators: pd.DataFrame, gaps: list[Gap]) -> pd.D
     shares = web.diets.sort_index().fillna(0.0)
     eater, eaten = (shares.index.get_level_values(level) for level in ("predator", "prey"))
 
-    away = web.prey["migratory"].reindex(eaten).to_numpy() & (shares["winter"] > 0)
-    gaps += [
-        (predator, f"winter share of {prey}", 0.0, "", "migratory prey are away in winter")
-        for predator, prey in shares.index[away]
-    ]
-    shares.loc[away, "winter"] = 0.0
-
     for season in SEASONS:
+        absent = predators.index[predators[f"days_{season}"] == 0]
+        migrants = web.prey.index[web.prey["migratory"] & (season == "winter")]
+        for rule, names in ("migratory prey are", migrants), ("the eaten predator is", absent):
+            away = eaten.isin(names) & (shares[season] > 0)
+            gaps += [
+                (predator, f"{season} share of {prey}", 0.0, "", f"{rule} away in {season}")
+                for predator, prey in shares.index[away]
+            ]
+            shares.loc[away, season] = 0.0
+
         total = shares[season].groupby("predator").sum().reindex(predators.index, fill_value=0.0)
         present = predators[f"days_{season}"] > 0
         feeds = present & (total > 0)

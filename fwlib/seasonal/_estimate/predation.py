@@ -6,9 +6,9 @@ import pandas as pd
 
 from fwlib._core.checks import Problem, refuse, require_choice
 from fwlib._core.model import Response
-from fwlib._core.seasons import DAYS_PER_YEAR, SEASONS
+from fwlib._core.seasons import DAYS_PER_YEAR
 from fwlib._core.web import FoodWeb
-from fwlib.seasonal._estimate.gaps import FilledWeb, fill_gaps
+from fwlib.seasonal._estimate.gaps import FilledWeb, biomass_by_season, fill_gaps
 from fwlib.seasonal._estimate.intakes import intakes, per_link
 
 # An intake that equals 1/h on paper can fall short of it by a rounding error.
@@ -52,7 +52,8 @@ def accessibility(web: FoodWeb | FilledWeb) -> pd.DataFrame:
 def discovery_rates(web: FoodWeb | FilledWeb, response: Response) -> pd.DataFrame:
     """γ (type I, eq. 6) or a (type II, eq. 16) of each link in each season, in ha/y per head.
 
-    Constant food counts as a biomass of 1, which makes its rate one of g/y per head (§4.2).
+    Constant food counts as a biomass of 1, which makes its rate one of g/y per head (§4.2). A
+    predator that is eaten has its autumn biomass in summer, and its spring biomass in winter.
     """
     require_choice("response", response, get_args(Response))
     web = fill_gaps(web)
@@ -83,6 +84,6 @@ def predicted_intakes(
 
 def _food_biomass(web: FilledWeb) -> pd.DataFrame:
     """R of each link's food in each season, in g/ha; 1 for constant food."""
-    biomass = web.prey[["biomass_summer", "biomass_winter"]].set_axis(SEASONS, axis="columns")
+    biomass = biomass_by_season(web)
     biomass = biomass.reindex([*biomass.index, *web.constant_food], fill_value=1.0)
     return per_link(biomass, web.shares, "prey")

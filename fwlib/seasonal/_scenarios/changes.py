@@ -22,12 +22,11 @@ from fwlib._core.forcing import (
     Forcing,
     competition_by_season,
     seasonal_growth,
-    summer_fraction,
+    summer_of,
 )
-from fwlib._core.model import Model, species_names
+from fwlib._core.model import Model, checked_model, species_names, started_at
 from fwlib._core.seasons import DAYS_PER_YEAR
 from fwlib.errors import InputError
-from fwlib.seasonal._simulate.run import checked_model
 
 Names = str | Iterable[str]
 
@@ -35,7 +34,7 @@ Names = str | Iterable[str]
 def remove(model: Model, species: Names, year: float = 0, interval: float = 0) -> Model:
     """Take species out in a ``year``: all at once, or in order, ``interval`` years apart.
 
-    A run lists a removed species among the extinct.
+    A set of names goes in alphabetical order. A run lists a removed species among the extinct.
     """
     require_from_to("year", year)
     require_from_to("interval", interval)
@@ -45,19 +44,34 @@ def remove(model: Model, species: Names, year: float = 0, interval: float = 0) -
 
 
 def harvest(
-    model: Model, species: Names, rate: float, year: float = 0, until: float | None = None
+    model: Model,
+    species: Names,
+    rate: float,
+    year: float = 0,
+    until: float | None = None,
+    every: float | None = None,
 ) -> Model:
-    """Add a death rate, in 1/y, in both seasons: from a ``year``, for ever or ``until`` another.
+    """Add a death rate, in 1/y: from a ``year``, for ever or ``until`` another.
 
-    Alone, it would take the fraction 1 − exp(−rate) of a population in a year.
+    Alone, it would take the fraction 1 − exp(−rate) of a population in a year. With ``every``, the
+    same span comes again after so many years: ``year=0.5, until=0.75, every=1`` is a hunting season
+    in the third quarter of each year.
     """
     require_from_to("rate", rate)
     require_from_to("year", year)
     if until is not None:
         require_strictly_between("until", until, year, np.inf)
     duration = None if until is None else until - year
+    if every is not None:
+        require_strictly_between("every", every, 0, np.inf)
+        if duration is None or duration > every + 1e-9:
+            raise InputError(
+                f"until is {until!r}. A harvest from year {year:g} that repeats every {every:g} "
+                f"needs an end for its first season, by year {year + every:g}."
+            )
+        duration = min(duration, every)
     names = _names(model, species, "modelled species")
-    return _with(model, (Change(name, "harvest", rate, year, duration) for name in names))
+    return _with(model, (Change(name, "harvest", rate, year, duration, every) for name in names))
 
 
 def mast_years(
@@ -104,11 +118,11 @@ def scale_seasonality(model: Model, strength: float, forcing: Forcing = "sinusoi
     """Shrink every seasonal swing: a ``strength`` of 1 keeps it, and 0 leaves no seasons.
 
     The yearly mean of each growth, competition and discovery rate is held constant, as it is under
-    the ``forcing`` that you will run the model with.
+    the ``forcing`` that you will run the model with. After `winter_length`, that is the step.
     """
     require_from_to("strength", strength, 0, 1)
     model = checked_model(model)
-    summer, links = summer_fraction(forcing, model.summer_days), model.links
+    summer, links = summer_of(model, forcing), model.links
     mean = summer * links["summer"] + (1 - summer) * links["winter"]
     amplitudes = model.prey[["growth_amplitude", "competition_amplitude"]] * strength
     return replace(
@@ -148,11 +162,7 @@ def start_from(model: Model, biomass: "Mapping[str, float] | pd.Series[float]") 
     """Start some species, or all, from other biomasses, in g/ha."""
     start = dict(biomass.items())
     _names(model, map(str, start), "modelled species")
-    tables = {}
-    for title, table in ("prey", model.prey), ("predators", model.predators):
-        values = [start.get(name, value) for name, value in table["initial_biomass"].items()]
-        tables[title] = table.assign(initial_biomass=values)
-    return replace(model, prey=tables["prey"], predators=tables["predators"])
+    return started_at(model, start)
 
 
 def _names(model: Model, species: Names | None, kind: str) -> list[str]:

@@ -10,10 +10,11 @@ import numpy as np
 
 from fwlib._core.arrays import Floats
 from fwlib._core.forcing import Forcing, phase_times
-from fwlib._core.model import Model
-from fwlib._solve.solver import LANES, Problem, Solution, prepare, solve
+from fwlib._core.model import Model, checked_model
+from fwlib._solve.network import Network, network_of
+from fwlib._solve.solver import LANES, Solution, shape_of, solve
 from fwlib.errors import InputError
-from fwlib.seasonal._simulate.run import Run, checked_model, simulate
+from fwlib.seasonal._simulate.run import Run, simulate
 
 _FEWEST_SIDE_BY_SIDE = 4  # Fewer are quicker one at a time.
 
@@ -32,8 +33,7 @@ class Job:
 
 @dataclass(frozen=True, eq=False)
 class Member:
-    problem: Problem
-    summer_days: float
+    network: Network
     model: Model | None  # Only `Job.keep` needs it, and it is slow to send to a cluster.
 
 
@@ -63,7 +63,7 @@ def run_batch(job: Job, batch: Batch) -> Outcomes:
         if isinstance(member, Exception):
             outcomes[position] = member
         else:
-            alike[member.problem.shape].append((position, member))
+            alike[shape_of(member.network)].append((position, member))
     for group in alike.values():
         size = LANES if len(group) >= _FEWEST_SIDE_BY_SIDE else 1
         for first in range(0, len(group), size):
@@ -74,18 +74,18 @@ def run_batch(job: Job, batch: Batch) -> Outcomes:
 def _member(job: Job, model: Model) -> Member | Exception:
     try:
         model = checked_model(model)
-        problem = prepare(model, job.forcing)
+        network = network_of(model, job.forcing)
     except InputError as error:
         return error.with_traceback(None)
-    return Member(problem, model.summer_days, model if job.keep else None)
+    return Member(network, model if job.keep else None)
 
 
 def _run_together(job: Job, members: dict[int, Member]) -> Outcomes:
-    phases = phase_times(job.years, job.forcing, next(iter(members.values())).summer_days)
+    networks = [member.network for member in members.values()]
+    phases = phase_times(job.years, networks[0].summer)
     times = np.unique(np.concatenate([*phases.values(), [job.years]]))
     rows = [times.searchsorted(phase) for phase in phases.values()]
-    problems = [member.problem for member in members.values()]
-    solutions = solve(problems, times, job.tolerance, job.threshold, lambda: not job.cancelled)
+    solutions = solve(networks, times, job.tolerance, job.threshold, lambda: not job.cancelled)
     return {
         position: _summarise(job, member, result, rows) if isinstance(result, Solution) else result
         for (position, member), result in zip(members.items(), solutions, strict=True)
@@ -104,4 +104,4 @@ def _summarise(job: Job, member: Member, result: Solution, rows: list[Any]) -> S
     # A run of less than a year misses some phases.
     means = [result.biomass[row].mean(axis=0) if len(row) else final * np.nan for row in rows]
     table = np.array([final, result.extinct_at, *means])
-    return Summary(tuple(member.problem.species.tolist()), table, kept)
+    return Summary(tuple(member.network.species.tolist()), table, kept)

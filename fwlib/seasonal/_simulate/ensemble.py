@@ -85,8 +85,10 @@ def ensemble(
     """
     import joblib  # Both are slow to import, and only runs need them.
 
+    from fwlib._solve.solver import require_compiler
     from fwlib.seasonal._simulate.batches import Job
 
+    require_compiler()
     limits = checked_limits(years, forcing, tolerance, extinction_threshold)
     if not isinstance(models, Iterable) or isinstance(models, str):
         raise InputError(f"models is {described(models)}. Give a list of models.")

@@ -1,17 +1,21 @@
 """Running a model through time (§4.3)."""
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import get_args
 
+import numpy as np
 import pandas as pd
 
 from fwlib._core.arrays import Floats, output_times
-from fwlib._core.checks import check_choice, check_strictly_between, refuse, require_kind
-from fwlib._core.forcing import Forcing
-from fwlib._core.model import Model
+from fwlib._core.checks import check_choice, check_strictly_between, refuse
+from fwlib._core.forcing import Forcing, phase_times
+from fwlib._core.model import Model, checked_model
+from fwlib._solve.network import network_of, rates_of_change
 from fwlib.errors import InputError
 
+WEEKLY = 52  # With so many samples a year, a run is also solved for its four phases.
 _MOST_OUTPUT_BYTES = 2e9
 # Any looser, and the error estimate misses unstable steps, which invent extinctions and blow-ups.
 _LOOSEST_TOLERANCE = 1e-3
@@ -34,6 +38,8 @@ class Run:
     samples_per_year: float
     tolerance: float
     extinction_threshold: float
+    # The biomass at each year's four phases, if those fall between the rows of ``biomass``.
+    _at_phases: pd.DataFrame | None = field(default=None, init=False)
 
     @property
     def years(self) -> float:
@@ -89,24 +95,33 @@ def simulate(
 
     model = checked_model(model)
     limits = checked_limits(years, forcing, tolerance, extinction_threshold, samples_per_year)
-    problem = solver.prepare(model, forcing)
-    times = _output_times(float(years), float(samples_per_year), len(problem.species))
-    (solution,) = solver.solve_all([problem], times, *limits)
-    lost = pd.Series(solution.extinct_at, index=problem.species, name="extinction_time").dropna()
-    return Run(
-        pd.DataFrame(solution.biomass, pd.Index(times, name="time"), problem.species, copy=False),
-        lost.sort_values(kind="stable"),
-        model,
-        forcing,
-        float(samples_per_year),
-        *limits,
+    network = network_of(model, forcing)
+    samples = _output_times(float(years), float(samples_per_year), len(network.species))
+    last = years + 1 if samples_per_year >= WEEKLY else 0
+    phases = np.concatenate(list(phase_times(float(years), network.summer, last).values()))
+    times = np.union1d(samples, phases)
+    (solution,) = solver.solve_all([network], times, *limits)
+    table = pd.DataFrame(
+        solution.biomass, pd.Index(times, name="time"), network.species, copy=False
     )
+    lost = pd.Series(solution.extinct_at, index=network.species, name="extinction_time").dropna()
+    between = len(times) > len(samples)
+    biomass = table.iloc[times.searchsorted(samples)] if between else table
+    run = Run(
+        biomass, lost.sort_values(kind="stable"), model, forcing, float(samples_per_year), *limits
+    )
+    if between:
+        object.__setattr__(run, "_at_phases", table[np.isin(times, phases)])
+    return run
 
 
-def checked_model(model: Model) -> Model:
-    """A copy that later edits cannot reach, checked again in case of earlier ones."""
-    require_kind("model", model, Model)
-    return replace(model)
+def equations(model: Model, forcing: Forcing = "sinusoid") -> Callable[[float, Floats], Floats]:
+    """The right-hand side of eq. 2, as `scipy.integrate.solve_ivp` takes it.
+
+    It maps a time (years) and the biomasses (g/ha, in the order of ``model.species``) to their
+    rates of change (g/ha/y). Extinction and removal are no part of it: `simulate` adds them.
+    """
+    return rates_of_change(network_of(checked_model(model), forcing))
 
 
 def checked_limits(

@@ -1,3 +1,5 @@
+from contextlib import nullcontext
+
 import numpy as np
 import pandas as pd
 import plain
@@ -66,7 +68,8 @@ def test_a_species_on_the_edge_is_placed_on_the_right_side(margin):
     toll = 100 * equilibrium()[1] / 500
     model = with_finch(pair(), 100, 100, growth=toll + margin)
     assert "finch" in fwlib.simulate(model, 100).persisting
-    cycle = seasonal.annual_cycle(model)
+    with pytest.warns(RuntimeWarning, match="does not reach") if margin > 0 else nullcontext():
+        cycle = seasonal.annual_cycle(model)  # The finch's return time is 10,000 years.
     assert ("finch" in cycle.present, "finch" in cycle.fading) == (margin > 0, margin < 0)
     if margin < 0:
         assert seasonal.invasion_rates(cycle)["rate"]["finch"] == pytest.approx(margin, rel=1e-3)
@@ -141,7 +144,8 @@ def test_the_great_tit_is_still_sliding_at_year_100(forest):
 @pytest.mark.parametrize("response", ["I", "II"])
 def test_the_sign_of_the_invasion_rate_predicts_a_reintroduction(response):
     model = fwlib.datasets.bialowieza_model(response)
-    cycle = seasonal.annual_cycle(seasonal.remove(model, "Accipiter_gentilis", 60))
+    with pytest.warns(RuntimeWarning, match="lost 'Corvus_corone', .* could return"):
+        cycle = seasonal.annual_cycle(seasonal.remove(model, "Accipiter_gentilis", 60))
     rates = seasonal.invasion_rates(cycle)["rate"]
     trials = {name: seasonal.start_from(cycle.model, {name: 1e-4}) for name in rates.index}
     ends = fwlib.ensemble(trials, 40, progress=False).final_biomass

@@ -5,7 +5,7 @@ from math import exp, log
 import numpy as np
 import pandas as pd
 import pytest
-from invented import edited, random_web, shuffled, web
+from invented import deep_web, edited, random_web, shuffled, table, web
 from pytest import approx
 from scipy.spatial import distance
 
@@ -40,6 +40,10 @@ def test_a_predator_by_hand():
             "partners_winter": effective(3, 1),
             "proportional_summer": effective(5, 3, 2) / effective(160, 512, 162),
             "proportional_winter": effective(3, 1) / effective(64, 128),
+            "trophic_level_summer": 2,
+            "trophic_level_winter": 2,
+            "omnivory_summer": 0,
+            "omnivory_winter": 0,
         }
     )
 
@@ -125,3 +129,63 @@ def test_the_paired_test_does_not_depend_on_the_unit(unit):
 def test_no_difference_is_nothing_to_test():
     with pytest.raises(InputError, match="None of the 2 species"):
         seasonal.paired_test(pd.Series([1.0, 2]), pd.Series([1.0, 2]))
+
+
+def with_diets(text):
+    return seasonal.structure(
+        replace(deep_web(), diets=table(f"predator prey summer winter{text}"))
+    )
+
+
+def test_levels_and_omnivory_by_hand():
+    found = with_diets("""
+        stoat vole  1   1
+        owl   vole  0.5 1
+        owl   stoat 0.5 0
+        eagle owl   0.8 1
+        eagle eagle 0.2 0
+    """)
+    # In summer the eagle's level L solves L = 1 + 0.8 × 2.5 + 0.2 L.
+    assert found["trophic_level_summer"].to_dict() == approx(
+        {"vole": 1, "stoat": 2, "owl": 2.5, "eagle": 3.75}
+    )
+    assert found["omnivory_summer"].to_dict() == approx(
+        {"vole": 0, "stoat": 0, "owl": 0.25, "eagle": 0.8 * 0.25**2 + 0.2 * 1**2}
+    )
+    assert found.loc["eagle", ["trophic_level_winter", "omnivory_winter"]].tolist() == [3, 0]
+
+
+def test_a_predator_that_fasts_has_no_level_but_is_food_of_its_usual_one():
+    found = with_diets("""
+        stoat vole  1 1
+        owl   stoat 1 0
+        eagle owl   1 1
+    """)["trophic_level_winter"]
+    assert np.isnan(found["owl"]) and found["eagle"] == 4
+
+
+def test_predators_that_eat_only_each_other_have_no_level():
+    found = with_diets("""
+        stoat owl   1 0
+        stoat vole  0 1
+        owl   stoat 1 1
+        eagle owl   1 1
+        eagle vole  1 1
+    """)
+    assert found["trophic_level_summer"].dropna().to_dict() == {"vole": 1}
+    assert found["trophic_level_winter"]["eagle"] == 3
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_each_level_is_one_above_that_of_its_food(seed):
+    web = random_web(seed, omnivory=True)
+    level, shares = seasonal.structure(web)["trophic_level_summer"], seasonal.fill_gaps(web).shares
+    of_food = shares["summer"].mul(level, level="prey").groupby("predator").sum()
+    assert level[of_food.index].to_numpy() == approx(1 + of_food.to_numpy())
+
+
+def test_an_eaten_predator_is_a_food_too_but_one_species():
+    counts = seasonal.season_counts(deep_web())["summer"]
+    assert counts.to_dict() == {"predators": 3, "foods": 7, "species": 7, "links": 10}
+    on_offer = seasonal.available_partners(deep_web()).loc["predator", "summer"]
+    assert on_offer == approx(effective(160, 512, 162, 4, 1, 0.8))

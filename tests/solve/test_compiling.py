@@ -1,0 +1,93 @@
+"""A cache only saves time: without a sound one, a function is compiled and goes on."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import fwlib
+
+PROGRAM = """
+import helper
+from fwlib._solve.compiling import compiled
+
+@compiled(helper)
+def answer(x):
+    return helper.FACTOR * x
+
+print(answer(21), "cached" if answer.stats.cache_hits else "compiled")
+"""
+
+
+def python(folder, *arguments, **variables):
+    unset = ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME")
+    environment = {name: value for name, value in os.environ.items() if name not in unset}
+    environment |= {"PYTHONDONTWRITEBYTECODE": "1", "HOME": str(folder / "home"), **variables}
+    done = subprocess.run(
+        [sys.executable, *arguments], cwd=folder, env=environment, capture_output=True, text=True
+    )
+    return (done.stdout + done.stderr).strip()
+
+
+@pytest.fixture
+def folder(tmp_path):
+    (tmp_path / "program.py").write_text(PROGRAM)
+    (tmp_path / "helper.py").write_text("FACTOR = 2")
+    return tmp_path
+
+
+@pytest.mark.parametrize("pattern", ["*.nbi", "*.nbc"])
+def test_a_damaged_cache_is_made_again(folder, pattern):
+    assert python(folder, "program.py") == "42 compiled"
+    (path,) = folder.rglob(pattern)
+    path.write_bytes(path.read_bytes()[:100])
+    assert python(folder, "program.py") == "42 compiled"
+    assert python(folder, "program.py") == "42 cached"
+
+
+def test_a_cache_that_cannot_be_written_is_done_without(folder):
+    python(folder, "program.py")
+    (index,) = folder.rglob("*.nbi")
+    index.unlink()
+    index.mkdir()
+    assert python(folder, "program.py") == "42 compiled"
+
+
+def test_no_folder_for_a_cache_is_needed(folder):
+    for name in "__pycache__", "home":
+        (folder / name).touch()
+    assert python(folder, "program.py") == "42 compiled"
+
+
+def test_an_edit_to_another_file_is_noticed(folder):
+    python(folder, "program.py")
+    (folder / "helper.py").write_text("FACTOR = 3")
+    assert python(folder, "program.py") == "63 compiled"
+
+
+def test_nothing_is_compiled_in_any_other_way():
+    sources = Path(fwlib.__file__).parent.rglob("*.py")
+    assert [path.name for path in sources if "njit" in path.read_text("utf-8")] == ["compiling.py"]
+
+
+@pytest.mark.parametrize("call", ["fwlib.simulate(model)", "fwlib.ensemble([model])"])
+def test_without_the_compiler_a_run_is_refused(folder, call):
+    code = f"import fwlib; model = fwlib.datasets.bialowieza_model(); {call}"
+    last = python(folder, "-c", code, NUMBA_DISABLE_JIT="1").splitlines()[-1]
+    assert last.endswith("FwlibError: The solver needs Numba's compiler. Unset NUMBA_DISABLE_JIT.")
+
+
+def test_without_the_compiler_the_companions_give_the_same(folder):
+    code = """if True:
+        import fwlib, pandas as pd
+        from fwlib import arctic, atn, feasibility
+        lake, links = fwlib.datasets.vortsjarv(), pd.DataFrame({"a": [1, 1, 0], "b": [0, 1, 1]})
+        links.index = ["vole", "mouse", "hare"]
+        print(arctic.simulate(fwlib.datasets.bylot_model(), 1).biomass.iloc[-1].round(4).tolist())
+        print(round(atn.evaluate(lake.community, lake.parameters).log_likelihood, 4))
+        print(feasibility.random_pairs(links, links, 2).round(4).to_dict(), "done")
+    """
+    plain = python(folder, "-c", code, NUMBA_DISABLE_JIT="1")
+    assert plain.endswith("done") and plain == python(folder, "-c", code)
