@@ -22,6 +22,7 @@ parts:
         sections:
           - file: notebooks/13b_sampling_error
           - file: notebooks/13c_competition
+          - file: notebooks/13d_omnivory
       - file: notebooks/14_your_web
   - caption: Companion studies
     chapters:

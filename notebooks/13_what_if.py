@@ -12,7 +12,7 @@
 # %% [markdown]
 # # What if
 #
-# *Beyond the paper: it takes up §6.2, §6.3 and §6.5.*
+# *Beyond the paper: it takes up §6.2 to §6.5.*
 #
 # What if the wolves were shot, or the winters shortened? What would it take to give the voles their
 # multi-year cycles? Each question here is a *scenario*: a small function that takes a model and gives a
@@ -187,6 +187,12 @@ table.assign(**{"fates changed at 0": changed})
 #
 # The paper (§6.2) proposes that prey compete less in summer, so that they rise more. Judging that takes the field tables, so
 # it has [a page of its own](13c_competition.ipynb). The rise does grow, but the summer biomasses fit no better.
+#
+# ## Predators that eat each other
+#
+# The paper (§6.4) leaves out 21 links between predators, and asks whether they would ease the model's limitations. They come from
+# the raw diet tables, so they too have [a page of their own](13d_omnivory.ipynb). Put back as predation, they save at most four
+# species, and leave the fit and the annual cycle much as they were.
 #
 # ## What would it take to get multi-year cycles?
 #

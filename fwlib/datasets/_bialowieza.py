@@ -54,6 +54,8 @@ _GROWTH_RATES = {
     "Undet._bats": log(1.72),
 }
 _HA_IN_10_KM2 = 1000
+_SHARES = {"FracBioInDiet_S": "summer", "FracBioInDiet_W": "winter"}
+_TRACE = 0.05  # Percent: half of the smallest share that the raw tables print.
 _LINK_KEY = {"UpperTaxon": "predator", "LowerTaxon": "prey"}
 
 
@@ -77,13 +79,17 @@ class Archive:
     predators: pd.DataFrame
 
 
-def bialowieza() -> FoodWeb:
+def bialowieza(intraguild: bool = False) -> FoodWeb:
     """The field tables of the Białowieża forest, downloaded on first use.
 
     The predators' ``growth_rate`` is the one in the authors' archive, so ``regulation="data"``
     gives the paper's model. Those rates are far above what eq. 21 gives from the biomasses: drop
     the column to follow eq. 21 as printed. Most prey's summer and winter densities are their spring
     density times an assumed ratio.
+
+    With ``intraguild``, the diets include the 21 links between predators that are in the raw diet
+    tables, and that the paper leaves out. The other shares shrink to make room. We assume that a
+    trace is 0.05%, and, as the paper does, that a diet with no winter table holds all year.
 
     Raises:
         TableUnavailableError: if a table is missing and cannot be downloaded.
@@ -98,11 +104,11 @@ def bialowieza() -> FoodWeb:
     # The mole has a rate of its own, and does not count towards the shrews' mean body mass.
     species.loc["Talpa_europaea", "group"] = "moles"
     is_prey = species["Trophic_level"] == "Prey"
-    seasons = {"FracBioInDiet_S": "summer", "FracBioInDiet_W": "winter"}
+    diets = _read_links("PredPref.csv", _SHARES)
     return FoodWeb(
         prey=_prey(species[is_prey]),
         predators=_predators(species[~is_prey]),
-        diets=_read_links("PredPref.csv", seasons),
+        diets=_with_eaten_predators(diets) if intraguild else diets,
         groups=pd.DataFrame.from_dict(_REFERENCE_SPECIES, orient="index"),
         name="Białowieża forest",
         summer_days=168,
@@ -163,6 +169,23 @@ def _read(name: str, decimal: str = ".") -> pd.DataFrame:
 def _read_links(name: str, columns: dict[str, str]) -> pd.DataFrame:
     table = _read(name).rename(columns=_LINK_KEY | columns)
     return table.set_index(list(_LINK_KEY.values()))[list(columns.values())].sort_index()
+
+
+def _with_eaten_predators(diets: pd.DataFrame) -> pd.DataFrame:
+    """Add the raw tables' rows that name one of the predators. Shares are in percent."""
+    tables, rows = _read("Table5-1.csv").set_index("Taxon")["TableDiet"], {}
+    for predator, name in tables.items():
+        raw = pd.read_csv(table_path(f"bialowieza_diets/{name}.csv"), index_col="Scientific_name")
+        raw = raw[raw.index.isin(tables.index)].rename(columns=_SHARES)
+        seasons = raw.assign(winter=raw.get("winter", raw["summer"]))[["summer", "winter"]]
+        rows[predator] = seasons.map(lambda cell: _TRACE if cell == "+" else float(cell))
+    added = pd.concat(rows, names=diets.index.names).astype(float)
+    totals = diets.groupby("predator").sum()
+    added = added * (totals > 0).reindex(added.index, level="predator")  # Some are away in winter.
+    added = added[added.any(axis="columns")]
+    room = 100 - added.groupby("predator").sum().reindex(totals.index, fill_value=0.0)
+    shrunk = diets.mul((room / totals).where(totals > 0, 1.0), level="predator")
+    return pd.concat([shrunk, added]).sort_index()
 
 
 def _prey(species: pd.DataFrame) -> pd.DataFrame:

@@ -133,6 +133,23 @@ def test_the_archived_growth_rates_make_g_6_to_85_times_that_of_eq_21(web):
 
 
 @needs_tables
+def test_the_links_between_predators_are_put_back_and_the_rest_make_room(web):
+    diets = datasets.bialowieza(intraguild=True).diets
+    added = diets.drop(web.diets.index)
+    assert len(added) == 21 and added.index.isin(web.predators.index, level="prey").all()
+    assert sum(eater == food for eater, food in added.index) == 2
+    totals = [table.groupby("predator").sum() for table in (diets, web.diets)]
+    pd.testing.assert_frame_equal(*totals)
+    others = diets.loc[web.diets.index]
+    pd.testing.assert_frame_equal(
+        *(table / table.groupby("predator").transform("sum") for table in (others, web.diets))
+    )
+    assert added.loc["Canis_lupus", "Strix_aluco"].tolist() == [0, 0.05]  # A trace.
+    assert added.loc["Accipiter_gentilis"].nunique(axis="columns").eq(1).all()  # One diet.
+    assert not added.loc["Aquila_pomarina", "winter"].any()  # It migrates.
+
+
+@needs_tables
 def test_the_web_reads_none_of_the_authors_parameter_tables(monkeypatch):
     read = []
     monkeypatch.setattr(
