@@ -14,9 +14,10 @@ from fwlib._core.model import Model, checked_model
 from fwlib._solve.network import Network, network_of
 from fwlib._solve.solver import LANES, Solution, shape_of, solve
 from fwlib.errors import InputError
-from fwlib.seasonal._simulate.run import Run, simulate
+from fwlib.seasonal._simulate.run import WEEKLY, Run, Schedule, as_run, schedule_of
 
 _FEWEST_SIDE_BY_SIDE = 4  # Fewer are quicker one at a time.
+_MOST_KEPT_SIDE_BY_SIDE = 2e6  # Weekly values of a member. So a batch holds at most 128 MB.
 
 
 @dataclass
@@ -34,7 +35,7 @@ class Job:
 @dataclass(frozen=True, eq=False)
 class Member:
     network: Network
-    model: Model | None  # Only `Job.keep` needs it, and it is slow to send to a cluster.
+    for_keep: tuple[Model, Schedule] | None  # A model is slow to send to a cluster.
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +66,9 @@ def run_batch(job: Job, batch: Batch) -> Outcomes:
         else:
             alike[shape_of(member.network)].append((position, member))
     for group in alike.values():
-        size = LANES if len(group) >= _FEWEST_SIDE_BY_SIDE else 1
+        kept = job.years * WEEKLY * len(group[0][1].network.species) if job.keep else 0
+        together = len(group) >= _FEWEST_SIDE_BY_SIDE and kept <= _MOST_KEPT_SIDE_BY_SIDE
+        size = LANES if together else 1
         for first in range(0, len(group), size):
             outcomes |= _run_together(job, dict(group[first : first + size]))
     return outcomes
@@ -75,15 +78,19 @@ def _member(job: Job, model: Model) -> Member | Exception:
     try:
         model = checked_model(model)
         network = network_of(model, job.forcing)
+        schedule = schedule_of(network, job.years) if job.keep else None
     except InputError as error:
         return error.with_traceback(None)
-    return Member(network, model if job.keep else None)
+    return Member(network, (model, schedule) if schedule else None)
 
 
 def _run_together(job: Job, members: dict[int, Member]) -> Outcomes:
     networks = [member.network for member in members.values()]
     phases = phase_times(job.years, networks[0].summer)
-    times = np.unique(np.concatenate([*phases.values(), [job.years]]))
+    weekly = next(iter(members.values())).for_keep
+    times = (
+        weekly[1].times if weekly else np.unique(np.concatenate([*phases.values(), [job.years]]))
+    )
     rows = [times.searchsorted(phase) for phase in phases.values()]
     solutions = solve(networks, times, job.tolerance, job.threshold, lambda: not job.cancelled)
     return {
@@ -93,15 +100,15 @@ def _run_together(job: Job, members: dict[int, Member]) -> Outcomes:
 
 
 def _summarise(job: Job, member: Member, result: Solution, rows: list[Any]) -> Summary | Exception:
-    kept = None
-    if job.keep and member.model and not job.cancelled:
-        limits = {"tolerance": job.tolerance, "extinction_threshold": job.threshold}
-        try:
-            kept = job.keep(simulate(member.model, job.years, forcing=job.forcing, **limits))
-        except Exception as error:  # The function is the user's, and may raise anything.
-            return error.with_traceback(None)  # A traceback would hold on to the whole run.
     final = result.biomass[-1]
     # A run of less than a year misses some phases.
     means = [result.biomass[row].mean(axis=0) if len(row) else final * np.nan for row in rows]
-    table = np.array([final, result.extinct_at, *means])
+    table, kept = np.array([final, result.extinct_at, *means]), None  # Before `keep` can edit it.
+    if job.keep and member.for_keep and not job.cancelled:
+        model, schedule = member.for_keep
+        run = as_run(result, model, member.network, schedule, job.tolerance, job.threshold)
+        try:
+            kept = job.keep(run)
+        except Exception as error:  # The function is the user's, and may raise anything.
+            return error.with_traceback(None)  # A traceback would hold on to the whole run.
     return Summary(tuple(member.network.species.tolist()), table, kept)

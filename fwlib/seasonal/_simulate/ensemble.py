@@ -75,7 +75,7 @@ def ensemble(
             name them. A generator is read as the work goes on, so its models are never all held.
         years, forcing, tolerance, extinction_threshold: As for `simulate`.
         keep: A function of a member's weekly `Run`, for what the summaries lack. Its results go
-            in ``kept``. It costs a `simulate` for each member.
+            in ``kept``.
         workers: How many threads to use. The default is one for each core.
         client: A ``dask.distributed.Client``, to run on its cluster instead.
         progress: Whether to show a progress bar, on standard error.

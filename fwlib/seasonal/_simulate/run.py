@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import get_args
+from typing import TYPE_CHECKING, NamedTuple, get_args
 
 import numpy as np
 import pandas as pd
@@ -12,8 +12,11 @@ from fwlib._core.arrays import Floats, output_times
 from fwlib._core.checks import check_choice, check_strictly_between, refuse
 from fwlib._core.forcing import Forcing, phase_times
 from fwlib._core.model import Model, checked_model
-from fwlib._solve.network import network_of, rates_of_change
+from fwlib._solve.network import Network, network_of, rates_of_change
 from fwlib.errors import InputError
+
+if TYPE_CHECKING:
+    from fwlib._solve.solver import Solution
 
 WEEKLY = 52  # With so many samples a year, a run is also solved for its four phases.
 _MOST_OUTPUT_BYTES = 2e9
@@ -96,20 +99,46 @@ def simulate(
     model = checked_model(model)
     limits = checked_limits(years, forcing, tolerance, extinction_threshold, samples_per_year)
     network = network_of(model, forcing)
-    samples = _output_times(float(years), float(samples_per_year), len(network.species))
+    schedule = schedule_of(network, float(years), float(samples_per_year))
+    (solution,) = solver.solve_all([network], schedule.times, *limits)
+    return as_run(solution, model, network, schedule, *limits)
+
+
+class Schedule(NamedTuple):
+    """The times that a run is solved for: its samples, and any phases that fall between them."""
+
+    samples_per_year: float
+    samples: Floats
+    phases: Floats
+    times: Floats
+
+
+def schedule_of(network: Network, years: float, samples_per_year: float = WEEKLY) -> Schedule:
+    size = years * samples_per_year * (len(network.species) + 1) * 8
+    if size > _MOST_OUTPUT_BYTES:
+        raise InputError(
+            f"{years:g} years at {samples_per_year:g} samples a year would take "
+            f"{size / 1e9:.3g} GB, and the limit is {_MOST_OUTPUT_BYTES / 1e9:g} GB. "
+            "Ask for fewer years or samples."
+        )
+    samples = output_times(years, samples_per_year)
     last = years + 1 if samples_per_year >= WEEKLY else 0
-    phases = np.concatenate(list(phase_times(float(years), network.summer, last).values()))
-    times = np.union1d(samples, phases)
-    (solution,) = solver.solve_all([network], times, *limits)
-    table = pd.DataFrame(
-        solution.biomass, pd.Index(times, name="time"), network.species, copy=False
-    )
+    phases = np.concatenate(list(phase_times(years, network.summer, last).values()))
+    return Schedule(samples_per_year, samples, phases, np.union1d(samples, phases))
+
+
+def as_run(
+    solution: "Solution", model: Model, network: Network, schedule: Schedule, *limits: float
+) -> Run:
+    """Label a solution. The ``limits`` are those from `checked_limits`."""
+    samples_per_year, samples, phases, times = schedule
+    values = np.ascontiguousarray(solution.biomass)  # A lane would keep its neighbours in memory.
+    table = pd.DataFrame(values, pd.Index(times, name="time"), network.species, copy=False)
     lost = pd.Series(solution.extinct_at, index=network.species, name="extinction_time").dropna()
     between = len(times) > len(samples)
     biomass = table.iloc[times.searchsorted(samples)] if between else table
-    run = Run(
-        biomass, lost.sort_values(kind="stable"), model, forcing, float(samples_per_year), *limits
-    )
+    lost = lost.sort_values(kind="stable")
+    run = Run(biomass, lost, model, network.forcing, samples_per_year, *limits)
     if between:
         object.__setattr__(run, "_at_phases", table[np.isin(times, phases)])
     return run
@@ -136,14 +165,3 @@ def checked_limits(
     check_strictly_between("extinction_threshold", threshold, 1e-200, math.inf, problems)
     refuse(problems)
     return min(float(tolerance), _LOOSEST_TOLERANCE), float(threshold)
-
-
-def _output_times(years: float, samples_per_year: float, n_species: int) -> Floats:
-    size = years * samples_per_year * (n_species + 1) * 8
-    if size > _MOST_OUTPUT_BYTES:
-        raise InputError(
-            f"{years:g} years at {samples_per_year:g} samples a year would take "
-            f"{size / 1e9:.3g} GB, and the limit is {_MOST_OUTPUT_BYTES / 1e9:g} GB. "
-            "Ask for fewer years or samples."
-        )
-    return output_times(years, samples_per_year)

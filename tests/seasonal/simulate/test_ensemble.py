@@ -106,6 +106,28 @@ def test_a_dict_names_the_members_and_keep_sees_each_run():
     assert ensemble([pair()]).kept == {}
 
 
+@pytest.mark.parametrize("forcing", ["sinusoid", "step"])
+def test_a_kept_run_is_what_simulate_gives_and_leaves_the_summaries_alone(mixed, forcing):
+    def keep(run):
+        seen = run.biomass.copy(), run.extinction_times, seasonal.seasonal_means(run)
+        run.biomass.iloc[:] = -1.0
+        return seen
+
+    runs = ensemble(mixed, 12.5, forcing=forcing, keep=keep)
+    assert_same(runs, ensemble(mixed, 12.5, forcing=forcing))
+    for model, (biomass, lost, means) in zip(mixed, runs.kept.values(), strict=True):
+        run = fwlib.simulate(model, 12.5, forcing=forcing)
+        pd.testing.assert_frame_equal(biomass, run.biomass, rtol=1e-9, atol=0)
+        pd.testing.assert_series_equal(lost, run.extinction_times, rtol=1e-9)
+        pd.testing.assert_frame_equal(means, seasonal.seasonal_means(run), rtol=1e-9, atol=0)
+
+
+def test_a_member_too_large_to_keep_fails_alone():
+    with pytest.warns(RuntimeWarning, match="the limit is 2 GB"):
+        runs = ensemble([fwlib.datasets.bialowieza_model()], 40_000, keep=len)
+    assert list(runs.failures) == [0]
+
+
 def test_a_series_of_models_keeps_its_names():
     assert ensemble(pd.Series({"x": pair(), "y": pair()})).alive.to_dict() == {"x": 2, "y": 2}
 
