@@ -409,7 +409,7 @@ order = ["annual", "drifting", "multi-year", "irregular"]
 pd.DataFrame(patterns).reindex(order).fillna(0).astype(int).T
 
 # %% [markdown]
-# In each variant one or two species are still drifting at year 100. Four of those five die out later, so three of the
+# In each variant one to six species are still drifting at year 100. Most of them settle, but four die out later, so three of the
 # variants end with one or two species fewer than a century shows. In the end, the paper's claim holds.
 
 # %% tags=["hide-input", "headline"]

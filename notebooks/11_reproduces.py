@@ -579,7 +579,7 @@ show(first)
 
 # %% [markdown]
 # We did not have the Supporting Information, so its figures are not scored, among them those of part F on the fit. Nor are
-# the paper's conjectures about spring immigration (§6.2) and links between predators (§6.4), which its model does not include.
+# the paper's conjectures about spring immigration (§6.2) and [links between predators](13d_omnivory.ipynb) (§6.4), which its model does not include.
 #
 # ### The three tallies
 

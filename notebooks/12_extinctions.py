@@ -257,12 +257,12 @@ pd.DataFrame(doomed).T.convert_dtypes()
 # ## Test: put them back
 #
 # The sign of $\lambda$ should predict a reintroduction. So far every sign is negative, so we also make a
-# forest in which some are not, by removing the sparrowhawk in year 100. Then we release each absent prey,
+# forest in which some are not, by removing the sparrowhawk once the losses are over. Then we release each absent prey,
 # on its own, at 0.0001 g/ha, and look again 30 years later.
 
 # %%
 hawk = "Accipiter_nisus"
-no_hawk = seasonal.annual_cycle(seasonal.remove(model, hawk, year=100))
+no_hawk = seasonal.annual_cycle(seasonal.remove(cycle.model, hawk))
 results = []
 for c in (cycle, no_hawk):
     predicted = seasonal.invasion_rates(c)["rate"].drop(hawk, errors="ignore")

@@ -52,19 +52,18 @@ numbers = {
 pd.DataFrame(numbers).round(1)
 
 # %% [markdown]
-# ## A thousand surveys
+# ## Two hundred surveys
 #
-# We draw 250 surveys for each of the four variants. For each we fill the gaps, estimate every parameter and simulate a century.
-# `outlook` then gives each species' chance of persisting, and the interval that holds its spring biomass in 90% of the draws.
+# We draw 200 surveys and fill their gaps. From each we estimate all four variants, and simulate a century. `outlook` then gives each
+# species' chance of persisting, and the interval that holds its spring biomass in 90% of the draws. For one variant,
+# `seasonal.draw_models` does the drawing and estimating in one call.
 
 # %%
+drawn = [seasonal.fill_gaps(seasonal.resample(web, seed)) for seed in range(200)]
 outlooks, alive = {}, {}
 for response in ("I", "II"):
     for rule in ("model", "data"):
-        options = {"response": response, "regulation": rule, "seed": 0}
-        draws = seasonal.draw_models(
-            web, 250, density_error=0.3, diet_error=0.3, **options
-        )
+        draws = (fwlib.parameterise(survey, response, rule) for survey in drawn)
         runs = fwlib.ensemble(draws, years=100, progress=False)
         outlooks[response, rule] = seasonal.outlook(runs, level=0.9, season="spring")
         alive[response, rule] = runs.alive

@@ -52,9 +52,9 @@ def write(name, text):
 # %% [markdown]
 # ## Does the model suit your web?
 #
-# It has two levels, so no predator may eat another. It has two seasons, and the prey breed in the first.
-# Its predators are limited by food and by their own numbers, and its prey by their own numbers and by
-# predators. If that is a fair sketch of your system, read on.
+# It has two seasons, and the prey breed in the first. Its prey grow without any food being modelled, and are limited by their own
+# numbers and by predators. Its predators are limited by food and by their own numbers, and
+# [may eat each other](13d_omnivory.ipynb). If that is a fair sketch of your system, read on.
 #
 # ## Three species
 #
