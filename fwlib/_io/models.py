@@ -12,7 +12,7 @@ import pandas as pd
 from fwlib._core.change import Change
 from fwlib._core.checks import refuse, require_kind, suggestion
 from fwlib._core.model import Model
-from fwlib._io.files import replacing
+from fwlib._io.files import explaining, replacing
 from fwlib.errors import InputError
 
 _FORMAT = "fwlib model"
@@ -35,13 +35,8 @@ def save_model(model: Model, path: str | PathLike[str]) -> None:
         records = table.astype(object).where(table.notna(), None).to_dict("records")
         rows = ",".join(f"\n    {_dumps(record)}" for record in records)
         parts.append(f'  "{key}": [{rows}\n  ]')
-    try:
-        with replacing(Path(path)) as draft:
-            draft.write_text("{\n" + ",\n".join(parts) + "\n}\n", encoding="utf-8", newline="\n")
-    except OSError as error:
-        raise InputError(
-            f"{path} cannot be written: {error.strerror}. Choose another path."
-        ) from error
+    with explaining(Path(path)), replacing(Path(path)) as draft:
+        draft.write_text("{\n" + ",\n".join(parts) + "\n}\n", encoding="utf-8", newline="\n")
 
 
 def load_model(path: str | PathLike[str]) -> Model:

@@ -1,10 +1,9 @@
 """A small invented web, to try the workflow on and to start one's own from."""
 
-from contextlib import ExitStack
 from pathlib import Path
 
 from fwlib._core.web import FoodWeb
-from fwlib._io.files import DATA, replacing, writing_to
+from fwlib._io.files import DATA, replacing_all, writing_to
 from fwlib._io.read.webs import read_web
 from fwlib._io.write.webs import require_room, write_web
 
@@ -23,7 +22,7 @@ def copy_example(path: Path) -> list[Path]:
     sources = sorted(FOLDER.iterdir())
     targets = [path / source.name for source in sources]
     require_room(targets, overwrite=False)
-    with writing_to(path), ExitStack() as stack:
-        for source, target in zip(sources, targets, strict=True):
-            stack.enter_context(replacing(target)).write_bytes(source.read_bytes())
+    with writing_to(path), replacing_all(targets) as drafts:
+        for source, draft in zip(sources, drafts, strict=True):
+            draft.write_bytes(source.read_bytes())
     return targets

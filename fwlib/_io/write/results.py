@@ -1,8 +1,6 @@
 """A run as a folder of files that a spreadsheet can open."""
 
-import hashlib
 import json
-from contextlib import ExitStack
 from os import PathLike
 from pathlib import Path
 
@@ -11,7 +9,7 @@ import pandas as pd
 from fwlib._core.checks import refuse, require_kind
 from fwlib._core.model import Model
 from fwlib._core.seasons import own_names
-from fwlib._io.files import replacing, write_csv, writing_to
+from fwlib._io import files
 from fwlib._version import __version__
 from fwlib.errors import InputError
 from fwlib.seasonal import Run, forcing_parameters
@@ -28,10 +26,10 @@ def write_run(run: Run, folder: str | PathLike[str], report: str | None = None) 
 
     A ``report``, from `fwlib.report.html_report`, is written too, as report.html. The folder is
     made if need be. An earlier run's files are replaced, unless they were edited; no other file
-    is touched.
+    is touched. If the write fails, the folder is left as it was.
 
     Raises:
-        InputError: if a file is in the way, or the folder cannot be written to.
+        InputError: if a file is in the way or locked, or the folder cannot be written to.
     """
     require_kind("run", run, Run)
     folder = Path(folder)
@@ -40,22 +38,22 @@ def write_run(run: Run, folder: str | PathLike[str], report: str | None = None) 
         zip(_TABLES, (run.biomass, run.model.species, link_table(run.model)), strict=True)
     )
     contents |= {} if report is None else {_REPORT: report}
-    outdated = report is None and _is_ours(folder / _REPORT)
-    with writing_to(folder), ExitStack() as stack:  # No file is replaced until all are complete.
-        summary = stack.enter_context(replacing(folder / _SUMMARY))
-        checksums = {}
-        for name, content in contents.items():
-            draft = stack.enter_context(replacing(folder / name))
-            if isinstance(content, str):
-                draft.write_text(content, encoding="utf-8", newline="\n")
-            else:
-                write_csv(content, draft)
-            checksums[name] = _checksum(draft)
-        text = json.dumps(_summarise(run) | {"files": checksums}, indent=2, ensure_ascii=False)
-        summary.write_text(text + "\n", encoding="utf-8", newline="\n")
-        if outdated:
-            (folder / _REPORT).unlink()
-    return [folder / name for name in (*contents, _SUMMARY)]
+    # The summary is last, so that the old one describes the old files until all are replaced.
+    paths = [folder / name for name in (*contents, _SUMMARY)]
+    with files.writing_to(folder):
+        outdated = [folder / _REPORT] if report is None and _is_ours(folder / _REPORT) else []
+        with files.replacing_all(paths, outdated) as (*drafts, summary):
+            checksums = {}
+            for (name, content), draft in zip(contents.items(), drafts, strict=True):
+                if isinstance(content, str):
+                    draft.write_text(content, encoding="utf-8", newline="\n")
+                else:
+                    files.write_csv(content, draft)
+                checksums[name] = files.checksum(draft)
+            text = json.dumps(_summarise(run) | {"files": checksums}, indent=2, ensure_ascii=False)
+            summary.write_text(text + "\n", encoding="utf-8", newline="\n")
+    files.clear_drafts(folder / _REPORT)  # A killed run may have had one, though this has none.
+    return paths
 
 
 def link_table(model: Model) -> pd.DataFrame:
@@ -67,36 +65,32 @@ def link_table(model: Model) -> pd.DataFrame:
 
 def check_destination(folder: Path, report: bool) -> None:
     """Refuse a folder in which `write_run` would overwrite something that it did not write."""
-    if folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder} is a file. Name a folder for the results.")
-    refuse(
-        [
-            f"{path} is in the way: fwlib did not write it, or it has been edited since. "
-            "Move it, or choose another folder."
-            for path in (folder / name for name in (*_TABLES, _SUMMARY, *[_REPORT] * report))
-            if (path.is_symlink() or path.exists()) and not _is_ours(path)
-        ]
-    )
+    with files.explaining(folder):
+        if folder.exists() and not folder.is_dir():
+            raise InputError(f"{folder} is a file. Name a folder for the results.")
+        refuse(
+            [
+                f"{path} is in the way: fwlib did not write it, or it has been edited since. "
+                "Move it, or choose another folder."
+                for path in (folder / name for name in (*_TABLES, _SUMMARY, *[_REPORT] * report))
+                if (path.is_symlink() or path.exists()) and not _is_ours(path)
+            ]
+        )
 
 
 def _is_ours(path: Path) -> bool:
-    written = _recorded_checksums(path.with_name(_SUMMARY))
-    if written is None or path.is_symlink() or not path.is_file():
+    if path.is_symlink() or not path.is_file():
         return False
-    return path.name == _SUMMARY or written.get(path.name) == _checksum(path)
-
-
-def _recorded_checksums(summary: Path) -> dict[str, str] | None:
+    if files.is_unfinished(path):
+        return True
     try:
-        document = json.loads(summary.read_bytes())
-        return dict(document["files"]) if document["format"] == _FORMAT else None
-    except (OSError, ValueError, KeyError, TypeError):
-        return None
-
-
-def _checksum(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+        summary = json.loads(path.with_name(_SUMMARY).read_bytes())
+        written = dict(summary["files"])
+        return summary["format"] == _FORMAT and (
+            path.name == _SUMMARY or written[path.name] == files.checksum(path)
+        )
+    except (FileNotFoundError, IsADirectoryError, ValueError, KeyError, TypeError):
+        return False
 
 
 def _summarise(run: Run) -> dict[str, object]:

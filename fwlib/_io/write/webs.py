@@ -1,7 +1,7 @@
 """Writing a web in the form that `read_web` reads."""
 
+import io
 import json
-from contextlib import ExitStack
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -12,7 +12,7 @@ import pandas as pd
 from fwlib._core.checks import refuse, require_kind
 from fwlib._core.seasons import own_names
 from fwlib._core.web import SEASON_PREFIXES, TABLES, FoodWeb
-from fwlib._io.files import replacing, write_csv, writing_to
+from fwlib._io.files import is_unfinished, replacing, replacing_all, write_csv, writing_to
 from fwlib._io.read.cells import CellError, as_text, name_key, read_text
 from fwlib._io.read.folders import is_part
 from fwlib.errors import InputError
@@ -24,10 +24,11 @@ def write_web(web: FoodWeb, path: str | PathLike[str], overwrite: bool = False) 
     """Write a web as a folder of CSV files, or as a workbook if the path ends in .xlsx.
 
     `read_web` gives back every digit. Values are in the default units. Returns the paths written.
+    If the write fails, every file is left as it was.
 
     Raises:
-        InputError: if a file is in the way and ``overwrite`` is not set, or if a name would not be
-            read back as it is.
+        InputError: if a file is in the way and ``overwrite`` is not set, if a file cannot be
+            written, or if a name would not be read back as it is.
     """
     require_kind("web", web, FoodWeb)
     web, path = replace(web), Path(path)
@@ -52,8 +53,7 @@ def write_web(web: FoodWeb, path: str | PathLike[str], overwrite: bool = False) 
 
     paths = [path / name for name in _FILES]
     require_room(paths, overwrite)
-    with writing_to(path), ExitStack() as stack:
-        *drafts, toml = (stack.enter_context(replacing(each)) for each in paths)
+    with writing_to(path), replacing_all(paths) as (*drafts, toml):
         for table, draft in zip(tables.values(), drafts, strict=True):
             write_csv(table, draft, "utf-8-sig")  # Without the mark, Excel garbles accents.
         settings["name"] = as_text(web.name)
@@ -68,7 +68,7 @@ def require_room(paths: list[Path], overwrite: bool) -> None:
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Name a folder.")
     taken = [path for path in paths if path.is_symlink() or path.exists()]
-    problems = [path for path in taken if path.is_dir() or not overwrite]
+    problems = [path for path in taken if path.is_dir() or not (overwrite or is_unfinished(path))]
     if len(paths) > 1 and folder.is_dir():
         problems += [file for file in folder.iterdir() if is_part(file) and file not in paths]
     refuse([f"{path} is in the way. Move it, or choose another place." for path in problems])
@@ -124,4 +124,5 @@ def _write_workbook(tables: dict[str, pd.DataFrame], settings: dict[str, Any], p
 
         for row in [frame.columns.tolist(), *frame.to_numpy(object).tolist()]:
             page.append(list(map(cell, row)))
-    book.save(path)
+    book.save(buffer := io.BytesIO())  # On a full disk, openpyxl would leave its file open.
+    path.write_bytes(buffer.getvalue())
