@@ -1,13 +1,18 @@
 """Finding the third-party field tables, and checking that they are the right ones."""
 
+import hashlib
+import math
 import os
 import time
 import warnings
+from contextlib import suppress
+from email.utils import mktime_tz, parsedate_tz
 from pathlib import Path
+from typing import NamedTuple
 from urllib.parse import urlsplit
 
-from fwlib._io.files import DATA, replacing
-from fwlib.errors import DamagedTableError, TableUnavailableError
+from fwlib._io.files import DATA, checksum, explaining, replacing
+from fwlib.errors import DamagedTableError, FwlibError, TableUnavailableError
 
 with warnings.catch_warnings():
     # In a notebook, pooch looks for a progress widget that fwlib does not use.
@@ -15,7 +20,9 @@ with warnings.catch_warnings():
     import pooch
 
 _TIMEOUTS = (3, 10)  # Seconds to connect, and to wait for data.
-_RETRY_AFTER = 600  # Seconds for which an unreachable host is left alone.
+_WAITS = (1, 2)  # Seconds before each further try.
+_LONGEST_WAIT = 60  # Seconds of a host's Retry-After that are worth waiting for.
+_LEFT_ALONE = 600  # Seconds for which an unreachable host is left alone.
 _unreachable_since: dict[str, float] = {}
 
 
@@ -23,7 +30,7 @@ def registry() -> dict[str, tuple[str, str]]:
     """The SHA-256 and pinned address of each table, by name."""
     lines = (DATA / "registry.txt").read_text(encoding="utf-8").splitlines()
     entries = (line.split() for line in lines if line and not line.startswith("#"))
-    return {name: (checksum, url) for name, checksum, url in entries}
+    return {name: (expected, url) for name, expected, url in entries}
 
 
 def fetch() -> list[Path]:
@@ -55,10 +62,10 @@ def table_path(name: str) -> Path:
 
     Nothing is downloaded if ``FWLIB_DATA`` or ``FWLIB_OFFLINE`` is set.
     """
-    checksum, url = registry()[name]
+    expected, url = registry()[name]
     folder = os.environ.get("FWLIB_DATA")
     if folder and (path := Path(folder).expanduser() / name).is_file():
-        if pooch.file_hash(str(path)) != checksum:
+        if checksum(path) != expected:
             raise DamagedTableError(
                 f"{name} in FWLIB_DATA does not match its checksum: {path} is incomplete or was "
                 f"changed (saving from a spreadsheet does that). Replace it with {url}"
@@ -66,7 +73,7 @@ def table_path(name: str) -> Path:
         return path
 
     cached = _cache() / name
-    if cached.is_file() and pooch.file_hash(str(cached)) == checksum:
+    if cached.is_file() and checksum(cached) == expected:
         return cached
     try:
         if folder:
@@ -79,7 +86,7 @@ def table_path(name: str) -> Path:
                 f"{name} is not on this computer, and FWLIB_OFFLINE forbids the download. "
                 "Unset it, or set FWLIB_DATA to a folder that holds the tables."
             )
-        _download(name, url, checksum, cached)
+        content = _download(name, url, expected)
     except TableUnavailableError as error:
         if cached.is_file():
             raise DamagedTableError(
@@ -87,40 +94,79 @@ def table_path(name: str) -> Path:
                 f"Delete {cached}, and run `fwlib fetch` when online."
             ) from error
         raise
+    with explaining(cached, "set FWLIB_CACHE to another folder", TableUnavailableError):
+        cached.parent.mkdir(parents=True, exist_ok=True)
+        with replacing(cached) as draft:
+            draft.write_bytes(content)
     return cached
 
 
-def _download(name: str, url: str, checksum: str, target: Path) -> None:
+class _Fault(NamedTuple):
+    """Why one try at a download failed."""
+
+    reason: str
+    may_pass: bool = True
+    kind: type[FwlibError] = TableUnavailableError
+    retry_after: float = 0
+
+
+def _download(name: str, url: str, expected: str) -> bytes:
+    """A table's verified content. A fault that may pass is tried again after a wait."""
+    outcome = _try(url, expected, first=True)
+    for wait in _WAITS:
+        if isinstance(outcome, _Fault) and outcome.may_pass:
+            time.sleep(max(wait, outcome.retry_after))
+            outcome = _try(url, expected, first=False)
+    if isinstance(outcome, bytes):
+        return outcome
+    raise outcome.kind(
+        f"{name} cannot be downloaded: {outcome.reason}. Run `fwlib fetch` to try again, or set "
+        "FWLIB_DATA to a folder that holds the tables."
+    )
+
+
+def _try(url: str, expected: str, first: bool) -> bytes | _Fault:
     import requests  # Slow to import, and rarely needed.
+    from urllib3.exceptions import ProtocolError, ReadTimeoutError
 
     host = urlsplit(url).netloc
-    advice = "Run `fwlib fetch` to try again, or set FWLIB_DATA to a folder that holds the tables."
-    unreachable = f"{name} cannot be downloaded: {host} is unreachable. {advice}"
-    if host in _unreachable_since and time.monotonic() - _unreachable_since[host] < _RETRY_AFTER:
-        raise TableUnavailableError(unreachable)
-
+    unreachable, broke = _Fault(f"{host} is unreachable", False), f"the connection to {host} broke"
+    if time.monotonic() < _unreachable_since.get(host, -math.inf) + _LEFT_ALONE:
+        return unreachable
     try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        with replacing(target) as draft:
-            pooch.HTTPDownloader(timeout=_TIMEOUTS)(url, str(draft), None)
-            if pooch.file_hash(str(draft)) != checksum:
-                raise DamagedTableError(
-                    f"The download of {name} failed its checksum, and was discarded. {advice}"
-                )
-    except (
-        requests.exceptions.ChunkedEncodingError,
-        requests.exceptions.ContentDecodingError,
-    ) as error:
-        raise DamagedTableError(
-            f"The download of {name} broke off, and was discarded. {advice}"
-        ) from error
-    except requests.HTTPError as error:
-        raise TableUnavailableError(f"{name} cannot be downloaded: {error}. {advice}") from error
-    except requests.RequestException as error:
+        response = requests.get(url, timeout=_TIMEOUTS)
+    except (requests.exceptions.ChunkedEncodingError, requests.exceptions.ContentDecodingError):
+        return _Fault(f"{broke}, and what had come was discarded", kind=DamagedTableError)
+    except requests.exceptions.SSLError as error:
+        untrusted = "CERTIFICATE_VERIFY_FAILED" in str(error)
+        return _Fault(str(error), False) if untrusted else _Fault(broke)
+    except (requests.ConnectionError, requests.Timeout) as error:
+        # Only a host that has never accepted the connection is unreachable.
+        accepted = any(isinstance(each, ProtocolError | ReadTimeoutError) for each in error.args)
+        if accepted or not first:
+            return _Fault(broke)
         _unreachable_since[host] = time.monotonic()
-        raise TableUnavailableError(unreachable) from error
-    except OSError as error:
-        raise TableUnavailableError(
-            f"{name} cannot be stored in {target.parent}: {error.strerror}. "
-            "Set FWLIB_CACHE to a folder that you can write to."
-        ) from error
+        return unreachable
+    except requests.RequestException as error:
+        return _Fault(str(error), False)
+
+    if not response.ok:
+        reason = f"{url} answered {response.status_code} {response.reason}"
+        busy = response.status_code in (408, 429) or response.status_code >= 500
+        if (wait := _seconds(response.headers.get("Retry-After", ""))) > _LONGEST_WAIT:
+            return _Fault(f"{reason}, and asks for a wait of {wait:.0f} seconds", False)
+        return _Fault(reason, busy, retry_after=wait)
+    if hashlib.sha256(response.content).hexdigest() == expected:
+        return response.content
+    # With no length to go by, a broken connection looks like the end of the table.
+    whole = response.headers.get("Content-Length") == str(len(response.content))
+    reason = "it failed its checksum, and was discarded"
+    return _Fault(reason if whole else f"{reason}; perhaps {broke}", not whole, DamagedTableError)
+
+
+def _seconds(retry_after: str) -> float:
+    """The wait that a Retry-After header asks for, or 0 if it cannot be understood."""
+    with suppress(ValueError, OverflowError):
+        date = parsedate_tz(retry_after)
+        return mktime_tz(date) - time.time() if date else float(int(retry_after))
+    return 0
