@@ -1,67 +1,74 @@
 """The species of a web, and the matching of names in its diets to them."""
 
 import difflib
-from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from fwlib._io.read.cells import name_key
 from fwlib._io.read.findings import Findings, quoted
 
 _MOST_SUGGESTIONS = 50  # Each one searches every species.
-_OTHER = {"predator": "prey", "prey": "predator"}
 
 
 @dataclass(frozen=True)
 class Roster:
-    """The names at each level by `name_key`, or None if that table could not be read."""
+    """Who may stand in each role of a link. Any species may be the "prey", even a predator.
 
-    names: dict[str, dict[str, str] | None]
+    Attributes:
+        names: By role, the species by `name_key`. It lacks a role whose tables could not be read.
+        labels: By role, the tables that list those species.
+        common: By the key of a common name, the keys of the species that have it.
+    """
+
+    names: dict[str, dict[str, str]]
     labels: dict[str, str]
-    _matches: dict[tuple[str, str], tuple[str | None, bool]] = field(default_factory=dict)
-    _unknown: dict[tuple[str, str], list[Callable[[], str]]] = field(default_factory=dict)
+    common: dict[str, list[str]]
+    # By name and role: the nearest known name, and where the unknown one was used.
+    _unknown: dict[tuple[str, str], tuple[str | None, list[str]]] = field(default_factory=dict)
 
-    def has(self, text: str, level: str | None = None) -> bool:
-        key = name_key(text)
-        return any(key in (self.names[each] or ()) for each in ([level] if level else _OTHER))
+    def key(self, text: str) -> str:
+        """The key of a name, or that of the one species whose common name it is."""
+        owners = self.common.get(key := name_key(text), [])
+        return owners[0] if len(owners) == 1 else key
 
-    def match(self, text: str, level: str, place: Callable[[], str]) -> tuple[str | None, bool]:
+    def has(self, text: str, role: str = "prey") -> bool:
+        return self.key(text) in self.names.get(role, ())
+
+    def only_prey(self, text: str) -> bool:
+        return self.has(text) and not self.has(text, "predator")
+
+    def match(self, text: str, role: str, place: str) -> tuple[str | None, bool]:
         """The species that a name stands for, and whether that is certain.
 
         A misspelt name stands for its nearest, so that one slip does not lead to more messages.
         """
-        names = self.names[level]
-        if names is None:
-            return name_key(text), True
-        if (text, level) not in self._matches:
-            name = names.get(name_key(text))
-            self._matches[text, level] = name or self._nearest(text, level, names), bool(name)
-        name, certain = self._matches[text, level]
-        if not certain:
-            self._unknown.setdefault((text, level), []).append(place)
-        return name, certain
+        if role not in self.names:
+            return self.key(text), True
+        if name := self.names[role].get(self.key(text)):
+            return name, True
+        if (text, role) not in self._unknown:
+            self._unknown[text, role] = self._nearest(text, self.names[role]), []
+        nearest, places = self._unknown[text, role]
+        places.append(place)
+        return nearest, False
 
     def report(self, found: Findings) -> None:
         """Give one problem for each name that `match` did not know."""
-        for (text, level), places in self._unknown.items():
+        for (text, role), (nearest, places) in self._unknown.items():
             if not text:
-                fix = f"is no name, yet there are shares for it. Name the {level}."
-            elif not self.has(text, _OTHER[level]):
-                nearest = self._matches[text, level][0]
-                fix = f"is not in {self.labels[level]}. Add it there, or correct the name."
-                fix += f" Did you mean {nearest!r}?" if nearest else ""
-            elif level == "prey":
-                fix = (
-                    "is a predator, and in this model predators do not eat each other. Remove the "
-                    "link, or give its share to a constant food."
-                )
-            else:
+                fix = f"is no name, yet there are shares for it. Name the {role}."
+            elif self.has(text):
                 fix = "is a prey, not a predator. Check that the two names are not swapped."
-            others = list(dict.fromkeys(place() for place in places[:1000]))
-            more = f" It is also at {others[1]}" if len(others) > 1 else ""
-            more += f", and {len(others) - 2} more" if len(others) > 2 else ""
-            found.problems.append(f"{others[0]}: {quoted(text)} {fix}{more and more + '.'}")
+            elif self.key(text) in self.common:
+                fix = "is the common name of several species. Give the name under 'species'."
+            else:
+                fix = f"is not in {self.labels[role]}. Add it there, or correct the name."
+                fix += f" Did you mean {nearest!r}?" if nearest else ""
+            first, *others = dict.fromkeys(places)
+            more = f", and {len(others) - 1} more" if len(others) > 1 else ""
+            also = f" It is also at {others[0]}{more}." if others else ""
+            found.problems.append(f"{first}: {quoted(text)} {fix}{also}")
 
-    def _nearest(self, text: str, level: str, names: dict[str, str]) -> str | None:
+    def _nearest(self, text: str, names: dict[str, str]) -> str | None:
         if len(self._unknown) >= _MOST_SUGGESTIONS or self.has(text) or len(text) > 200:
             return None
         return next(map(names.get, difflib.get_close_matches(name_key(text), names, 1)), None)

@@ -15,9 +15,10 @@ from fwlib._core.model import Model, Regulation, Response, require_variant
 from fwlib._core.seasons import SEASONS, own_names
 from fwlib._core.web import SEASON_PREFIXES, TABLES, FoodWeb, overstays
 from fwlib._io.read.cells import name_key
-from fwlib._io.read.diets import Diets, add_matrix, add_rows, matrix_name
+from fwlib._io.read.diets import Diets, add_rows
 from fwlib._io.read.findings import MOST_SPECIES, Findings, LimitError, collecting, quoted
 from fwlib._io.read.folders import Folder, open_web, part_name
+from fwlib._io.read.matrices import add_matrix, matrix_name
 from fwlib._io.read.roster import Roster
 from fwlib._io.read.tables import Table, read_table, rows_by_name, split_header
 from fwlib.errors import InputError, InputWarning
@@ -122,16 +123,7 @@ def _read(
     folder = open_web(path, found)
     settings = folder.settings
     tables, rows = _species_tables(folder, found)
-    roster = Roster(
-        {level: _keys(rows[title]) if title in rows else None for level, title in _LEVELS.items()},
-        {level: folder.label(title) for level, title in _LEVELS.items()},
-    )
-    both = [name for name in rows.get("prey", ()) if roster.has(name, "predator")]
-    found.problems.extend(
-        f"{tables['prey'].place(rows['prey'].pop(name), 'species')}: {quoted(name)} is in "
-        f"{folder.label('predators')} too. The model has two levels: keep it in one."
-        for name in both
-    )
+    roster = _roster(folder, tables, rows, found)
     diets = _diets(folder, roster, found)
     if diets is None or not rows.keys() >= {"prey", "predators"}:
         return None, []
@@ -142,7 +134,6 @@ def _read(
         for title, r in rows.items()
     }
     _respell_groups(frames)
-    links = diets.frame()
     spoiled = {n for t, r in rows.items() for n, at in r.items() if at in tables[t].spoiled}
     unsure_groups = "groups" in folder.parts and (
         "groups" not in tables or tables["groups"].spoiled
@@ -168,7 +159,7 @@ def _read(
     web = FoodWeb(
         frames["prey"],
         predators,
-        links[~links["prey"].isin(both)],
+        diets.frame(),
         frames.get("groups", pd.DataFrame()),
         settings.name or FoodWeb.name,
         settings.summer_days,
@@ -195,6 +186,28 @@ def _species_tables(
                 _require_few_species(tables)
                 rows[title] = rows_by_name(tables[title], TABLES[title][0][0], found)
     return tables, rows
+
+
+def _roster(
+    folder: Folder, tables: dict[str, Table], rows: dict[str, dict[str, int]], found: Findings
+) -> Roster:
+    """The names that diets may use. A species in both tables is taken out of the prey."""
+    predators, label = _keys(rows.get("predators", ())), folder.label("predators")
+    for name in [name for name in rows.get("prey", ()) if name_key(name) in predators]:
+        found.problems.append(
+            f"{tables['prey'].place(rows['prey'].pop(name), 'species')}: {quoted(name)} is in "
+            f"{label} too. Keep it in predators only: a predator can be eaten too."
+        )
+    names = {"predator": predators} if "predators" in rows else {}
+    species = _keys(rows.get("prey", ())) | predators
+    if names and "prey" in rows:
+        names["prey"] = species
+    common: dict[str, list[str]] = {}
+    for title in rows.keys() - {"groups"}:
+        for name, at in rows[title].items():
+            if (key := name_key(tables[title].values["common_name"][at])) and key not in species:
+                common.setdefault(key, []).append(name_key(name))
+    return Roster(names, {"predator": label, "prey": f"{folder.label('prey')} or {label}"}, common)
 
 
 def _follows_from(
@@ -288,7 +301,7 @@ def _diets(folder: Folder, roster: Roster, found: Findings) -> Diets | None:
             f"Diet matrices need one of each: {wanted}. If your seasons have other names, give "
             'them in the settings: seasons = ["wet", "dry"].'
         )
-    elif None not in roster.names.values():
+    elif "prey" in roster.names:
         for part, season in matrices.items():
             with collecting(found):
                 sheet = folder.sheet(part, lambda text: roster.has(matrix_name(text, roster)))

@@ -14,7 +14,7 @@ from fwlib.errors import InputError, InputWarning
 FAULTS = [
     ("diets", 3, "prey", "feld vole", "not in prey.csv.*Did you mean 'field vole'"),
     ("diets", 9, "predator", "wesel", "not in predators.csv.*Did you mean 'weasel'"),
-    ("diets", 5, "prey", "Weasel", "is a predator, and .* do not eat each other"),
+    ("diets", 5, "prey", "Weasle", "not in prey.csv or predators.csv.*Did you mean 'weasel'"),
     ("diets", 6, "predator", "rabbit", "is a prey, not a predator"),
     ("diets", 4, "prey", "RABBIT", "is in row 2 too"),
     ("diets", 7, "predator", "", "the cell is empty. Give a name"),
@@ -176,7 +176,7 @@ def test_a_path_that_is_not_a_web(name, message, tmp_path):
         (1, 2, "red fx", "row 1, column 2: 'red fx' is not in predators.csv.*mean 'red fox'"),
         (3, 1, "feld vole", "row 3, column 1: 'feld vole' is not in prey.csv"),
         (3, 1, "", "row 3, column 1: '' is no name, yet there are shares"),
-        (5, 1, "weasel", "row 5, column 1: 'weasel' is a predator"),
+        (1, 5, "rabbit", "row 1, column 5: 'rabbit' is a prey, not a predator"),
         (4, 1, "rabbit", "row 4, column 1: 'rabbit' is in the matrix twice"),
         (2, 3, "-1", r"row 2 \('rabbit'\), column weasel: -1 is not possible"),
     ],
