@@ -21,7 +21,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from fwlib._io.read.cells import as_text
+from fwlib._io.read.values import as_text
 from fwlib.errors import FwlibError, InputError
 
 if sys.platform != "win32":

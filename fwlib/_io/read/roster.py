@@ -3,8 +3,8 @@
 import difflib
 from dataclasses import dataclass, field
 
-from fwlib._io.read.cells import name_key
 from fwlib._io.read.findings import Findings, quoted
+from fwlib._io.read.values import name_key
 
 _MOST_SUGGESTIONS = 50  # Each one searches every species.
 

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
-from fwlib._io.read.cells import Cell, Unreadable, decimal_sign
 from fwlib._io.read.findings import MOST_CELLS, MOST_LINKS, Findings, LimitError
+from fwlib._io.read.values import Cell, Unreadable, decimal_sign
 from fwlib.errors import InputError
 
 Row = tuple[int, Sequence[Cell]]  # Its number, as a spreadsheet shows it, and its cells.

@@ -14,13 +14,13 @@ from fwlib._core.checks import Problem, column_key, counted, described
 from fwlib._core.model import Model, Regulation, Response, require_variant
 from fwlib._core.seasons import SEASONS, own_names
 from fwlib._core.web import SEASON_PREFIXES, TABLES, FoodWeb, overstays
-from fwlib._io.read.cells import name_key
 from fwlib._io.read.diets import Diets, add_rows
 from fwlib._io.read.findings import MOST_SPECIES, Findings, LimitError, collecting, quoted
-from fwlib._io.read.folders import Folder, open_web, part_name
 from fwlib._io.read.matrices import add_matrix, matrix_name
+from fwlib._io.read.opening import Folder, open_web, part_name
 from fwlib._io.read.roster import Roster
 from fwlib._io.read.tables import Table, read_table, rows_by_name, split_header
+from fwlib._io.read.values import name_key
 from fwlib.errors import InputError, InputWarning
 from fwlib.seasonal import parameterise
 from fwlib.seasonal._estimate.gaps import in_own_seasons

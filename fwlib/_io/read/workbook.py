@@ -9,9 +9,9 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from fwlib._io.read.cells import Cell, Percent, Unreadable
 from fwlib._io.read.findings import require_size
 from fwlib._io.read.sheets import Sheet, collect
+from fwlib._io.read.values import Cell, Percent, Unreadable
 from fwlib.errors import InputError
 
 WORKBOOKS = (".xlsx", ".xlsm")

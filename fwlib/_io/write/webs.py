@@ -13,8 +13,8 @@ from fwlib._core.checks import refuse, require_kind
 from fwlib._core.seasons import own_names
 from fwlib._core.web import SEASON_PREFIXES, TABLES, FoodWeb
 from fwlib._io.files import is_unfinished, replacing, replacing_all, write_csv, writing_to
-from fwlib._io.read.cells import CellError, as_text, name_key, read_text
-from fwlib._io.read.folders import is_part
+from fwlib._io.read.opening import is_part
+from fwlib._io.read.values import CellError, as_text, name_key, read_text
 from fwlib.errors import InputError
 
 _FILES = (*(f"{title}.csv" for title in TABLES), "web.toml")
