@@ -12,9 +12,9 @@ from fwlib._core.checks import Problem, column_key, refuse
 from fwlib._core.columns import Column
 from fwlib._core.web import FoodWeb
 from fwlib._io.read import units
+from fwlib._io.read.cells import HEADER_WITHIN
 from fwlib._io.read.findings import MOST_SPECIES, Findings, LimitError, collecting, quoted
 from fwlib._io.read.opening import Folder, open_web
-from fwlib._io.read.sheets import HEADER_WITHIN
 from fwlib._io.read.tables import Table, read_table, rows_by_name, split_header
 from fwlib._io.read.values import CellError, Percent, name_key, read_text
 from fwlib.atn._community import GUILD_COLUMNS, Community

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from fwlib._core.seasons import SEASONS
+from fwlib._io.read.cells import row_list
 from fwlib._io.read.findings import MOST_LINKS, Findings, LimitError, quoted
 from fwlib._io.read.roster import Roster
-from fwlib._io.read.sheets import row_list
 from fwlib._io.read.tables import Table
 from fwlib._io.read.values import Percent
 

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from fwlib._core.checks import column_key
 from fwlib._core.seasons import SEASONS
+from fwlib._io.read.cells import HEADER_WITHIN, SLIPPED, Row, Sheet
 from fwlib._io.read.diets import Diets, require_few_links
 from fwlib._io.read.findings import Findings, quoted
 from fwlib._io.read.roster import Roster
-from fwlib._io.read.sheets import HEADER_WITHIN, SLIPPED, Row, Sheet
 from fwlib._io.read.tables import read_share, split_header
 from fwlib._io.read.values import Cell, CellError, name_key, read_text
 from fwlib.errors import InputError

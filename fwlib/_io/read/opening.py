@@ -9,10 +9,10 @@ from pathlib import Path
 from fwlib._core.checks import column_key
 from fwlib._core.web import TABLES
 from fwlib._io.read import settings
+from fwlib._io.read.cells import Sheet, parse_csv
 from fwlib._io.read.decoding import decode
 from fwlib._io.read.findings import Findings, LimitError, require_size
 from fwlib._io.read.settings import Settings
-from fwlib._io.read.sheets import Sheet, parse_csv
 from fwlib._io.read.workbook import WORKBOOKS, read_workbook
 from fwlib.errors import InputError
 

@@ -10,9 +10,9 @@ from fwlib._core.checks import check_seasons, check_strictly_between, column_key
 from fwlib._core.seasons import DAYS_PER_YEAR, SEASONS
 from fwlib._core.web import FoodWeb
 from fwlib._io.read import units
+from fwlib._io.read.cells import Sheet
 from fwlib._io.read.decoding import is_encoding
 from fwlib._io.read.findings import Findings, quoted
-from fwlib._io.read.sheets import Sheet
 from fwlib._io.read.tables import split_header
 from fwlib._io.read.values import Cell, CellError, Percent, is_empty, read_number, read_text, tidy
 from fwlib.errors import InputError

@@ -11,8 +11,8 @@ from typing import Any
 from fwlib._core.checks import column_key, suggestion
 from fwlib._core.columns import Column, in_range, wanted_number
 from fwlib._io.read import units
+from fwlib._io.read.cells import HEADER_WITHIN, SLIPPED, Sheet
 from fwlib._io.read.findings import Findings, quoted
-from fwlib._io.read.sheets import HEADER_WITHIN, SLIPPED, Sheet
 from fwlib._io.read.values import (
     Cell,
     CellError,

@@ -9,8 +9,8 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
+from fwlib._io.read.cells import Sheet, collect
 from fwlib._io.read.findings import require_size
-from fwlib._io.read.sheets import Sheet, collect
 from fwlib._io.read.values import Cell, Percent, Unreadable
 from fwlib.errors import InputError
 
