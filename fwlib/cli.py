@@ -14,9 +14,8 @@ from fwlib._core.forcing import Forcing
 from fwlib._core.model import Regulation, Response
 from fwlib._io.download import is_local
 from fwlib._io.models import load_model
-from fwlib._io.read.opening import holds_web
+from fwlib._io.read.opening import WORKBOOKS, holds_web
 from fwlib._io.read.webs import Check, check_web
-from fwlib._io.read.workbook import WORKBOOKS
 from fwlib._io.write.results import check_destination, write_run
 from fwlib._version import __version__
 from fwlib.datasets import _bialowieza, _example

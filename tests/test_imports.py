@@ -1,6 +1,7 @@
 """Imports run one way, and computation neither reads files nor draws."""
 
 import ast
+import re
 from pathlib import Path
 
 import pytest
@@ -23,14 +24,19 @@ LAYERS = [
 RANK = {part: rank for rank, layer in enumerate(LAYERS) for part in layer}
 
 
-@pytest.mark.parametrize("part", sorted(RANK))
-def test_a_part_imports_only_from_below(part):
+def imported(paths):
     names = set()
-    for path in [*PACKAGE.glob(f"{part}.py"), *PACKAGE.glob(f"{part}/**/*.py")]:
+    for path in paths:
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Import | ast.ImportFrom):
                 prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
                 names |= {prefix + alias.name for alias in node.names}
+    return names
+
+
+@pytest.mark.parametrize("part", sorted(RANK))
+def test_a_part_imports_only_from_below(part):
+    names = imported([*PACKAGE.glob(f"{part}.py"), *PACKAGE.glob(f"{part}/**/*.py")])
     ours = {name.split(".")[1] for name in names if name.startswith("fwlib.")} - {part}
     assert [other for other in ours if RANK[other] >= RANK[part]] == []
     if RANK[part] <= RANK["seasonal"]:
@@ -47,3 +53,14 @@ def test_the_seasonal_workflow_runs_one_way():
         text = "".join(p.read_text("utf-8") for p in PACKAGE.glob(f"seasonal/{stage}/*.py"))
         assert text
         assert [later for later in stages[rank + 1 :] if f"seasonal.{later}" in text] == []
+
+
+def test_reading_runs_one_way_through_the_stages_that_its_docstring_names():
+    stages = re.findall(r"^\d\. .*?\((.*?)\)", fwlib._io.read.__doc__, re.MULTILINE)
+    order = ["findings", "values", *re.findall(r"\w+", " ".join(stages))]
+    assert len(stages) == 4
+    assert {path.stem for path in PACKAGE.glob("_io/read/*.py")} == {"__init__", *order}
+    for rank, module in enumerate(order):
+        names = imported([PACKAGE / f"_io/read/{module}.py"])
+        used = {name.split(".")[3] for name in names if name.startswith("fwlib._io.read.")}
+        assert used <= set(order[:rank]), module

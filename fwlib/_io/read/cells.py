@@ -1,4 +1,4 @@
-"""A grid of cells, and how to get one from delimited text."""
+"""Stage 2: from a file's text, or a worksheet, to a grid of cells."""
 
 import csv
 import io
@@ -8,12 +8,12 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
-from fwlib._io.read.findings import MOST_CELLS, MOST_LINKS, Findings, LimitError
-from fwlib._io.read.values import Cell, Unreadable, decimal_sign
+from fwlib._io.read.findings import Findings, row_list
+from fwlib._io.read.opening import HEADER_WITHIN, Part, numbered_rows
+from fwlib._io.read.values import Cell, Row, Unreadable, decimal_sign, has_content
 from fwlib.errors import InputError
 
-Row = tuple[int, Sequence[Cell]]  # Its number, as a spreadsheet shows it, and its cells.
-HEADER_WITHIN = 50  # Rows that are not empty.
+ALREADY_REPORTED = Unreadable("")  # A cell of a row that has slipped out of its columns.
 _DELIMITERS = ",;\t|"
 
 
@@ -29,7 +29,7 @@ class Sheet:
         """The decimal sign. Semicolons go with decimal commas, so there a point proves nothing."""
         return declared or decimal_sign(numbers, None if self.delimiter == ";" else ".")
 
-    def below(self, header: int, found: Findings) -> list[Row]:
+    def rows_below(self, header: int, found: Findings) -> list[Row]:
         """The rows under the one at position ``header``, each padded or cut to its width.
 
         A row whose cells have slipped out of their columns is a problem, and its cells after the
@@ -44,15 +44,15 @@ class Sheet:
             if cells == names or _is_comment(cells):
                 skipped.append(number)
                 continue
-            if self.delimiter and len(cells) > width and (ragged or _has_content(cells[width:])):
+            if self.delimiter and len(cells) > width and (ragged or has_content(cells[width:])):
                 sign = "a decimal comma or a name" if self.delimiter == "," else "a name"
                 found.problems.append(
                     f"{self.label}, row {number} has {len(cells)} cells, and the header has "
                     f"{width}. Put quotes around {sign} with {self.delimiter!r} in it, or give "
                     "every column a header."
                 )
-                cells = [*cells[:2], *[SLIPPED] * width]
-            elif self.delimiter and len(cells) < width and _has_content(names[len(cells) :]):
+                cells = [*cells[:2], *[ALREADY_REPORTED] * width]
+            elif self.delimiter and len(cells) < width and has_content(names[len(cells) :]):
                 short.append(number)
             kept.append((number, [*cells[:width], *[""] * (width - len(cells))]))
         if short:
@@ -65,39 +65,20 @@ class Sheet:
         return kept
 
 
-SLIPPED = Unreadable("")  # Its row has been reported already.
-
-
-def row_list(numbers: Sequence[int]) -> str:
-    more = f" and {len(numbers) - 5:,} more" if len(numbers) > 5 else ""
-    return f"row{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:5]))}{more}"
-
-
-def collect(label: str, rows: Iterable[Sequence[Cell]]) -> list[Row]:
-    """Number the rows and keep those that hold anything, stopping at once if there are too many."""
-    kept, cells = [], 0
-    for number, row in enumerate(rows, start=1):
-        cells += len(row) or 1
-        if _has_content(row):
-            kept.append((number, row))
-        if len(kept) > MOST_LINKS + HEADER_WITHIN or cells > MOST_CELLS:
-            limit = f"{MOST_CELLS:,} cells" if cells > MOST_CELLS else f"{MOST_LINKS:,} rows"
-            raise LimitError(
-                f"{label} passes the limit of {limit}. Pool rare species into groups, and delete "
-                "the rows and columns that are not needed."
-            )
-    return kept
-
-
-def parse_csv(label: str, text: str, is_known: Callable[[str], bool]) -> Sheet:
-    """Split text at the delimiter that lays bare the most known names in its first rows."""
+def read_cells(part: Part, is_known: Callable[[str], bool]) -> Sheet:
+    """Text is split at the delimiter that lays bare the most known names in its first rows."""
+    label, text = part.label, part.content
+    if text is None:
+        raise InputError  # Decoding has said why.
+    if not isinstance(text, str):
+        return Sheet(label, text)
     if "\0" in text:
         raise InputError(f"{label} is not a text file. Save it from the spreadsheet as CSV.")
     start = text[:200_000].lstrip()
 
     def score(delimiter: str) -> tuple[int, int]:
         try:
-            rows = islice(filter(_has_content, _reader(start, delimiter)), HEADER_WITHIN)
+            rows = islice(filter(has_content, _reader(start, delimiter)), HEADER_WITHIN)
             known = [sum(map(is_known, row[:200])) for row in rows]
         except csv.Error:
             known = []
@@ -106,7 +87,7 @@ def parse_csv(label: str, text: str, is_known: Callable[[str], bool]) -> Sheet:
     delimiter = max(_DELIMITERS, key=score)
     reader = _reader(text, delimiter)
     try:
-        rows = collect(label, reader)
+        rows = numbered_rows(label, reader)
     except csv.Error:
         raise InputError(
             f"{label}, row {reader.line_num}: a cell goes on for pages. Look above it for a "
@@ -136,15 +117,11 @@ def _swallows_rows(cell: str, delimiter: str, width: int) -> bool:
     )
 
 
-def _has_content(cells: Sequence[Cell]) -> bool:
-    return any(not isinstance(cell, str) or cell.strip() for cell in cells)
-
-
 def _is_comment(cells: Sequence[Cell]) -> bool:
     """A row that starts with "# ", or with "#" and has nothing in its other cells."""
     first = cells[0]
     return (
         isinstance(first, str)
         and first.startswith("#")
-        and (first.startswith("# ") or not _has_content(cells[1:]))
+        and (first.startswith("# ") or not has_content(cells[1:]))
     )

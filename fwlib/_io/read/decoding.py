@@ -1,4 +1,4 @@
-"""From bytes to text, for files that do not say how they are encoded."""
+"""Stage 1: from bytes to text, for files that do not say how they are encoded."""
 
 import codecs
 import re
@@ -7,7 +7,7 @@ from collections.abc import Mapping
 
 from fwlib._io.read.findings import Findings, quoted
 
-_MARKS = {  # UTF-32's first mark starts with UTF-16's, so the order matters.
+_BYTE_ORDER_MARKS = {  # UTF-32's first mark starts with UTF-16's, so the order matters.
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -37,6 +37,13 @@ def is_encoding(name: str) -> bool:
     return True
 
 
+def declared_encoding(toml: bytes) -> str | None:
+    """The encoding that web.toml names, found without knowing the file's own."""
+    line = rb"""^\s*encoding\s*=\s*["']([\w -]+)["']"""
+    match = re.search(line, toml.removeprefix(b"\xef\xbb\xbf").replace(b"\0", b""), re.I | re.M)
+    return match[1].decode() if match and is_encoding(match[1].decode()) else None
+
+
 def decode(files: Mapping[str, bytes], declared: str | None, found: Findings) -> dict[str, str]:
     """The text of each named file that can be read.
 
@@ -62,7 +69,7 @@ def decode(files: Mapping[str, bytes], declared: str | None, found: Findings) ->
 
 
 def _unicode_form(data: bytes) -> str | None:
-    for mark, encoding in _MARKS.items():
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
         if data.startswith(mark):
             return encoding
     start = data[:400]

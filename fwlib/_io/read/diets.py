@@ -1,15 +1,122 @@
-"""The links of a web, and reading them from a table with one row for each."""
+"""Stage 4: the links of a web, from a table with a row for each or from two matrices."""
 
+import difflib
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import pandas as pd
 
-from fwlib._core.seasons import SEASONS
-from fwlib._io.read.cells import row_list
-from fwlib._io.read.findings import MOST_LINKS, Findings, LimitError, quoted
-from fwlib._io.read.roster import Roster
-from fwlib._io.read.tables import Table
-from fwlib._io.read.values import Percent
+from fwlib._core.checks import column_key
+from fwlib._core.columns import Column
+from fwlib._core.seasons import SEASONS, own_names
+from fwlib._io.read.cells import ALREADY_REPORTED, Sheet, read_cells
+from fwlib._io.read.findings import Findings, quoted, require_few, row_list
+from fwlib._io.read.opening import HEADER_WITHIN, Folder, part_name
+from fwlib._io.read.tables import Table, read_value, split_header
+from fwlib._io.read.values import Cell, CellError, Percent, Row, name_key, read_text
+from fwlib.errors import InputError
+
+_MOST_SUGGESTIONS = 50  # Each one searches every species.
+_SHARE = Column("non-negative", optional=True)
+_TOTALS = ("total", "totals", "sum")
+_CORNERS = {"predatorsinrows": "rows", "predatorsincolumns": "columns"}
+_SEASONS_HINT = (
+    'If your seasons have other names, give them in the settings: seasons = ["wet", "dry"].'
+)
+
+
+class _Heading(NamedTuple):
+    name: str
+    place: str
+
+
+_Shares = dict[tuple[_Heading, _Heading], float | None]  # By row and column. None is unreadable.
+
+
+class _Species:
+    """Who may stand in each role of a link. Any species may be the "prey", even a predator.
+
+    Attributes:
+        names: By role, the species by `name_key`. It lacks a role whose tables could not be read.
+        labels: By role, the tables that list those species.
+        common: By the key of a common name, the keys of the species that have it.
+        unknown: By name and role, the nearest known name, and where the unknown one was used.
+    """
+
+    def __init__(self, folder: Folder, tables: Mapping[str, Table]) -> None:
+        self.names: dict[str, dict[str, str]] = {}
+        self.labels: dict[str, str] = {}
+        self.common: dict[str, list[str]] = {}
+        self.unknown: dict[tuple[str, str], tuple[str | None, list[str]]] = {}
+        for role, titles in ("predator", ["predators"]), ("prey", ["prey", "predators"]):
+            self.labels[role] = " or ".join(map(folder.label, titles))
+            rows = [row for t in titles if t in tables for row in tables[t].rows.values()]
+            species = {name_key(row["species"]): row["species"] for row in rows}
+            if tables.keys() >= set(titles):
+                self.names[role] = species
+        for row in rows:
+            if (key := name_key(row["common_name"])) and key not in species:
+                self.common.setdefault(key, []).append(name_key(row["species"]))
+
+    def key(self, text: str) -> str:
+        """The key of a name, or that of the one species whose common name it is."""
+        owners = self.common.get(key := name_key(text), [])
+        return owners[0] if len(owners) == 1 else key
+
+    def has(self, text: str, role: str = "prey") -> bool:
+        return self.key(text) in self.names.get(role, ())
+
+    def only_prey(self, text: str) -> bool:
+        return self.has(text) and not self.has(text, "predator")
+
+    def in_cell(self, cell: Cell) -> str:
+        """The name at the head of a matrix's row or column, without any unit after it."""
+        try:
+            text = read_text(cell)
+        except CellError:
+            return quoted(cell)
+        bare = split_header(text)[0]
+        return bare if not self.has(text) and self.has(bare) else text
+
+    def match(self, text: str, role: str, place: str) -> tuple[str | None, bool]:
+        """The species that a name stands for, and whether that is certain.
+
+        A misspelt name stands for its nearest, so that one slip does not lead to more messages.
+        """
+        if role not in self.names:
+            return self.key(text), True
+        if name := self.names[role].get(self.key(text)):
+            return name, True
+        if (text, role) not in self.unknown:
+            self.unknown[text, role] = self._nearest(text, self.names[role]), []
+        nearest, places = self.unknown[text, role]
+        places.append(place)
+        return nearest, False
+
+    def report(self, found: Findings) -> None:
+        """Give one problem for each name that `match` did not know."""
+        for (text, role), (nearest, places) in self.unknown.items():
+            if not text:
+                fix = f"is no name, yet there are shares for it. Name the {role}."
+            elif self.has(text):
+                fix = "is a prey, not a predator. Check that the two names are not swapped."
+            elif self.key(text) in self.common:
+                fix = "is the common name of several species. Give the name under 'species'."
+            else:
+                fix = f"is not in {self.labels[role]}. Add it there, or correct the name."
+                fix += f" Did you mean {nearest!r}?" if nearest else ""
+            first, *others = dict.fromkeys(places)
+            more = f", and {len(others) - 1} more" if len(others) > 1 else ""
+            also = f" It is also at {others[0]}{more}." if others else ""
+            found.problems.append(f"{first}: {quoted(text)} {fix}{also}")
+
+    def _nearest(self, text: str, names: dict[str, str]) -> str | None:
+        if len(self.unknown) >= _MOST_SUGGESTIONS or self.has(text) or len(text) > 200:
+            return None
+        return next(map(names.get, difflib.get_close_matches(name_key(text), names, 1)), None)
 
 
 @dataclass(frozen=True)
@@ -28,60 +135,253 @@ class Diets:
 
     def frame(self) -> pd.DataFrame:
         """The table for a `FoodWeb`, with each predator's shares of a season on one scale."""
-        by_predator: dict[str, list[list[float]]] = {}
-        for (predator, _), shares in self.shares.items():
-            by_predator.setdefault(predator, []).append(shares)
-        for rows in by_predator.values():
-            for season in range(len(SEASONS)):
-                if _are_fractions([row[season] for row in rows]):
-                    for row in rows:
-                        row[season] /= 100 if isinstance(row[season], Percent) else 1
-        records = [(*link, *map(float, shares)) for link, shares in self.shares.items()]
-        return pd.DataFrame(records, columns=["predator", "prey", *SEASONS])
+        records = [(*link, *shares) for link, shares in self.shares.items()]
+        table = pd.DataFrame(records, columns=["predator", "prey", *SEASONS], dtype=object)
+        by_predator = table.groupby("predator")
+        return table.assign(**{s: by_predator[s].transform(_on_one_scale) for s in SEASONS})
 
 
-def _are_fractions(shares: list[float]) -> bool:
-    """Whether the shares not marked as percent are fractions: that brings the sum nearer whole."""
+def _on_one_scale(shares: "pd.Series[float]") -> list[float]:
+    """Shares marked as percent become fractions, if that brings the sum nearer whole."""
     marked = sum(share for share in shares if isinstance(share, Percent))
     plain = [share for share in shares if share > 0 and not isinstance(share, Percent)]
-    if not marked or not plain or max(plain) > 1:
-        return False
     # The two readings are equally far from 100, as ratios, when their product is 100².
-    return (marked + 100 * sum(plain)) * (marked + sum(plain)) < 100**2
+    if plain and max(plain) <= 1 and (marked + 100 * sum(plain)) * (marked + sum(plain)) < 100**2:
+        return [share / 100 if isinstance(share, Percent) else share for share in shares]
+    return list(shares)
 
 
-def add_rows(diets: Diets, table: Table, roster: Roster, found: Findings) -> None:
-    """Add the links of a table with one row for each."""
-    require_few_links(table.label, len(table.numbers))
+def find_matrices(folder: Folder, seasons: Sequence[str], found: Findings) -> dict[str, str] | None:
+    """Each matrix's season by its title, if they can be used. None if the diets are a table."""
+    names = own_names(seasons)
+    given = [part for part in folder.parts if part.startswith("diets")]
+    matrices = {
+        part: season
+        for season, own in names.items()
+        for part in given
+        if part in (part_name(f"diets_{own}"), part_name(f"diets_{season}"))
+    }
+    found.warnings.extend(
+        f"{folder.label(part)}: it is not read, as its name does not end in one of the seasons, "
+        f"{' or '.join(names.values())}."
+        for part in given
+        if part != "diets" and part not in matrices
+    )
+    if not matrices and ("diets" in given or not given):
+        return None
+    if "diets" in given:
+        both = f"{folder.label('diets')} and {folder.label(next(iter(matrices)))}"
+        found.problems.append(f"{both} both give diets. Keep the table, or the matrices.")
+    elif sorted(matrices.values()) != list(SEASONS):
+        wanted = " and ".join(folder.label(f"diets_{own}") for own in names.values())
+        found.problems.append(f"Diet matrices need one of each: {wanted}. {_SEASONS_HINT}")
+    else:
+        return matrices
+    return {}
+
+
+def read_diets(
+    folder: Folder,
+    tables: Mapping[str, Table],
+    matrices: Mapping[str, str] | None,
+    decimal: str | None,
+    found: Findings,
+) -> Diets | None:
+    """The links, or None if some of them could not be read at all."""
+    diets, species, unread = Diets(), _Species(folder, tables), set(SEASONS)
+    if "diets" in tables:
+        with found.collecting():
+            _add_rows(diets, tables["diets"], species, found)
+            unread.clear()
+    elif matrices and "prey" in species.names:
+        for title, season in matrices.items():
+            with found.collecting():  # Only the species' names can show a matrix's delimiter.
+                sheet = read_cells(folder.part(title), lambda t: species.has(species.in_cell(t)))
+                _add_matrix(diets, sheet, season, species, decimal, found)
+                unread.remove(season)
+    species.report(found)
+    return None if unread else diets
+
+
+def _add_rows(diets: Diets, table: Table, species: _Species, found: Findings) -> None:
+    if missing := [repr(table.schema.alias(s)) for s in SEASONS if s not in table.headers]:
+        raise InputError(
+            f"{table.label}, header: there is no column {' or '.join(missing)}. Give each season's "
+            f"shares a column, even if it is empty. {_SEASONS_HINT}"
+        )
     first: dict[tuple[str, str], int] = {}
     rows_of: dict[str, list[int]] = {}
-    columns = (table.values[name] for name in ("predator", "prey", *SEASONS))
-    for position, (eater, eaten, *shares) in enumerate(zip(*columns, strict=True)):
+    for number, row in table.rows.items():
         (predator, sure), (prey, sure_too) = (
-            roster.match(text, role, table.place(position, role)) if text else (None, False)
-            for text, role in ((eater, "predator"), (eaten, "prey"))
+            species.match(row[end], end, table.place(number, end)) if row[end] else (None, False)
+            for end in ("predator", "prey")
         )
-        if position in table.spoiled or not (sure and sure_too):
+        if number in table.spoiled or not (sure and sure_too):
             diets.spoiled.add(predator)
         if predator is None or prey is None:
             continue
-        if sure and sure_too and first.setdefault((predator, prey), position) != position:
+        if sure and sure_too and first.setdefault((predator, prey), number) != number:
             diets.spoiled.add(predator)
             found.problems.append(
-                f"{table.place(position, 'prey')}: {quoted(eater)} on {quoted(eaten)} is in row "
-                f"{table.numbers[first[predator, prey]]} too. Add the shares up in one row."
+                f"{table.place(number, 'prey')}: {quoted(row['predator'])} on {quoted(row['prey'])}"
+                f" is in row {first[predator, prey]} too. Add the shares up in one row."
             )
-        diets.shares[predator, prey] = shares
-        rows_of.setdefault(predator, []).append(table.numbers[position])
+        diets.shares[predator, prey] = [row[season] for season in SEASONS]
+        rows_of.setdefault(predator, []).append(number)
     for predator, numbers in rows_of.items():
-        for season, header in table.headers.items():
-            where = f"{row_list(numbers)} ({quoted(predator)}), column {header}"
-            diets.places[predator, season] = f"{table.label}, {where}"
+        where = f"{table.label}, {row_list(numbers)} ({quoted(predator)})"
+        diets.places.update({(predator, s): f"{where}, column {table.headers[s]}" for s in SEASONS})
 
 
-def require_few_links(label: str, count: int) -> None:
-    if count > MOST_LINKS:
-        raise LimitError(
-            f"{label} takes the web past the limit of {MOST_LINKS:,} links. "
-            "Pool rare species into groups."
+def _add_matrix(
+    diets: Diets, sheet: Sheet, season: str, species: _Species, decimal: str | None, found: Findings
+) -> None:
+    """Add one season's shares.
+
+    Raises:
+        InputError: if the species' names cannot be found, or nothing shows which of them eat.
+    """
+    top, side = _find_corner(sheet, species)
+
+    def heading(row: Row, at: int) -> _Heading:
+        place = f"{sheet.label}, row {row[0]}, column {at + 1}"
+        return _Heading(species.in_cell(row[1][at]), place)
+
+    rows = [row for row in sheet.rows_below(top, found) if not _is_total(row[1][side], species)]
+    if not rows:
+        raise InputError(f"{sheet.label} has a header and no rows. Fill it in.")
+    down = {heading(row, side): row for row in rows}
+    across = {heading(sheet.rows[top], at): at for at in range(len(sheet.rows[top][1]))}
+    del across[corner := heading(sheet.rows[top], side)]
+    columns = {h: at for h, at in across.items() if _is_species(h.name, at, rows, species)}
+    found.note_unread(sheet.label, [h.name for h in across if h.name and h not in columns])
+    decimal = sheet.decimal((cells[at] for _, cells in rows for at in columns.values()), decimal)
+    shares = _read_shares(sheet.label, down, columns, decimal, found)
+
+    used = Counter(heading for ends, share in shares.items() if share for heading in ends)
+    axes = {"rows": {h: used[h] for h in down}, "columns": {h: used[h] for h in columns}}
+    for axis in axes.values():
+        _report_repeats(axis, species, found)
+    eaters = _eaters_axis(axes, corner, species, found) if shares else "rows"
+    if eaters is None:
+        if None in shares.values():  # Once those cells are mended, they may show it.
+            raise InputError
+        raise InputError(
+            f"{corner.place}: do the rows eat the columns, or the columns the rows? The names do "
+            "not show it. Write 'predators in rows' in this corner cell if each row is a "
+            "predator's diet, or 'predators in columns' if each column is."
         )
+    if eaters == "columns":
+        shares = {(column, row): share for (row, column), share in shares.items()}
+    for (eater, eaten), share in shares.items():
+        if share is None and species.only_prey(eater.name):
+            continue  # The cell has been reported, and may well be a 0.
+        predator, sure = species.match(eater.name, "predator", eater.place)
+        prey, sure_too = species.match(eaten.name, "prey", eaten.place)
+        if share is None or not (sure and sure_too):
+            diets.spoiled.add(predator)
+        if predator is not None and prey is not None:
+            link = diets.shares.setdefault((predator, prey), [0.0, 0.0])
+            link[SEASONS.index(season)] = share or 1.0
+            diets.places.setdefault((predator, season), f"{eater.place} ({quoted(eater.name)})")
+    require_few(sheet.label, len(diets.shares), "links")
+
+
+def _find_corner(sheet: Sheet, species: _Species) -> tuple[int, int]:
+    """The positions of the row and of the column that hold the names."""
+    names = [[species.in_cell(c) for c in cells] for _, cells in sheet.rows[:HEADER_WITHIN]]
+    for common in False, True:  # Common names may be only a gloss beside the species' own.
+        key = species.key if common else name_key
+        named = [{at for at, n in enumerate(r) if key(n) in species.names["prey"]} for r in names]
+        # Of the header and the rows below it, only the header has names away from one column.
+        for top, columns in enumerate(named):
+            below = Counter(at for row in named[top + 1 :] for at in row)
+            side = min(below, key=lambda at: (-below[at], at), default=0)
+            if columns - {side} and (below or common):
+                return top, side
+    raise InputError(
+        f"{sheet.label}: no row names the species of its columns. Put the predators across the "
+        "top and the prey down the side, or the other way round, spelt as in their own tables."
+    )
+
+
+def _is_total(cell: Cell, species: _Species) -> bool:
+    name = species.in_cell(cell)
+    return name_key(split_header(name)[0]) in _TOTALS and not species.has(name)
+
+
+def _is_species(name: str, at: int, rows: list[Row], species: _Species) -> bool:
+    """Whether a column is that of a species, known or not, rather than of totals or of text."""
+    if species.has(name) or _is_total(name, species):
+        return species.has(name)
+    for _, cells in rows:
+        with suppress(CellError):
+            if read_value(cells[at], _SHARE, ".") > 0:
+                return True
+    return False
+
+
+def _read_shares(
+    label: str,
+    rows: dict[_Heading, Row],
+    columns: dict[_Heading, int],
+    decimal: str | None,
+    found: Findings,
+) -> _Shares:
+    """The shares that are above 0, or cannot be read."""
+    shares: _Shares = {}
+    nothing: set[Cell] = {""}  # Most of a matrix.
+    for row, (number, cells) in rows.items():
+        for column, at in columns.items():
+            if (cell := cells[at]) in nothing:
+                continue
+            try:
+                if (share := read_value(cell, _SHARE, decimal)) > 0:
+                    shares[row, column] = share
+                else:
+                    nothing.add(cell)
+            except CellError as error:
+                shares[row, column] = None
+                if cell is not ALREADY_REPORTED:
+                    where = f"row {number} ({quoted(row.name)}), column {column.name}"
+                    found.problems.append(f"{label}, {where}: {error}")
+        require_few(label, len(shares), "links")
+    return shares
+
+
+def _report_repeats(axis: dict[_Heading, int], species: _Species, found: Findings) -> None:
+    first: dict[str, str] = {}
+    for (name, place), shares in axis.items():
+        # A common name with no shares may be only a subheading.
+        if name and first.setdefault((species.key if shares else name_key)(name), place) != place:
+            found.problems.append(
+                f"{place}: {quoted(name)} is in the matrix twice. Add its shares up."
+            )
+
+
+def _eaters_axis(
+    axes: dict[str, dict[_Heading, int]], corner: _Heading, species: _Species, found: Findings
+) -> str | None:
+    """Whether the predators are in the "rows" or the "columns", given each heading's share count.
+
+    A species of the prey table never eats, so the axis on which prey have shares is the food. If
+    they have none, the corner says; and if it does not, the food is the only axis that names prey.
+    Failing that, the answer is None.
+    """
+    down, across = ([n for h, n in a.items() if species.only_prey(h.name)] for a in axes.values())
+    stated = _CORNERS.get(column_key(corner.name))
+    if sum(down) != sum(across):
+        shown = "columns" if sum(down) > sum(across) else "rows"
+        if stated not in (None, shown):
+            found.warnings.append(
+                f"{corner.place}: it says {quoted(corner.name)}, but the shares of the prey show "
+                f"that the predators are in the {shown}, and it is read so. Correct the cell."
+            )
+        return shown
+    if stated or bool(down) != bool(across):
+        return stated or ("columns" if down else "rows")
+    # An unknown name is refused whichever way the matrix runs, and is what to mend first.
+    unknown = [sum(n for h, n in axis.items() if not species.has(h.name)) for axis in axes.values()]
+    if any(unknown):
+        return "columns" if unknown[0] >= unknown[1] else "rows"
+    return None

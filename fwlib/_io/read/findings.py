@@ -1,15 +1,20 @@
-"""What a reader collects as it goes, and the limits beyond which it stops."""
+"""What every stage collects as it goes, and the limits beyond which it stops."""
 
-from collections.abc import Iterator
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from fwlib.errors import InputError
+from fwlib._core.checks import Problem, refuse
+from fwlib.errors import InputError, InputWarning
 
-MOST_SPECIES = 5_000
-MOST_LINKS = 200_000
+MOST = {"species": 5_000, "links": 200_000}
 MOST_BYTES = 50_000_000
 MOST_CELLS = 7_000_000  # In one table. The largest matrix of 5,000 species has 6.25 million.
+
+
+class LimitError(InputError):
+    """The input is too large. Unlike other problems, this ends the reading at once."""
 
 
 @dataclass(frozen=True)
@@ -20,20 +25,41 @@ class Findings:
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
+    @contextmanager
+    def collecting(self) -> Iterator[None]:
+        """Record the problems that end the reading of one table, and go on to the next."""
+        try:
+            yield
+        except LimitError:
+            raise
+        except InputError as error:
+            self.problems.extend(error.problems)
 
-class LimitError(InputError):
-    """The input is too large. Unlike other problems, this ends the reading at once."""
+    def note_unread(self, label: str, headers: Sequence[str]) -> None:
+        if headers:
+            self.notes.append(f"{label}: not read: {', '.join(map(quoted, headers[:20]))}.")
+
+    def raise_or_warn(self) -> None:
+        refuse(self.problems)
+        for message in self.warnings:
+            warnings.warn(message, InputWarning, stacklevel=3)
 
 
-@contextmanager
-def collecting(found: Findings) -> Iterator[None]:
-    """Record the problems that end the reading of one table, and go on to the next."""
-    try:
-        yield
-    except LimitError:
-        raise
-    except InputError as error:
-        found.problems.extend(error.problems)
+def located(messages: Iterable[str], place_of: Callable[[Problem], str | None]) -> Iterator[str]:
+    """The messages, with each `Problem` at its place in the files. One with none is dropped."""
+    for message in messages:
+        if not isinstance(message, Problem):
+            yield message
+        elif place := place_of(message):
+            yield f"{place}: {message.fault}"
+
+
+def require_few(label: str, count: int, things: str) -> None:
+    if things in MOST and count > MOST[things]:
+        raise LimitError(
+            f"{label} takes the web past the limit of {MOST[things]:,} {things}. "
+            "Pool rare species into groups."
+        )
 
 
 def require_size(label: str, size: int) -> None:
@@ -49,3 +75,8 @@ def quoted(value: object) -> str:
     if isinstance(value, float):
         return f"{value:.12g}"
     return repr(value[:57] + "…" if isinstance(value, str) and len(value) > 60 else value)
+
+
+def row_list(numbers: Sequence[int]) -> str:
+    more = f" and {len(numbers) - 5:,} more" if len(numbers) > 5 else ""
+    return f"row{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:5]))}{more}"

@@ -1,67 +1,78 @@
-"""Finding a web's tables and settings, in a folder or in a workbook."""
+"""Stage 1: from a path to the parts that it holds, which are text files or worksheets."""
 
 import difflib
 import re
-from collections.abc import Callable, Mapping, Sequence
+import warnings
+import zipfile
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import closing
 from dataclasses import dataclass
+from decimal import Decimal
+from fnmatch import fnmatchcase
 from pathlib import Path
+from typing import Any
 
 from fwlib._core.checks import column_key
 from fwlib._core.web import TABLES
-from fwlib._io.read import settings
-from fwlib._io.read.cells import Sheet, parse_csv
-from fwlib._io.read.decoding import decode
-from fwlib._io.read.findings import Findings, LimitError, require_size
-from fwlib._io.read.settings import Settings
-from fwlib._io.read.workbook import WORKBOOKS, read_workbook
+from fwlib._io.read.decoding import declared_encoding, decode
+from fwlib._io.read.findings import MOST, MOST_CELLS, Findings, LimitError, require_size
+from fwlib._io.read.values import Cell, Percent, Row, Unreadable, has_content
 from fwlib.errors import InputError
 
-_TEXT = (".csv", ".tsv", ".txt")
-_TOML = "web.toml"
-_WEB = tuple(TABLES)
+WEB_TITLES = (*TABLES, "diets*")
+WORKBOOKS = (".xlsx", ".xlsm")
+HEADER_WITHIN = 50  # Rows that are not empty.
+_TEXT_FILES = (".csv", ".tsv", ".txt", ".toml")
+_MERGE_TAG = re.compile(rb"<(?:\w+:)?mergeCell [^>]*?ref=\"([A-Z]+\d+:[A-Z]+\d+)\"")
+_FORMULA_TAG = re.compile(rb"<(?:\w+:)?f[ >/]")
+_DATE = (
+    "the spreadsheet has made this cell a date or time. Format it as a number, and type it again."
+)
+_NO_RESULT = Unreadable(
+    "the cell is a formula with no stored result. Open and save the workbook in a spreadsheet "
+    "program, or type the value."
+)
+_MERGED = Unreadable("the cell is merged with another. Unmerge them, and fill in each one.")
+
+
+@dataclass(frozen=True)
+class Part:
+    """A file's text or a worksheet's rows. A file that could not be decoded has None."""
+
+    label: str
+    content: str | list[Row] | None
 
 
 @dataclass(frozen=True)
 class Folder:
-    """A web's parts, by `part_name`. Each is a worksheet, or the label and text of a file."""
+    """The parts of a folder or of a ``workbook``, by `part_name`. The settings are "web"."""
 
-    parts: Mapping[str, Sheet | tuple[str, str | None]]
-    settings: Settings
+    parts: Mapping[str, Part]
     workbook: str = ""
 
-    def sheet(self, part: str, is_known: Callable[[str], bool]) -> Sheet:
-        """The part's cells. ``is_known`` spots the names that show a file's delimiter."""
-        return _as_sheet(self.parts[part], is_known)
+    def part(self, title: str, fix: str = "Add it.") -> Part:
+        if title not in self.parts:
+            raise InputError(f"{self.label(title)} is missing. {fix}")
+        return self.parts[title]
 
-    def label(self, part: str) -> str:
+    def label(self, title: str) -> str:
         """What a part is called, or would be if it were there."""
-        if part in self.parts:
-            return given.label if isinstance(given := self.parts[part], Sheet) else given[0]
-        return f"{self.workbook}, sheet {part!r}" if self.workbook else f"{part}.csv"
+        if title in self.parts:
+            return self.parts[title].label
+        return f"{self.workbook}, sheet {title!r}" if self.workbook else f"{title}.csv"
 
 
-def part_name(name: str) -> str:
-    """The same for ``Diets wet.CSV`` as for the sheet ``diets_wet``."""
-    return column_key(re.sub(r"(\.(csv|tsv|txt|toml))+$", "", name.strip(), flags=re.IGNORECASE))
-
-
-def holds_web(path: Path, parts: Sequence[str] = _WEB) -> bool:
-    return path.is_dir() and any(
-        is_part(f, parts) and part_name(f.name) in parts for f in path.iterdir()
-    )
-
-
-def open_web(path: Path, found: Findings, parts: Sequence[str] = _WEB) -> Folder:
-    """Read the files or sheets that are among a web's ``parts``, and its settings.
+def open_folder(path: Path, titles: Sequence[str], found: Findings) -> Folder:
+    """Load the settings, and the files or sheets with these titles, in which * is any ending.
 
     Raises:
         InputError: if there is no web at the path, or it is too large.
     """
     try:
         if path.is_dir():
-            return _open_folder(path, found, parts)
+            return _open_directory(path, titles, found)
         if path.is_file() and path.suffix.lower() in WORKBOOKS:
-            return _open_workbook(path, found, parts)
+            return _open_workbook(path, titles, found)
     except OSError as error:
         raise InputError(
             f"{error.filename or path} cannot be read: {error.strerror}. Close it in other "
@@ -69,95 +80,167 @@ def open_web(path: Path, found: Findings, parts: Sequence[str] = _WEB) -> Folder
         ) from error
     if not path.exists():
         raise InputError(f"{path} does not exist. Give a web's folder, or its .xlsx workbook.")
-    fix = "Give the folder that holds it" if path.suffix.lower() in (*_TEXT, ".toml") else None
+    fix = "Give the folder that holds it" if path.suffix.lower() in _TEXT_FILES else None
     raise InputError(f"{path} is not a folder or a workbook. {fix or 'Save it as .xlsx'}.")
 
 
-def is_part(file: Path, parts: Sequence[str] = _WEB) -> bool:
-    """Whether a file in a web's folder is read as part of the web."""
-    return (
-        file.suffix.lower() in (*_TEXT, ".toml")
-        and _names_part(file.name, parts)
-        and not file.is_dir()
+def part_name(name: str) -> str:
+    """The same for ``Diets wet.CSV`` as for the sheet ``diets_wet``."""
+    return column_key(re.sub(r"(\.(csv|tsv|txt|toml))+$", "", name.strip(), flags=re.IGNORECASE))
+
+
+def is_toml(name: str) -> bool:
+    return name.lower().startswith("web.toml")
+
+
+def holds_web(path: Path, titles: Sequence[str] = WEB_TITLES) -> bool:
+    return path.is_dir() and any(
+        is_part(file, titles) and part_name(file.name) in titles for file in path.iterdir()
     )
 
 
-def _names_part(name: str, parts: Sequence[str]) -> bool:
-    is_matrix = "diets" in parts and part_name(name).startswith("diets")
-    return is_matrix or part_name(name) in (*parts, "web")
+def is_part(file: Path, titles: Sequence[str] = WEB_TITLES) -> bool:
+    """Whether `open_folder` would load this file."""
+    return (
+        file.suffix.lower() in _TEXT_FILES and _is_wanted(file.name, titles) and not file.is_dir()
+    )
 
 
-def _open_folder(path: Path, found: Findings, wanted: Sequence[str]) -> Folder:
+def _is_wanted(name: str, titles: Sequence[str]) -> bool:
+    return any(fnmatchcase(part_name(name), title) for title in (*titles, "web"))
+
+
+def numbered_rows(label: str, rows: Iterable[Sequence[Cell]]) -> list[Row]:
+    """Number the rows and keep those that hold anything, stopping at once if there are too many."""
+    kept, cells, most_rows = [], 0, MOST["links"]
+    for number, row in enumerate(rows, start=1):
+        cells += len(row) or 1
+        if has_content(row):
+            kept.append((number, row))
+        if len(kept) > most_rows + HEADER_WITHIN or cells > MOST_CELLS:
+            limit = f"{MOST_CELLS:,} cells" if cells > MOST_CELLS else f"{most_rows:,} rows"
+            raise LimitError(
+                f"{label} passes the limit of {limit}. Pool rare species into groups, and delete "
+                "the rows and columns that are not needed."
+            )
+    return kept
+
+
+def _open_directory(path: Path, titles: Sequence[str], found: Findings) -> Folder:
     files = sorted(f for f in path.iterdir() if not f.name.startswith((".", "~$")))
-    if not holds_web(path, wanted):
+    if not holds_web(path, titles):
         books = [file for file in files if file.suffix.lower() in WORKBOOKS]
         fix = f"Give {books[0]} itself" if books else "See the book's page 'Input format'"
-        raise InputError(f"{path} has no {wanted[0]}.csv or {wanted[1]}.csv. {fix}.")
-    chosen = [file for file in files if is_part(file, wanted)]
-    tables = [file for file in files if file.suffix.lower() in (*_TEXT, *WORKBOOKS, ".toml")]
-    _pass_over([file.name for file in tables if file not in chosen], "", wanted, found)
-    _refuse_twins([file.name for file in chosen], "")
+        raise InputError(f"{path} has no {titles[0]}.csv or {titles[1]}.csv. {fix}.")
+    chosen = [file for file in files if is_part(file, titles)]
+    tables = [file.name for file in files if file.suffix.lower() in (*_TEXT_FILES, *WORKBOOKS)]
+    _check_names(tables, [file.name for file in chosen], titles, "", found)
     for file in chosen:
         if not file.is_file():
             raise InputError(f"{file} is a broken link, or not a file. Replace it.")
         require_size(file.name, file.stat().st_size)
     contents = {file.name: file.read_bytes() for file in chosen}
-
-    toml = next((name for name in contents if name.lower().startswith(_TOML)), "")
-    decoded = decode(contents, settings.declared_encoding(contents.get(toml, b"")), found)
-    parts = {part_name(name): (name, decoded.get(name)) for name in contents}
-    return Folder(parts, _settings(parts, bool(toml), found))
+    toml = next((data for name, data in contents.items() if is_toml(name)), b"")
+    texts = decode(contents, declared_encoding(toml), found)
+    return Folder({part_name(name): Part(name, texts.get(name)) for name in contents})
 
 
-def _open_workbook(path: Path, found: Findings, wanted: Sequence[str]) -> Folder:
-    sheets = read_workbook(path, lambda name: _names_part(name, wanted))
-    where = f"{path.name}, sheet "
-    _pass_over([name for name, sheet in sheets.items() if sheet is None], where, wanted, found)
-    _refuse_twins([name for name, sheet in sheets.items() if sheet], where)
-    parts = {part_name(name): sheet for name, sheet in sheets.items() if sheet}
-    return Folder(parts, _settings(parts, False, found), path.name)
-
-
-def _settings(
-    parts: Mapping[str, Sheet | tuple[str, str | None]], toml: bool, found: Findings
-) -> Settings:
-    if (part := parts.get("web")) is None:
-        return Settings()
-    try:
-        if toml and not isinstance(part, Sheet) and part[1] is not None:
-            entries = settings.toml_entries(part[0], part[1])
-        else:
-            entries = settings.sheet_entries(_as_sheet(part, settings.is_key))
-    except LimitError:
-        raise
-    except InputError as error:
-        found.problems.extend(error.problems)
-        return settings.UNKNOWN
-    return settings.read_settings(entries, found)
-
-
-def _as_sheet(part: Sheet | tuple[str, str | None], is_known: Callable[[str], bool]) -> Sheet:
-    if isinstance(part, Sheet):
-        return part
-    label, text = part
-    if text is None:
-        raise InputError  # Decoding has said why.
-    return parse_csv(label, text, is_known)
-
-
-def _pass_over(names: list[str], where: str, parts: Sequence[str], found: Findings) -> None:
-    for name in names[:100]:
-        if near := difflib.get_close_matches(part_name(name), [*parts, "web", "settings"], 1, 0.8):
+def _check_names(
+    names: list[str], chosen: list[str], titles: Sequence[str], where: str, found: Findings
+) -> None:
+    """Report the files or sheets that are not chosen, and refuse two that hold the same table."""
+    for name in [name for name in names if name not in chosen][:100]:
+        if near := difflib.get_close_matches(part_name(name), [*titles, "web", "settings"], 1, 0.8):
             meant = near[0].replace("settings", "web")
             found.warnings.append(
                 f"{where}{name}: it is not read. Rename it to {meant!r} if that is what it holds."
             )
         else:
             found.notes.append(f"{where}{name}: not read.")
-
-
-def _refuse_twins(names: list[str], where: str) -> None:
     first: dict[str, str] = {}
-    for name in names:
+    for name in chosen:
         if (other := first.setdefault(part_name(name), name)) != name:
             raise InputError(f"{where}{other} and {name} hold the same table. Keep one.")
+
+
+def _open_workbook(path: Path, titles: Sequence[str], found: Findings) -> Folder:
+    import openpyxl  # Slow to import, and needed only here.
+
+    require_size(path.name, path.stat().st_size)
+    try:
+        with zipfile.ZipFile(path) as archive, warnings.catch_warnings(), path.open("rb") as file:
+            require_size(f"{path.name}, unpacked,", sum(m.file_size for m in archive.infolist()))
+            warnings.simplefilter("ignore")  # About styles and extensions, which do not matter.
+            with (
+                closing(openpyxl.load_workbook(file, read_only=True, data_only=True)) as values,
+                closing(openpyxl.load_workbook(file, read_only=True)) as formulas,
+            ):
+                names = [page.title for page in values.worksheets]
+                chosen = [name for name in names if _is_wanted(name, titles)]
+                parts = [_worksheet(path.name, values[n], formulas[n], archive) for n in chosen]
+    except (InputError, PermissionError):
+        raise
+    except Exception as error:  # A damaged archive fails in many ways.
+        raise InputError(
+            f"{path} cannot be read as a workbook ({type(error).__name__}). Save it again as "
+            ".xlsx, with no password."
+        ) from error
+    _check_names(names, chosen, titles, f"{path.name}, sheet ", found)
+    return Folder(dict(zip(map(part_name, chosen), parts, strict=True)), path.name)
+
+
+def _worksheet(book: str, values: Any, formulas: Any, archive: zipfile.ZipFile) -> Part:
+    label = f"{book}, sheet {values.title!r}"
+    # Reading row by row, openpyxl shows neither merged cells nor whether there are any formulas.
+    source = archive.read(values._worksheet_path)
+    rows = numbered_rows(label, _rows(values, formulas if _FORMULA_TAG.search(source) else None))
+    _mark_merged(dict(rows), _MERGE_TAG.findall(source))
+    return Part(label, rows)
+
+
+def _rows(values: Any, formulas: Any) -> Iterator[list[Cell]]:
+    values.reset_dimensions()  # Some programs record the wrong size.
+    if formulas is None:
+        yield from (list(map(_cell, row)) for row in values.iter_rows())
+        return
+    formulas.reset_dimensions()
+    for row, typed in zip(values.iter_rows(), formulas.iter_rows(), strict=True):
+        yield [
+            _NO_RESULT
+            if source.data_type == "f" and cell.value is None and cell.data_type != "str"
+            else _cell(cell)
+            for cell, source in zip(row, typed, strict=True)
+        ]
+
+
+def _cell(cell: Any) -> Cell:
+    value = cell.value
+    if value is None:
+        return ""
+    if cell.data_type == "e" and value != "#N/A":
+        return Unreadable(f"the cell holds the error {value}. Mend its formula, or empty it.")
+    if isinstance(value, str | bool):
+        return value
+    if not isinstance(value, int | float):
+        return Unreadable(_DATE)
+    # A percent format shows 0.12 as 12%. A sign in quotes, or escaped, is only a label.
+    if "%" in (style := cell.number_format) and "%" in re.sub(r'"[^"]*"|\\.', "", style):
+        return Percent(Decimal(repr(value)) * 100)
+    return float(value)
+
+
+def _mark_merged(rows: dict[int, Any], ranges: list[bytes]) -> None:
+    """A merged range stores its value once. Its other cells must not pass for empty ones."""
+    from openpyxl.utils import range_boundaries
+
+    last = max(rows, default=0)
+    width = max(map(len, rows.values()), default=0)
+    for text in ranges:
+        left, top, right, bottom = (side or 1 for side in range_boundaries(text.decode()))
+        if rows.get(top, [])[left - 1 : left] in ([], [""]):
+            continue
+        for number in filter(rows.__contains__, range(top, min(bottom, last) + 1)):
+            cells = rows[number]
+            cells += [""] * (min(right, width) - len(cells))
+            for position in range(left - 1 + (number == top), min(right, width)):
+                cells[position] = _MERGED

@@ -1,4 +1,4 @@
-"""A web's settings, from web.toml or from a sheet called web."""
+"""Stage 3: the settings, from web.toml or from a sheet called web."""
 
 import math
 import re
@@ -10,21 +10,22 @@ from fwlib._core.checks import check_seasons, check_strictly_between, column_key
 from fwlib._core.seasons import DAYS_PER_YEAR, SEASONS
 from fwlib._core.web import FoodWeb
 from fwlib._io.read import units
-from fwlib._io.read.cells import Sheet
+from fwlib._io.read.cells import Sheet, read_cells
 from fwlib._io.read.decoding import is_encoding
 from fwlib._io.read.findings import Findings, quoted
-from fwlib._io.read.tables import split_header
+from fwlib._io.read.opening import Folder, is_toml
+from fwlib._io.read.tables import header_key, split_header
 from fwlib._io.read.values import Cell, CellError, Percent, is_empty, read_number, read_text, tidy
 from fwlib.errors import InputError
 
 _KEYS = ("name", "seasons", "summer_days", "winter_days", "efficiency", "encoding", "decimal")
 _BY_KEY = {column_key(key): key for key in _KEYS} | {"seasonnames": "seasons"}
-Entry = tuple[str, str, Any]  # Its place, its key as typed, and its value.
+_Entry = tuple[str, str, Any]  # Its place, its key as typed, and its value.
 
 
 @dataclass(frozen=True)
 class Settings:
-    """What was set, or else the default. ``doubtful`` names the settings that were refused."""
+    """What was set, or else the default. A refused entry may leave ``days_in_doubt``."""
 
     name: str = FoodWeb.name
     seasons: tuple[str, str] = SEASONS
@@ -32,20 +33,21 @@ class Settings:
     efficiency: float = FoodWeb.efficiency
     encoding: str | None = None
     decimal: str | None = None
-    doubtful: frozenset[str] = frozenset()
+    days_in_doubt: bool = False
 
 
-UNKNOWN = Settings(doubtful=frozenset(_KEYS))
+def read_settings(folder: Folder, found: Findings) -> Settings:
+    """A setting that is refused gets its default, so that checking can go on."""
+    if (part := folder.parts.get("web")) is None:
+        return Settings()
+    with found.collecting():
+        if isinstance(part.content, str) and is_toml(part.label):
+            return _settings(_toml_entries(part.label, part.content), found)
+        return _settings(_sheet_entries(read_cells(part, _is_key)), found)
+    return Settings(days_in_doubt=True)
 
 
-def declared_encoding(toml: bytes) -> str | None:
-    """The encoding that web.toml names, found without knowing the file's own."""
-    line = rb"""^\s*encoding\s*=\s*["']([\w -]+)["']"""
-    match = re.search(line, toml.removeprefix(b"\xef\xbb\xbf").replace(b"\0", b""), re.I | re.M)
-    return match[1].decode() if match and is_encoding(match[1].decode()) else None
-
-
-def toml_entries(label: str, text: str) -> list[Entry]:
+def _toml_entries(label: str, text: str) -> list[_Entry]:
     text = re.sub(r"\r+\n?", "\n", text).replace("\xa0", " ")
     try:
         document = tomllib.loads(text)
@@ -64,17 +66,17 @@ def toml_entries(label: str, text: str) -> list[Entry]:
     return [(place(key), key, value) for key, value in list(document.items())[:100]]
 
 
-def is_key(cell: Cell) -> bool:
-    return isinstance(cell, str) and column_key(split_header(cell)[0]) in _BY_KEY
+def _is_key(cell: Cell) -> bool:
+    return header_key(cell) in _BY_KEY
 
 
-def sheet_entries(sheet: Sheet) -> list[Entry]:
+def _sheet_entries(sheet: Sheet) -> list[_Entry]:
     """Settings down the sheet with values to their right, or across it with values below."""
-    entries: list[Entry] = []
+    entries: list[_Entry] = []
     rows = iter(sheet.rows[:100])
     for number, cells in rows:
         key, *values = [cell for cell in cells if not is_empty(cell)] or [""]
-        if is_key(key) and any(map(is_key, values)):
+        if _is_key(key) and any(map(_is_key, values)):
             number, below = next(rows, (number, []))
             pairs = [(k, v) for k, v in zip(cells, below, strict=False) if not is_empty(v)]
         elif not values or str(values[0]).strip().lower() == "value":
@@ -87,10 +89,8 @@ def sheet_entries(sheet: Sheet) -> list[Entry]:
     return entries
 
 
-def read_settings(entries: list[Entry], found: Findings) -> Settings:
-    """Check each entry. One that is refused gets its default, so that checking can go on."""
+def _settings(entries: list[_Entry], found: Findings) -> Settings:
     values: dict[str, Any] = {}
-    doubtful: set[str] = set()
     keys = dict(_BY_KEY)
     # The seasons' names and the decimal sign bear on the rest.
     for place, typed, value in sorted(
@@ -104,18 +104,18 @@ def read_settings(entries: list[Entry], found: Findings) -> Settings:
                 f"{quoted(typed)} is not a setting. Use {', '.join(_KEYS)}."
                 + suggestion(name, _KEYS)
             )
-            doubtful.update(_KEYS)
+            values["days_in_doubt"] = True
         elif key in values:
             problems.append(f"{key} is set twice. Keep one.")
         else:
             try:
-                value = _checked(key, value, unit, values.get("decimal"), problems)
+                value = _value(key, value, unit, values.get("decimal"), problems)
             except CellError as error:
                 problems.append(f"{key}: {error}")
-            if problems:
-                doubtful.add(key.replace("winter", "summer"))
-            else:
+            if not problems:
                 values[key] = value
+            elif key.endswith("_days"):
+                values["days_in_doubt"] = True
         if key == "seasons" and not problems:
             for own, season in zip(value, SEASONS, strict=True):
                 keys[column_key(f"{own} days")] = f"{season}_days"
@@ -127,10 +127,10 @@ def read_settings(entries: list[Entry], found: Findings) -> Settings:
             found.problems.append(
                 f"{place}: the two seasons last {total:g} days. Make them sum to {DAYS_PER_YEAR}."
             )
-    return Settings(**values, doubtful=frozenset(doubtful))
+    return Settings(**values)
 
 
-def _checked(key: str, value: Any, unit: str, decimal: str | None, problems: list[str]) -> Any:
+def _value(key: str, value: Any, unit: str, decimal: str | None, problems: list[str]) -> Any:
     if key == "seasons":
         names = re.split("[,;/]", value) if isinstance(value, str) else value
         if isinstance(names, list):

@@ -1,28 +1,23 @@
-"""From a grid of cells to a table with known columns, in the library's units."""
+"""Stage 3: from a grid of cells to a table with known columns, in the library's units."""
 
 import difflib
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
+
+import pandas as pd
 
 from fwlib._core.checks import column_key, suggestion
 from fwlib._core.columns import Column, in_range, wanted_number
-from fwlib._io.read import units
-from fwlib._io.read.cells import HEADER_WITHIN, SLIPPED, Sheet
-from fwlib._io.read.findings import Findings, quoted
-from fwlib._io.read.values import (
-    Cell,
-    CellError,
-    Percent,
-    name_key,
-    read_flag,
-    read_number,
-    read_text,
-    tidy,
-)
+from fwlib._io.read import units, values
+from fwlib._io.read.cells import ALREADY_REPORTED, Sheet
+from fwlib._io.read.findings import Findings, quoted, require_few
+from fwlib._io.read.opening import HEADER_WITHIN
+from fwlib._io.read.values import Cell, CellError, Percent, name_key, tidy
 from fwlib.errors import InputError
 
 _BRACKETS = re.compile(r"(.+?) ?(?:[(\[](.*)[)\]]|, ?(.+)|(%))")
@@ -33,30 +28,76 @@ _EMPTY: dict[str, Any] = {"text": "", "flag": False}
 _STAND_IN: dict[str, Any] = {"text": "", "flag": True}
 
 
-@dataclass(frozen=True)
+class Schema:
+    """What a table should hold.
+
+    Args:
+        key: The columns that name each row. They are text, and may not be empty.
+        columns: The other columns. A number column with no unit holds shares.
+        aliases: Another name that a column may go by, and that messages should use.
+        things: What the rows are, if there is a limit on them: "species" or "links".
+    """
+
+    def __init__(
+        self,
+        key: list[str],
+        columns: Mapping[str, Column],
+        aliases: Mapping[str, str] | None = None,
+        things: str = "",
+    ) -> None:
+        self.key, self.aliases, self.things = key, aliases or {}, things
+        self.columns = dict.fromkeys(key, Column("text")) | dict(columns)
+        self.spellings = {column_key(t): c for c in self.columns for t in (c, self.alias(c))}
+
+    def alias(self, column: str) -> str:
+        return self.aliases.get(column, column)
+
+    def is_header(self, text: str) -> bool:
+        return header_key(text) in self.spellings
+
+
+@dataclass
 class Table:
-    """The values of a sheet by column, and where they came from.
+    """The values of a sheet, and where they came from.
 
     Attributes:
-        label: The file or sheet.
-        numbers: Each row's number there.
         headers: Each column's header as it was typed, for the columns that are present.
-        aliases: What to call a column that is absent, if not by its own name.
-        values: Every column, present or not. A bad cell has a stand-in.
-        spoiled: The positions of the rows that have a stand-in.
+        rows: By row number, the value in every column, present or not. A bad cell has a stand-in.
+        spoiled: The numbers of the rows that have a stand-in.
+        numbers: The number of each name's row, after `drop_duplicates`.
     """
 
     label: str
-    numbers: list[int]
+    schema: Schema
     headers: dict[str, str]
-    aliases: Mapping[str, str]
-    values: dict[str, list[Any]] = field(default_factory=dict)
+    rows: dict[int, dict[str, Any]] = field(default_factory=dict)
     spoiled: set[int] = field(default_factory=set)
+    numbers: dict[str, int] = field(default_factory=dict)
 
-    def place(self, position: int, column: str, name: str = "") -> str:
+    def place(self, number: int, column: str, name: str = "") -> str:
         about = f" ({quoted(name)})" if name else ""
-        header = self.headers.get(column) or self.aliases.get(column, column)
-        return f"{self.label}, row {self.numbers[position]}{about}, column {header}"
+        header = self.headers.get(column) or self.schema.alias(column)
+        return f"{self.label}, row {number}{about}, column {header}"
+
+    def name(self, number: int) -> str:
+        return " on ".join(filter(None, (self.rows[number][column] for column in self.schema.key)))
+
+    def frame(self, dtype: type | None = None) -> pd.DataFrame:
+        return pd.DataFrame([*self.rows.values()], columns=[*self.schema.columns], dtype=dtype)
+
+    def drop_duplicates(self, found: Findings) -> None:
+        """Keep one row for each name, and none that lacks one. A second row is a problem."""
+        first: dict[str, int] = {}
+        for number, row in self.rows.items():
+            if not all(row[column] for column in self.schema.key):
+                continue
+            if (other := first.setdefault(name_key(name := self.name(number)), number)) != number:
+                found.problems.append(
+                    f"{self.place(number, self.schema.key[-1])}: {quoted(name)} is a duplicate of "
+                    f"row {other}. Keep one row, or give them different names."
+                )
+        self.rows = {number: self.rows[number] for number in first.values()}
+        self.numbers = {self.name(number): number for number in self.rows}
 
 
 @dataclass(frozen=True)
@@ -67,105 +108,60 @@ class _Header:
     percent: bool = False
 
 
-def split_header(text: str) -> tuple[str, str]:
-    """A header's name, and the unit that it has in brackets or after a comma."""
-    text = tidy(text[:_LONGEST_HEADER]).lstrip("# ")
-    match = _BRACKETS.fullmatch(text)
-    return (match[1], (match[2] or match[3] or match[4] or "").strip()) if match else (text, "")
-
-
-def read_table(
-    sheet: Sheet,
-    key: Sequence[str],
-    columns: Mapping[str, Column],
-    aliases: Mapping[str, str],
-    decimal: str | None,
-    found: Findings,
-) -> Table:
-    """Find the header, and read every cell under it. Faults in cells go to ``found``.
-
-    Args:
-        sheet: The grid.
-        key: The columns that name each row. They are text, and may not be empty.
-        columns: The other columns. A number column with no unit holds shares.
-        aliases: Another name that a column may go by, and that messages should use.
-        decimal: The decimal sign, if the user has named it.
-        found: Where problems, warnings and notes go.
+def read_table(sheet: Sheet, schema: Schema, decimal: str | None, found: Findings) -> Table:
+    """Find the header and read every cell under it, with the ``decimal`` sign if one was set.
 
     Raises:
-        InputError: if there is no header with the key in it.
+        InputError: if there is no header with the key in it. Other faults go to ``found``.
     """
-    columns = dict.fromkeys(key, Column("text")) | dict(columns)
-    names = {column_key(text): name for name in columns for text in (name, aliases.get(name, name))}
-    top = _find_header(sheet, key, names)
-    headers = _match_headers(sheet, top, columns, names, aliases, found)
-    rows = sheet.below(top, found)
+    top, columns = _find_header(sheet, schema), schema.columns
+    headers = _match_headers(sheet, top, schema, found)
+    rows = sheet.rows_below(top, found)
     numeric = [h.position for name, h in headers.items() if columns[name].kind not in _EMPTY]
-    if rows and _is_units([rows[0][1][at] for at in numeric]):
+    if rows and _are_units([rows[0][1][at] for at in numeric]):
         found.problems.append(
             f"{sheet.label}, row {rows.pop(0)[0]}: this is a row of units. Delete it, and put each "
             "unit in its column's header, as in 'body_mass (kg)'."
         )
     decimal = sheet.decimal((cells[at] for _, cells in rows for at in numeric), decimal)
+    require_few(sheet.label, len(rows), schema.things)
 
-    typed = {name: header.text for name, header in headers.items()}
-    table = Table(sheet.label, [number for number, _ in rows], typed, aliases)
-    faults = []
-    for name, column in columns.items():
-        header, stand_in = headers.get(name), _STAND_IN.get(column.kind, 1.0)
-        if header is None and column.optional:
-            table.values[name] = [_EMPTY.get(column.kind, math.nan)] * len(rows)
-            continue
-        values = table.values[name] = [stand_in] * len(rows)
-        if header is None or header.factor is None:
-            table.spoiled.update(range(len(rows)))
-            continue
-        known: dict[str, Any] = {}  # Long tables repeat their names and shares.
-        for position, (_, cells) in enumerate(rows):
-            cell = cells[header.position]
+    @lru_cache(maxsize=100_000, typed=True)  # Long tables repeat their names and shares.
+    def read(cell: Cell, name: str) -> Any:
+        return read_value(cell, columns[name], decimal, headers[name])
+
+    table = Table(sheet.label, schema, {name: header.text for name, header in headers.items()})
+    usable = sorted((header.position, name) for name, header in headers.items() if header.factor)
+    absent = [name for name, column in columns.items() if column.optional and name not in headers]
+    empty = {name: _EMPTY.get(columns[name].kind, math.nan) for name in absent}
+    stand_ins = {name: _STAND_IN.get(column.kind, 1.0) for name, column in columns.items()}
+    for number, cells in rows:
+        row, faults = dict(empty), {}
+        for position, name in usable:
             try:
-                if not isinstance(cell, str):
-                    values[position] = _read_cell(cell, column, header, decimal)
-                elif cell in known:
-                    values[position] = known[cell]
-                else:
-                    values[position] = known[cell] = _read_cell(cell, column, header, decimal)
+                row[name] = read(cells[position], name)
             except CellError as error:
-                table.spoiled.add(position)
-                if cell is not SLIPPED:
-                    faults.append((position, header.position, name, str(error)))
-    for position, _, name, fault in sorted(faults):
-        about = " on ".join(filter(None, (table.values[k][position] for k in key)))
-        found.problems.append(f"{table.place(position, name, about)}: {fault}")
+                if cells[position] is not ALREADY_REPORTED:
+                    faults[name] = error
+        table.rows[number] = stand_ins | row
+        if len(row) < len(columns):
+            table.spoiled.add(number)
+        for name, fault in faults.items():
+            found.problems.append(f"{table.place(number, name, table.name(number))}: {fault}")
     return table
 
 
-def rows_by_name(table: Table, column: str, found: Findings) -> dict[str, int]:
-    """The position of each name's row. A second row with the same name is a problem."""
-    first: dict[str, int] = {}
-    for position, name in enumerate(table.values[column]):
-        if name and (other := first.setdefault(name_key(name), position)) != position:
-            found.problems.append(
-                f"{table.place(position, column)}: {quoted(name)} is a duplicate of row "
-                f"{table.numbers[other]}. Keep one row, or give them different names."
-            )
-    return {table.values[column][position]: position for position in first.values()}
-
-
-def read_share(cell: Cell, decimal: str | None) -> float:
-    """A diet share: NaN if empty, and a `Percent` if it is marked as one."""
-    share: float = _read_cell(cell, Column("non-negative", optional=True), None, decimal)
-    return share
-
-
-def _read_cell(cell: Cell, column: Column, header: _Header | None, decimal: str | None) -> Any:
+def read_value(
+    cell: Cell, column: Column, decimal: str | None, header: _Header | None = None
+) -> Any:
+    """A cell as its column's kind of value, converted from the unit in its header."""
     if column.kind == "flag":
-        return read_flag(cell)
+        return values.read_flag(cell)
     if column.kind == "text":
-        if not (text := read_text(cell)) and not column.optional:
+        if not (text := values.read_text(cell)) and not column.optional:
             raise CellError("the cell is empty. Give a name in every row, or delete the row.")
         return text
-    value = read_number(cell, decimal, share=not column.unit)
+    value = values.read_number(cell, decimal, share=not column.unit)
     if math.isnan(value):
         if column.optional:
             return value
@@ -179,10 +175,22 @@ def _read_cell(cell: Cell, column: Column, header: _Header | None, decimal: str 
     return value
 
 
-def _find_header(sheet: Sheet, key: Sequence[str], names: Mapping[str, str]) -> int:
+def split_header(text: str) -> tuple[str, str]:
+    """A header's name, and the unit that it has in brackets or after a comma."""
+    text = tidy(text[:_LONGEST_HEADER]).lstrip("# ")
+    match = _BRACKETS.fullmatch(text)
+    return (match[1], (match[2] or match[3] or match[4] or "").strip()) if match else (text, "")
+
+
+def header_key(cell: Cell) -> str:
+    """What two spellings of a header share, whatever their units."""
+    return column_key(split_header(cell)[0]) if isinstance(cell, str) else ""
+
+
+def _find_header(sheet: Sheet, schema: Schema) -> int:
     """The position of the row, among the first, that names the key and the most other columns."""
-    top = sheet.rows[:HEADER_WITHIN]
-    named = [{names.get(column_key(split_header(t)[0])) for t in _texts(row)} for _, row in top]
+    top, key = sheet.rows[:HEADER_WITHIN], schema.key
+    named = [{schema.spellings.get(header_key(text)) for text in _texts(row)} for _, row in top]
     if not named:
         raise InputError(f"{sheet.label} is empty. Give it a header and rows, or remove it.")
     best = max(range(len(top)), key=lambda i: (named[i] >= set(key), len(named[i] - {None})))
@@ -200,22 +208,16 @@ def _texts(cells: Iterable[Cell]) -> list[str]:
     return [cell for cell in cells if isinstance(cell, str) and cell.strip()]
 
 
-def _match_headers(
-    sheet: Sheet,
-    top: int,
-    columns: Mapping[str, Column],
-    names: Mapping[str, str],
-    aliases: Mapping[str, str],
-    found: Findings,
-) -> dict[str, _Header]:
-    number, cells = sheet.rows[top]
+def _match_headers(sheet: Sheet, top: int, schema: Schema, found: Findings) -> dict[str, _Header]:
+    """The header of each column that is present. Those missing or left over are reported."""
+    (number, cells), columns = sheet.rows[top], schema.columns
     where = f"{sheet.label}, row {number}"
     typed = {i: tidy(c) for i, c in enumerate(cells) if isinstance(c, str) and tidy(c)}
     candidates: dict[str, list[_Header]] = {}
-    for reading in _bracketed, _suffixed:  # body_mass_kg counts only if there is no body_mass.
-        taken = set(candidates)
+    for reading in _unit_in_brackets, _unit_as_suffix:
+        taken = set(candidates)  # body_mass_kg counts only if there is no body_mass.
         for position, text in typed.items():
-            name, unit = reading(text, names)
+            name, unit = reading(text, schema.spellings)
             if name and name not in taken:
                 header = _with_unit(position, text, unit, columns[name])
                 candidates.setdefault(name, []).append(header)
@@ -232,13 +234,13 @@ def _match_headers(
             unit = columns[name].unit or "%"
             found.problems.append(
                 f"{where}, column {usable[0].text}: its unit cannot be turned into {unit}. "
-                f"Put a unit of that kind in brackets, as in '{aliases.get(name, name)} ({unit})'."
+                f"Put a unit of that kind in brackets, as in '{schema.alias(name)} ({unit})'."
             )
 
     used = {header.position for header in headers.values()}
     used |= {h.position for options in candidates.values() for h in options if h.factor}
     extra = [text for position, text in typed.items() if position not in used]
-    absent = {aliases.get(name, name): columns[name] for name in columns if name not in headers}
+    absent = {schema.alias(name): columns[name] for name in columns if name not in headers}
     for name, column in absent.items():
         if not column.optional:
             hint = suggestion(name, extra[:200])
@@ -248,12 +250,11 @@ def _match_headers(
             )
     optional = {column_key(name): name for name, column in absent.items() if column.optional}
     for text in extra[:200]:
-        if near := _nearest(column_key(split_header(text)[0]), optional):
+        if near := _nearest(header_key(text), optional):
             found.warnings.append(
                 f"{where}, column {text}: it is not read. Rename it if you meant {near!r}."
             )
-    if extra:
-        found.notes.append(f"{sheet.label}: not read: {', '.join(map(quoted, extra[:20]))}.")
+    found.note_unread(sheet.label, extra)
     return headers
 
 
@@ -265,14 +266,14 @@ def _nearest(typed: str, names: Mapping[str, str]) -> str | None:
     return next((names[key] for key in difflib.get_close_matches(typed, names, 1, 0.7)), None)
 
 
-def _bracketed(text: str, names: Mapping[str, str]) -> tuple[str | None, str]:
+def _unit_in_brackets(text: str, names: Mapping[str, str]) -> tuple[str | None, str]:
     if column_key(text) in names:  # A guild's own name may have brackets in it.
         return names[column_key(text)], ""
     name, unit = split_header(text)
     return names.get(column_key(name)), unit
 
 
-def _suffixed(text: str, names: Mapping[str, str]) -> tuple[str | None, str]:
+def _unit_as_suffix(text: str, names: Mapping[str, str]) -> tuple[str | None, str]:
     text = text[:_LONGEST_HEADER]
     for gap in re.finditer(r"[ _.]+", text):
         name, unit = text[: gap.start()], text[gap.end() :].removeprefix("in ").strip(".")
@@ -281,7 +282,7 @@ def _suffixed(text: str, names: Mapping[str, str]) -> tuple[str | None, str]:
     return None, ""
 
 
-def _is_units(cells: list[Cell]) -> bool:
+def _are_units(cells: list[Cell]) -> bool:
     texts = [text.strip(" ()[]") for text in _texts(cells)]
     if any(isinstance(cell, float) for cell in cells) or any(
         t[:1].isdigit() and t[:2] != "1/" for t in texts

@@ -1,4 +1,4 @@
-"""Units in headers, such as ``kg`` or ``ind./10 km²``, and the factors that convert them."""
+"""Stage 3: units in headers, such as ``kg`` or ``ind./10 km²``, and their conversion."""
 
 import re
 import unicodedata
@@ -32,16 +32,16 @@ _WORDS: dict[str, _Unit] = {
 }
 _TERM = re.compile(r"(/)|(?:([1-9]\d{0,6}) ?)?([a-z]+)\.?(?: ?\^?(-[12])|\^?([12]))?|1|[ .*·]")
 # How the library's longer units read here, and what a header may leave unsaid.
-_PLAIN = {"young per head and year": "1/y", "young per pair and year": "1/y"}
-_IMPLIED = {"g/day": "/day", "young per head and year": "/y", "young per pair and year": "/y"}
+_SHORT_FORMS = {"young per head and year": "1/y", "young per pair and year": "1/y"}
+_UNSAID = {"g/day": "/day", "young per head and year": "/y", "young per pair and year": "/y"}
 
 
 def conversion(written: str, wanted: str) -> Fraction | None:
     """What to multiply a value in the ``written`` unit by. None for a unit of another kind."""
     if "pair" in wanted:  # Elsewhere, pairs would need a guess at the animals that do not breed.
         written = re.sub("pairs?|females?", "n", written, flags=re.IGNORECASE)
-    target = _parse(_PLAIN.get(wanted, wanted))
-    for text in written, written + _IMPLIED.get(wanted, ""):
+    target = _parse(_SHORT_FORMS.get(wanted, wanted))
+    for text in written, written + _UNSAID.get(wanted, ""):
         if (unit := _parse(text)) and target and unit[1] == target[1]:
             return unit[0] / target[0]
     return None

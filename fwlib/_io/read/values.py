@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -25,6 +25,7 @@ class CellError(ValueError):
 
 
 Cell = str | float | bool | Unreadable
+Row = tuple[int, Sequence[Cell]]  # Its number, as a spreadsheet shows it, and its cells.
 
 _TRACE = Percent(0.01)
 _TRACES = {"+", "tr", "tr.", "trace"}
@@ -33,12 +34,12 @@ _FLAGS = dict.fromkeys(("yes", "y", "true", "t", "x", "1", "1.0", "1,0"), True)
 _FLAGS |= dict.fromkeys(("no", "n", "false", "f", "0", "0.0", "0,0"), False)
 _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u2060\ufeff"))
 # Full-width digits and signs, and the typeset minus, as their plain forms.
-_NARROW = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | {ord("−"): ord("-")}
+_PLAIN_FORMS = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | {ord("−"): ord("-")}
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _FORMULA = re.compile(r"'*\s*[=+\-@]")
 
-_CLEAN = re.compile(r"\d{1,30}(\.(\d\d?|\d{4,30}))?|0\.\d{3}", re.ASCII)  # Most cells.
-_SIMPLE = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,4})?", re.ASCII)
+_COMMON = re.compile(r"\d{1,30}(\.(\d\d?|\d{4,30}))?|0\.\d{3}", re.ASCII)
+_UNGROUPED = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,4})?", re.ASCII)
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([., '’])\d{3}(?:\2\d{3})*)(?:(?!\2)([.,])(\d+))?", re.A)
 _LONGEST_NUMBER = 100  # Characters.
@@ -59,6 +60,10 @@ def name_key(name: str) -> str:
 
 def is_empty(cell: Cell) -> bool:
     return isinstance(cell, str) and tidy(cell).lower() in _MISSING
+
+
+def has_content(cells: Sequence[Cell]) -> bool:
+    return any(not isinstance(cell, str) or cell.strip() for cell in cells)
 
 
 def as_text(cell: object) -> object:
@@ -96,7 +101,7 @@ def read_number(cell: Cell, decimal: str | None, share: bool = False) -> float:
         raise CellError(cell.fault)
     if isinstance(cell, bool):
         raise CellError(f"{str(cell).upper()} is not a number. Give one, or leave the cell empty.")
-    value = cell if isinstance(cell, float) else _parse(cell, decimal, share)
+    value = cell if isinstance(cell, float) else _parse_number(cell, decimal, share)
     if isinstance(value, Percent) and not share:
         raise CellError(f"{value:g}% is a percentage, which only a share can be. Give a number.")
     return value
@@ -106,10 +111,10 @@ def decimal_sign(cells: Iterable[Cell], usual: str | None) -> str | None:
     """The decimal sign that a file's clear numbers show. If they show none, the ``usual`` one."""
     seen = set()
     for cell in set(cells):
-        text = _bare(cell) if isinstance(cell, str) else ""
+        text = _digits(cell) if isinstance(cell, str) else ""
         if len(text) > _LONGEST_NUMBER or _AMBIGUOUS.fullmatch(text):
             continue
-        if _SIMPLE.fullmatch(text):
+        if _UNGROUPED.fullmatch(text):
             seen |= set(text) & set(".,")
         elif match := _GROUPED.fullmatch(text):
             seen |= set(match[3] or {",": ".", ".": ","}.get(match[2], ""))
@@ -118,19 +123,19 @@ def decimal_sign(cells: Iterable[Cell], usual: str | None) -> str | None:
     return "," if seen else usual
 
 
-def _bare(text: str) -> str:
-    return tidy(text).translate(_NARROW).removeprefix("'").removesuffix("%").rstrip()
+def _digits(text: str) -> str:
+    return tidy(text).translate(_PLAIN_FORMS).removeprefix("'").removesuffix("%").rstrip()
 
 
-def _parse(cell: str, decimal: str | None, share: bool) -> float:
-    if _CLEAN.fullmatch(cell):
+def _parse_number(cell: str, decimal: str | None, share: bool) -> float:
+    if _COMMON.fullmatch(cell):  # Most cells, and they have only one meaning.
         return float(cell)
-    text = tidy(cell).translate(_NARROW).lower()
+    text = tidy(cell).translate(_PLAIN_FORMS).lower()
     if text in _MISSING:
         return float("nan")
     if share and text.removeprefix("'") in _TRACES:
         return _TRACE
-    digits = _bare(text) if len(text) <= _LONGEST_NUMBER else ""
+    digits = _digits(text) if len(text) <= _LONGEST_NUMBER else ""
     if (match := _AMBIGUOUS.fullmatch(digits)) and match[1] != decimal:
         whole, sign = digits.replace(match[1], ""), decimal or "."
         small = f"{Decimal(whole) / 1000:.4f}".replace(".", sign)
@@ -138,7 +143,7 @@ def _parse(cell: str, decimal: str | None, share: bool) -> float:
             f"{quoted(cell)} is ambiguous. Write {whole} if {match[1]!r} separates thousands, and "
             f'{small} if it is the decimal sign; or put decimal = "{match[1]}" in the settings.'
         )
-    if _SIMPLE.fullmatch(digits):
+    if _UNGROUPED.fullmatch(digits):
         value = float(digits.replace(",", "."))
     elif match := _GROUPED.fullmatch(digits):
         value = float(f"{match[1].replace(match[2], '')}.{match[4] or 0}")

@@ -1,32 +1,33 @@
-"""Reading a user's web, and saying everything that is wrong with it at once."""
+"""Stage 4: a user's web, and everything that is wrong with it at once."""
 
-import warnings
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from fwlib._core.checks import Problem, column_key, counted, described
+from fwlib._core.checks import Problem, counted, described
 from fwlib._core.model import Model, Regulation, Response, require_variant
-from fwlib._core.seasons import SEASONS, own_names
+from fwlib._core.seasons import own_names
 from fwlib._core.web import SEASON_PREFIXES, TABLES, FoodWeb, overstays
-from fwlib._io.read.diets import Diets, add_rows
-from fwlib._io.read.findings import MOST_SPECIES, Findings, LimitError, collecting, quoted
-from fwlib._io.read.matrices import add_matrix, matrix_name
-from fwlib._io.read.opening import Folder, open_web, part_name
-from fwlib._io.read.roster import Roster
-from fwlib._io.read.tables import Table, read_table, rows_by_name, split_header
+from fwlib._io.read.cells import read_cells
+from fwlib._io.read.diets import Diets, find_matrices, read_diets
+from fwlib._io.read.findings import Findings, located, quoted, require_few
+from fwlib._io.read.opening import WEB_TITLES, open_folder
+from fwlib._io.read.settings import Settings, read_settings
+from fwlib._io.read.tables import Schema, Table, read_table
 from fwlib._io.read.values import name_key
-from fwlib.errors import InputError, InputWarning
+from fwlib.errors import InputError
 from fwlib.seasonal import parameterise
 from fwlib.seasonal._estimate.gaps import in_own_seasons
 from fwlib.seasonal._estimate.review import doubts, obstacles
 
-_LEVELS = {"predator": "predators", "prey": "prey"}
+_SPECIES = ("prey", "predators")
+_THINGS = {"prey": "species", "predators": "species", "groups": "groups", "diets": "links"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -78,11 +79,10 @@ def read_web(path: str | PathLike[str]) -> FoodWeb:
             only some variants of the model is left to `parameterise`, unless there are others.
     """
     found = Findings()
-    web, particular = _read(Path(path), "II", "model", found)
+    web, of_variant = _read(Path(path), "II", "model", found)
     if found.problems or web is None:
-        raise InputError(*found.problems, *particular)
-    for message in found.warnings:
-        warnings.warn(message, InputWarning, stacklevel=2)
+        raise InputError(*found.problems, *of_variant)
+    found.raise_or_warn()
     return web
 
 
@@ -101,12 +101,12 @@ def check_web(
     found, web, model = Findings(), None, None
     try:
         if isinstance(source, FoodWeb):
-            general, particular = obstacles(web := replace(source), response, regulation)
+            general, of_variant = obstacles(web := replace(source), response, regulation)
             found.problems.extend(general)
             found.warnings.extend(doubts(web))
         else:
-            web, particular = _read(Path(source), response, regulation, found)
-        found.problems.extend(particular)
+            web, of_variant = _read(Path(source), response, regulation, found)
+        found.problems.extend(of_variant)
         if web is not None and not found.problems:
             with np.errstate(all="ignore"):  # An overflow is refused by the model, by name.
                 model = parameterise(web, response, regulation)
@@ -120,192 +120,108 @@ def _read(
     path: Path, response: Response, regulation: Regulation, found: Findings
 ) -> tuple[FoodWeb | None, list[str]]:
     """The web if all its cells are sound, and the problems that only this variant has."""
-    folder = open_web(path, found)
-    settings = folder.settings
-    tables, rows = _species_tables(folder, found)
-    roster = _roster(folder, tables, rows, found)
-    diets = _diets(folder, roster, found)
-    if diets is None or not rows.keys() >= {"prey", "predators"}:
+    folder = open_folder(path, WEB_TITLES, found)  # 1. Open.
+    settings = read_settings(folder, found)
+    matrices = find_matrices(folder, settings.seasons, found)
+    needed = {"groups": "groups" in folder.parts, "diets": matrices is None}
+    tables: dict[str, Table] = {}
+    for title in [title for title in _THINGS if needed.get(title, True)]:
+        with found.collecting():
+            schema = _schema(title, settings)
+            part = folder.part(title, "Add it; `fwlib init` shows how.")
+            sheet = read_cells(part, schema.is_header)  # 2. Cells.
+            table = read_table(sheet, schema, settings.decimal, found)  # 3. Typed tables.
+            _add_table(tables, title, table, found)
+    diets = read_diets(folder, tables, matrices, settings.decimal, found)  # 4. Checked web.
+    if diets is None or not tables.keys() >= set(_SPECIES):
         return None, []
 
     # Bad cells have stand-ins. The web is built all the same, to find what else is wrong.
-    frames = {
-        title: pd.DataFrame(tables[title].values).iloc[list(r.values())]
-        for title, r in rows.items()
-    }
-    _respell_groups(frames)
-    spoiled = {n for t, r in rows.items() for n, at in r.items() if at in tables[t].spoiled}
-    unsure_groups = "groups" in folder.parts and (
-        "groups" not in tables or tables["groups"].spoiled
-    )
-
-    def located(problems: Iterable[str]) -> Iterator[str]:
-        for problem in problems:
-            if not isinstance(problem, Problem):
-                yield problem
-            elif problem.table == "diets":
-                if problem.species not in diets.spoiled:
-                    yield f"{diets.places[problem.species, problem.column]}: {problem.fault}"
-            elif not _follows_from(problem, spoiled, diets.spoiled, bool(unsure_groups)):
-                position = rows[problem.table][problem.species]
-                place = tables[problem.table].place(position, problem.column, problem.species)
-                yield f"{place}: {problem.fault}"
-
-    predators = frames["predators"].set_index("species")
-    for problem in overstays(predators, settings.summer_days, settings.seasons):
-        predators.loc[problem.species, problem.column] = np.nan
-        if "summer_days" not in settings.doubtful:
-            found.problems.extend(located([problem]))
-    web = FoodWeb(
-        frames["prey"],
-        predators,
-        diets.frame(),
-        frames.get("groups", pd.DataFrame()),
-        settings.name or FoodWeb.name,
-        settings.summer_days,
-        settings.efficiency,
-        settings.seasons,
-    )
+    unsure_groups = needed["groups"] and ("groups" not in tables or bool(tables["groups"].spoiled))
+    place_of = partial(_place, tables, diets, unsure_groups)
+    web, overstaying = _build(tables, diets, settings)
+    found.problems.extend(located(overstaying, place_of))
     sound = not found.problems
     with np.errstate(all="ignore"):
-        general, particular = obstacles(web, response, regulation)
-        found.problems.extend(located(general))
-        found.warnings.extend(located(doubts(web)))
-    return web if sound else None, list(located(particular))
+        general, of_variant = obstacles(web, response, regulation)
+        found.problems.extend(located(general, place_of))
+        found.warnings.extend(located(doubts(web), place_of))
+    return web if sound else None, list(located(of_variant, place_of))
 
 
-def _species_tables(
-    folder: Folder, found: Findings
-) -> tuple[dict[str, Table], dict[str, dict[str, int]]]:
-    """Those of the prey, predators and groups that can be read, and each name's row in them."""
-    tables, rows = {}, {}
-    for title in "prey", "predators", "groups":
-        if title != "groups" or title in folder.parts:
-            with collecting(found):
-                tables[title] = _table(folder, title, found)
-                _require_few_species(tables)
-                rows[title] = rows_by_name(tables[title], TABLES[title][0][0], found)
-    return tables, rows
-
-
-def _roster(
-    folder: Folder, tables: dict[str, Table], rows: dict[str, dict[str, int]], found: Findings
-) -> Roster:
-    """The names that diets may use. A species in both tables is taken out of the prey."""
-    predators, label = _keys(rows.get("predators", ())), folder.label("predators")
-    for name in [name for name in rows.get("prey", ()) if name_key(name) in predators]:
-        found.problems.append(
-            f"{tables['prey'].place(rows['prey'].pop(name), 'species')}: {quoted(name)} is in "
-            f"{label} too. Keep it in predators only: a predator can be eaten too."
-        )
-    names = {"predator": predators} if "predators" in rows else {}
-    species = _keys(rows.get("prey", ())) | predators
-    if names and "prey" in rows:
-        names["prey"] = species
-    common: dict[str, list[str]] = {}
-    for title in rows.keys() - {"groups"}:
-        for name, at in rows[title].items():
-            if (key := name_key(tables[title].values["common_name"][at])) and key not in species:
-                common.setdefault(key, []).append(name_key(name))
-    return Roster(names, {"predator": label, "prey": f"{folder.label('prey')} or {label}"}, common)
-
-
-def _follows_from(
-    problem: Problem, spoiled: set[str], spoiled_diets: set[str | None], unsure_groups: bool
-) -> bool:
-    """Whether a problem may be no more than the effect of a stand-in."""
-    if problem.column == "species":  # It eats nothing.
-        return problem.species in spoiled_diets or None in spoiled_diets
-    if problem.table == "prey":
-        return problem.column == "growth_rate" and unsure_groups
-    return problem.species in spoiled and not problem.column.startswith("days")
-
-
-def _table(folder: Folder, title: str, found: Findings) -> Table:
-    if title not in folder.parts:
-        raise InputError(f"{folder.label(title)} is missing. Add it; `fwlib init` shows how.")
+def _schema(title: str, settings: Settings) -> Schema:
     key, columns = TABLES[title]
     if title == "prey":  # A prey with its own growth rate needs no group.
         columns = columns | {"group": replace(columns["group"], optional=True)}
-    aliases = own_names(folder.settings.seasons, SEASON_PREFIXES)
-    known = set(map(column_key, [*key, *columns, *aliases.values()]))
-    sheet = folder.sheet(title, lambda text: column_key(split_header(text)[0]) in known)
-    if title in _LEVELS.values() and len(sheet.rows) > 2 * MOST_SPECIES:
-        raise _too_many_species(sheet.label)
-    table = read_table(sheet, key, columns, aliases, folder.settings.decimal, found)
-    if not table.numbers and title != "groups":
+    return Schema(key, columns, own_names(settings.seasons, SEASON_PREFIXES), _THINGS[title])
+
+
+def _add_table(tables: dict[str, Table], title: str, table: Table, found: Findings) -> None:
+    """Keep the table, with each species or group listed once, and in one table only."""
+    if not table.rows and title != "groups":
         raise InputError(f"{table.label} has a header and no rows. Fill it in.")
-    if title == "diets" and (missing := [aliases[z] for z in SEASONS if z not in table.headers]):
-        raise InputError(
-            f"{table.label}, header: there is no column {' or '.join(map(repr, missing))}. Give "
-            "each season's shares a column, even if it is empty. If your seasons have other "
-            'names, give them in the settings: seasons = ["wet", "dry"].'
-        )
-    return table
+    tables[title] = table
+    if title != "diets":
+        table.drop_duplicates(found)
+    if title == "predators" and (prey := tables.get("prey")):
+        largest = max(prey, table, key=lambda each: len(each.rows))
+        require_few(largest.label, len(prey.rows) + len(table.rows), "species")
+        predators = set(map(name_key, table.numbers))
+        for name, number in prey.numbers.items():
+            if name_key(name) in predators:
+                del prey.rows[number]
+                found.problems.append(
+                    f"{prey.place(number, 'species')}: {quoted(name)} is in {table.label} too. "
+                    "Keep it in predators only: a predator can be eaten too."
+                )
 
 
-def _require_few_species(tables: Mapping[str, Table]) -> None:
-    counted = [tables[title] for title in _LEVELS.values() if title in tables]
-    if sum(len(table.numbers) for table in counted) > MOST_SPECIES:
-        raise _too_many_species(max(counted, key=lambda table: len(table.numbers)).label)
-
-
-def _too_many_species(label: str) -> LimitError:
-    return LimitError(
-        f"{label} takes the web past the limit of {MOST_SPECIES:,} species. "
-        "Pool rare species into groups."
+def _build(
+    tables: Mapping[str, Table], diets: Diets, settings: Settings
+) -> tuple[FoodWeb, list[Problem]]:
+    """The web, and the problems of days present that had to be left out of it."""
+    groups = tables["groups"].frame() if "groups" in tables else pd.DataFrame()
+    prey, predators = (_respelt(tables[title].frame(), groups) for title in _SPECIES)
+    problems = overstays(predators, settings.summer_days, settings.seasons)
+    for problem in problems:
+        predators.loc[problem.species, problem.column] = np.nan
+    name, seasons = settings.name or FoodWeb.name, settings.seasons
+    web = FoodWeb(
+        prey,
+        predators,
+        diets.frame(),
+        groups,
+        name,
+        settings.summer_days,
+        settings.efficiency,
+        seasons,
     )
+    return web, [] if settings.days_in_doubt else problems
 
 
-def _keys(names: Iterable[str]) -> dict[str, str]:
-    return {name_key(name): name for name in names}
-
-
-def _respell_groups(frames: dict[str, pd.DataFrame]) -> None:
+def _respelt(species: pd.DataFrame, groups: pd.DataFrame) -> pd.DataFrame:
     """Give each group one spelling: that of the groups table, or else the commonest."""
-    listed = _keys(frames["groups"]["group"]) if "groups" in frames else {}
-    for title in _LEVELS.values():
-        counts = Counter(frames[title]["group"])
-        spelling = _keys(sorted(counts, key=lambda name: (counts[name], name))) | listed
-        groups = [spelling[name_key(name)] for name in frames[title]["group"]]
-        frames[title] = frames[title].assign(group=groups)
-
-
-def _diets(folder: Folder, roster: Roster, found: Findings) -> Diets | None:
-    """The links, or None if some of them could not be read at all."""
-    names = own_names(folder.settings.seasons)
-    given = [part for part in folder.parts if part.startswith("diets")]
-    matrices = {
-        part: season
-        for season, own in names.items()
-        for part in given
-        if part in (part_name(f"diets_{own}"), part_name(f"diets_{season}"))
-    }
-    found.warnings.extend(
-        f"{folder.label(part)}: it is not read, as its name does not end in one of the seasons, "
-        f"{' or '.join(names.values())}."
-        for part in given
-        if part != "diets" and part not in matrices
+    counts = Counter(species["group"])
+    names = [*sorted(counts, key=lambda name: (counts[name], name)), *groups.get("group", ())]
+    spelling = {name_key(name): name for name in names}
+    return species.assign(group=[spelling[name_key(g)] for g in species["group"]]).set_index(
+        "species"
     )
-    diets, complete = Diets(), 0
-    if "diets" in given and matrices:
-        both = f"{folder.label('diets')} and {folder.label(next(iter(matrices)))}"
-        found.problems.append(f"{both} both give diets. Keep the table, or the matrices.")
-    elif "diets" in given or not given:
-        with collecting(found):
-            add_rows(diets, _table(folder, "diets", found), roster, found)
-            complete = len(SEASONS)
-    elif sorted(matrices.values()) != list(SEASONS):
-        wanted = " and ".join(folder.label(f"diets_{own}") for own in names.values())
-        found.problems.append(
-            f"Diet matrices need one of each: {wanted}. If your seasons have other names, give "
-            'them in the settings: seasons = ["wet", "dry"].'
-        )
-    elif "prey" in roster.names:
-        for part, season in matrices.items():
-            with collecting(found):
-                sheet = folder.sheet(part, lambda text: roster.has(matrix_name(text, roster)))
-                add_matrix(diets, sheet, season, roster, folder.settings.decimal, found)
-                complete += 1
-    roster.report(found)
-    return diets if complete == len(SEASONS) else None
+
+
+def _place(
+    tables: Mapping[str, Table], diets: Diets, unsure_groups: bool, problem: Problem
+) -> str | None:
+    """Where a problem is in the files, or None if it may be only the effect of a stand-in."""
+    name, column = problem.species, problem.column
+    if problem.table == "diets":
+        return None if name in diets.spoiled else diets.places[name, column]
+    table = tables[problem.table]
+    number = table.numbers[name]
+    if column == "species":  # It eats nothing.
+        follows = name in diets.spoiled or None in diets.spoiled
+    elif problem.table == "prey":
+        follows = column == "growth_rate" and unsure_groups
+    else:
+        follows = number in table.spoiled and not column.startswith("days")
+    return None if follows else table.place(number, column, name)

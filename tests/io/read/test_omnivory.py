@@ -153,6 +153,15 @@ def test_a_prey_with_a_diet_in_a_square_matrix_is_refused(transposed, tmp_path):
     assert "'rabbit' is a prey, not a predator" in only_problem(save(tmp_path, tables))
 
 
+@pytest.mark.parametrize("transposed", [False, True])
+def test_a_slipped_row_does_not_turn_a_square_matrix(transposed, tmp_path):
+    names = [*PREDATORS, "rabbit", "earthworms", "field vole"]
+    winter = matrix({("red fox", "rabbit"): 100}, names, names, transposed)
+    winter[1].append("5")
+    problem = only_problem(save(tmp_path, matrices(grids()) | {"diets_winter": winter}))
+    assert problem.startswith("diets_winter.csv, row 2 has 9 cells, and the header has 8")
+
+
 def test_swapped_columns_are_not_taken_for_omnivory(tmp_path):
     tables = omnivorous()
     tables["diets"][0][:2] = "prey", "predator"
