@@ -54,10 +54,10 @@ def located(messages: Iterable[str], place_of: Callable[[Problem], str | None]) 
             yield f"{place}: {message.fault}"
 
 
-def require_few(label: str, count: int, things: str) -> None:
-    if things in MOST and count > MOST[things]:
+def require_few(label: str, count: int, what: str) -> None:
+    if what in MOST and count > MOST[what]:
         raise LimitError(
-            f"{label} takes the web past the limit of {MOST[things]:,} {things}. "
+            f"{label} takes the web past the limit of {MOST[what]:,} {what}. "
             "Pool rare species into groups."
         )
 

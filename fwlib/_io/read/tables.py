@@ -35,7 +35,7 @@ class Schema:
         key: The columns that name each row. They are text, and may not be empty.
         columns: The other columns. A number column with no unit holds shares.
         aliases: Another name that a column may go by, and that messages should use.
-        things: What the rows are, if there is a limit on them: "species" or "links".
+        rows_are: What the rows are, if there is a limit on them: "species" or "links".
     """
 
     def __init__(
@@ -43,9 +43,9 @@ class Schema:
         key: list[str],
         columns: Mapping[str, Column],
         aliases: Mapping[str, str] | None = None,
-        things: str = "",
+        rows_are: str = "",
     ) -> None:
-        self.key, self.aliases, self.things = key, aliases or {}, things
+        self.key, self.aliases, self.rows_are = key, aliases or {}, rows_are
         self.columns = dict.fromkeys(key, Column("text")) | dict(columns)
         self.spellings = {column_key(t): c for c in self.columns for t in (c, self.alias(c))}
 
@@ -124,7 +124,7 @@ def read_table(sheet: Sheet, schema: Schema, decimal: str | None, found: Finding
             "unit in its column's header, as in 'body_mass (kg)'."
         )
     decimal = sheet.decimal((cells[at] for _, cells in rows for at in numeric), decimal)
-    require_few(sheet.label, len(rows), schema.things)
+    require_few(sheet.label, len(rows), schema.rows_are)
 
     @lru_cache(maxsize=100_000, typed=True)  # Long tables repeat their names and shares.
     def read(cell: Cell, name: str) -> Any:

@@ -26,8 +26,8 @@ from fwlib.seasonal import parameterise
 from fwlib.seasonal._estimate.gaps import in_own_seasons
 from fwlib.seasonal._estimate.review import doubts, obstacles
 
-_SPECIES = ("prey", "predators")
-_THINGS = {"prey": "species", "predators": "species", "groups": "groups", "diets": "links"}
+_SPECIES_TABLES = ("prey", "predators")
+_ROWS_ARE = {"prey": "species", "predators": "species", "groups": "groups", "diets": "links"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -125,7 +125,7 @@ def _read(
     matrices = find_matrices(folder, settings.seasons, found)
     needed = {"groups": "groups" in folder.parts, "diets": matrices is None}
     tables: dict[str, Table] = {}
-    for title in [title for title in _THINGS if needed.get(title, True)]:
+    for title in [title for title in _ROWS_ARE if needed.get(title, True)]:
         with found.collecting():
             schema = _schema(title, settings)
             part = folder.part(title, "Add it; `fwlib init` shows how.")
@@ -133,7 +133,7 @@ def _read(
             table = read_table(sheet, schema, settings.decimal, found)  # 3. Typed tables.
             _add_table(tables, title, table, found)
     diets = read_diets(folder, tables, matrices, settings.decimal, found)  # 4. Checked web.
-    if diets is None or not tables.keys() >= set(_SPECIES):
+    if diets is None or not tables.keys() >= set(_SPECIES_TABLES):
         return None, []
 
     # Bad cells have stand-ins. The web is built all the same, to find what else is wrong.
@@ -153,7 +153,7 @@ def _schema(title: str, settings: Settings) -> Schema:
     key, columns = TABLES[title]
     if title == "prey":  # A prey with its own growth rate needs no group.
         columns = columns | {"group": replace(columns["group"], optional=True)}
-    return Schema(key, columns, own_names(settings.seasons, SEASON_PREFIXES), _THINGS[title])
+    return Schema(key, columns, own_names(settings.seasons, SEASON_PREFIXES), _ROWS_ARE[title])
 
 
 def _add_table(tables: dict[str, Table], title: str, table: Table, found: Findings) -> None:
@@ -181,32 +181,30 @@ def _build(
 ) -> tuple[FoodWeb, list[Problem]]:
     """The web, and the problems of days present that had to be left out of it."""
     groups = tables["groups"].frame() if "groups" in tables else pd.DataFrame()
-    prey, predators = (_respelt(tables[title].frame(), groups) for title in _SPECIES)
+    prey, predators = (_respell_groups(tables[t].frame(), groups) for t in _SPECIES_TABLES)
+    predators = predators.set_index("species")
     problems = overstays(predators, settings.summer_days, settings.seasons)
     for problem in problems:
         predators.loc[problem.species, problem.column] = np.nan
-    name, seasons = settings.name or FoodWeb.name, settings.seasons
     web = FoodWeb(
         prey,
         predators,
         diets.frame(),
         groups,
-        name,
+        settings.name or FoodWeb.name,
         settings.summer_days,
         settings.efficiency,
-        seasons,
+        settings.seasons,
     )
     return web, [] if settings.days_in_doubt else problems
 
 
-def _respelt(species: pd.DataFrame, groups: pd.DataFrame) -> pd.DataFrame:
+def _respell_groups(species: pd.DataFrame, groups: pd.DataFrame) -> pd.DataFrame:
     """Give each group one spelling: that of the groups table, or else the commonest."""
     counts = Counter(species["group"])
     names = [*sorted(counts, key=lambda name: (counts[name], name)), *groups.get("group", ())]
     spelling = {name_key(name): name for name in names}
-    return species.assign(group=[spelling[name_key(g)] for g in species["group"]]).set_index(
-        "species"
-    )
+    return species.assign(group=[spelling[name_key(name)] for name in species["group"]])
 
 
 def _place(
