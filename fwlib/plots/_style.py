@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, ParamSpec
 
 import matplotlib.pyplot as plt
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
@@ -77,7 +78,7 @@ def _major_label(axis: Axis, value: float, _: int) -> str:
     """On a very long axis, write powers of ten, since the zeros would collide."""
     low, high = sorted(axis.get_view_interval())
     if high < 1e12 * low:
-        return _plain(value)
+        return plain_number(value)
     return "10" + str(round(math.log10(value))).translate(_SUPERSCRIPTS)
 
 
@@ -85,10 +86,10 @@ def _minor_label(axis: Axis, value: float, _: int) -> str:
     """On a short axis, label the ticks between the powers of ten too."""
     low, high = sorted(axis.get_view_interval())
     digits = "23456789" if high < 4 * low else "235" if high < 30 * low else ""
-    return _plain(value) if f"{value:e}"[0] in digits else ""
+    return plain_number(value) if f"{value:e}"[0] in digits else ""
 
 
-def _plain(value: float) -> str:
+def plain_number(value: float) -> str:
     return f"{value:,.0f}" if value >= 1000 else f"{value:.12f}".rstrip("0").rstrip(".")
 
 
@@ -104,6 +105,12 @@ def group_styles(groups: "pd.Series[str]") -> pd.DataFrame:
         for rank, name in enumerate(sizes.index)
     ]
     return pd.DataFrame(styles, index=sizes.index, columns=["label", "colour", "marker"])
+
+
+def by_group(groups: "pd.Series[str]", flux: "pd.Series[float]") -> pd.Index:
+    """The species in the order of their groups' styles, and within a group the most eaten first."""
+    rank = group_styles(groups).index.get_indexer(pd.Index(groups))
+    return groups.index[np.lexsort((-flux[groups.index], rank))]
 
 
 def shortened(label: str, most: int) -> str:

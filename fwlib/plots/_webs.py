@@ -13,6 +13,7 @@ from fwlib._core.model import Model
 from fwlib._core.seasons import SEASONS
 from fwlib._core.web import FoodWeb
 from fwlib.errors import InputError
+from fwlib.plots._levels import draw_levels
 from fwlib.plots._style import (
     INK,
     SEASON_COLOURS,
@@ -31,12 +32,28 @@ _MOST_NAMED = 40  # Species along one side of a matrix.
 
 
 @styled
-def food_web(web: FoodWeb | FilledWeb) -> Figure:
-    """The fluxes Γ from prey to predators in each season, to one scale (the paper's Fig. 1).
+def food_web(web: FoodWeb | FilledWeb, by_level: bool | None = None) -> Figure:
+    """The fluxes Γ in each season, to one scale: as bands (the paper's Fig. 1), or by level.
 
-    Constant food is left out. Every predator is named, and so are the prey that there is room for.
+    Bands run from prey to predators, and leave out constant food. By level, each species stands at
+    its trophic level, and a link's width grows with the cube root of its flux. Grey lines carry
+    food upwards, a link that climbs less than half a level is an arrow from food to eater, and a
+    cannibal has a ring. A predator with no level (see `fwlib.seasonal.structure`) is an open
+    circle at the top. Either way, the species that there is room for are named.
+
+    Args:
+        web: The observations.
+        by_level: If None, only a web in which a predator is eaten is drawn by level.
+
+    Raises:
+        InputError: if bands are asked for, and cannot show the web.
     """
     web = fill_gaps(web)
+    eaten = web.predators.index.intersection(web.shares.index.unique("prey"))
+    if by_level or (by_level is None and len(eaten)):
+        return draw_levels(web)
+    if len(eaten):
+        raise InputError(f"Bands cannot show that {eaten[0]!r} is eaten. Use by_level=True.")
     if web.prey.empty:
         raise InputError("The web has only constant food, which is not drawn. Give it a prey.")
     styles = group_styles(web.prey["group"])
