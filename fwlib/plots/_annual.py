@@ -1,8 +1,8 @@
 """Annual cycles: their stability, and who is kept out of them."""
 
 from collections.abc import Mapping
+from typing import Any
 
-import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
@@ -11,20 +11,9 @@ from matplotlib.ticker import LogLocator, NullLocator, PercentFormatter
 from fwlib import seasonal
 from fwlib._core.checks import require_each
 from fwlib.errors import InputError
-from fwlib.plots._style import (
-    BLUE,
-    COLOURS,
-    GREEN,
-    GREY,
-    INK,
-    SEASON_COLOURS,
-    VERMILION,
-    WIDTH,
-    full_names,
-    log_axes,
-    short_names,
-    styled,
-)
+from fwlib.plots._layout import WIDTH, log_axes, new_panels
+from fwlib.plots._names import full_names, short_names
+from fwlib.plots._style import BLUE, COLOURS, GREEN, GREY, INK, SEASON_COLOURS, VERMILION, styled
 from fwlib.seasonal import AnnualCycle
 
 
@@ -32,17 +21,17 @@ from fwlib.seasonal import AnnualCycle
 def multipliers(cycles: Mapping[str, AnnualCycle]) -> Figure:
     """The Floquet multipliers of named cycles, side by side, each with the unit circle."""
     require_each("cycles", cycles, AnnualCycle)
-    size = WIDTH, 0.8 + min(3.2, (WIDTH - 0.8) / len(cycles))
-    figure, grid = plt.subplots(1, len(cycles), figsize=size, sharey=True, squeeze=False)
+    height = 0.8 + min(3.2, (WIDTH - 0.8) / len(cycles))
+    figure, grid = new_panels(height, len(cycles), len(cycles), sharey=True)
     values = [cycle.multipliers["multiplier"].to_numpy() for cycle in cycles.values()]
     reach = 1.12 * max([1, *np.abs(np.concatenate(values))])
-    for axes, title, points in zip(grid[0], cycles, values, strict=True):
+    for axes, title, points in zip(grid, cycles, values, strict=True):
         axes.add_patch(Circle((0, 0), 1, fill=False, color=GREY))
         colours = np.where(np.abs(points) < 1, BLUE, VERMILION).tolist()
         axes.scatter(points.real, points.imag, 18, colours, alpha=0.7, linewidths=0, zorder=3)
         axes.set(title=title, xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
         axes.set_xlabel("Real part")
-    grid[0, 0].set_ylabel("Imaginary part")
+    grid[0].set_ylabel("Imaginary part")
     return figure
 
 
@@ -59,16 +48,15 @@ def exclusion(cycle: AnnualCycle, most: int = 40) -> Figure:
     taken = -budget["year"].unstack(fill_value=0).loc[rates.index]
     shares = taken.div(rates["predation"], axis="index")
     names, rows = short_names(cycle.model), np.arange(len(rates))
-    figure, (a, b, c) = plt.subplots(
-        1, 3, figsize=(WIDTH, 1.7 + 0.17 * len(rates)), sharey=True, width_ratios=(3, 2.6, 1.9)
-    )
+    height = 1.7 + 0.17 * len(rates)
+    figure, (a, b, c) = new_panels(height, 3, 3, sharey=True, width_ratios=(3, 2.6, 1.9))
     a.hlines(rows, rates["growth"], rates["predation"], color=GREY, linewidth=0.8)
     a.plot(rates["growth"], rows, "o", color=GREEN, ms=4.5, label="growth")
     a.plot(rates["predation"], rows, "D", color=INK, ms=3.5, label="predation")
     log_axes(a, "x")
     a.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
     a.xaxis.set_minor_locator(NullLocator())
-    a.set_yticks(rows, full_names(cycle.model)[rates.index], size=7.5)
+    a.set_yticks(rows, full_names(cycle.model.species["common_name"])[rates.index], size=7.5)
     a.set(title="A  How much", xlabel="Rate (1/y)", ylim=(len(rows) - 0.4, -0.6))
 
     main = shares.sum().nlargest(len(COLOURS)).loc[lambda total: total > 0].index
@@ -87,7 +75,7 @@ def exclusion(cycle: AnnualCycle, most: int = 40) -> Figure:
     for axes in b, c:
         axes.set(xlim=(0, 1), xticks=[0, 0.5, 1])
         axes.xaxis.set_major_formatter(PercentFormatter(1))
-    handles = [*a.lines, *b.containers]
+    handles: list[Any] = [*a.lines, *b.containers]
     labels = ["growth", "predation", *(label for label, _, _ in parts)]
     figure.legend(handles, labels, loc="outside upper center", ncols=5)
     return figure

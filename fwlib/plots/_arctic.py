@@ -4,25 +4,15 @@ from collections.abc import Mapping, Sequence
 from itertools import cycle
 from textwrap import fill
 
-import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from fwlib._core.checks import as_list, require_kind, require_species
+from fwlib._core.checks import require_kind
 from fwlib.arctic import Refinement
-from fwlib.plots._style import (
-    COLOURS,
-    DASHES,
-    GREY,
-    INK,
-    MARKERS,
-    WIDTH,
-    add_legend,
-    log_axes,
-    styled,
-    with_latin,
-)
+from fwlib.plots._layout import log_axes, new_panels, with_legend
+from fwlib.plots._names import chosen, with_latin
+from fwlib.plots._style import COLOURS, DASHES, GREY, INK, MARKERS, styled
 
 _MOST_MARKED = 70  # Values in a series. A longer one is only a line.
 
@@ -39,12 +29,10 @@ def series(
 
     ``latin`` gives scientific names, to show beside those of the columns.
     """
-    figure, grid = plt.subplots(
-        len(panels), figsize=(WIDTH, 0.8 + 1.6 * len(panels)), sharey=True, squeeze=False
-    )
+    figure, grid = new_panels(0.8 + 1.6 * len(panels), len(panels), sharey=True)
     columns = dict.fromkeys(name for table in panels.values() for name in table)
     styles = dict(zip(columns, zip(cycle(COLOURS), cycle(MARKERS)), strict=False))
-    for axes, (title, table) in zip(grid[:, 0], panels.items(), strict=True):
+    for axes, (title, table) in zip(grid, panels.items(), strict=True):
         for name, values in table.items():
             colour, marker = styles[name]
             marker = marker if len(table) <= _MOST_MARKED else ""
@@ -55,10 +43,9 @@ def series(
         axes.margins(x=0.01)
         if log:
             log_axes(axes, "y")
-    grid[-1, 0].set_xlabel(xlabel)
-    figure.supylabel(ylabel, size=9)
-    add_legend(figure, loc="outside upper center", ncols=2 if latin else 5)
-    return figure
+    grid[-1].set_xlabel(xlabel)
+    figure.supylabel(ylabel)
+    return with_legend(figure, ncols=2 if latin else 5)
 
 
 @styled
@@ -73,12 +60,9 @@ def segments(
     ``latin`` gives scientific names, to show beside the model's.
     """
     require_kind("refinement", refinement, Refinement)
-    species = as_list(species)
-    require_species(species, refinement.observed.columns, "modelled species")
-    figure, grid = plt.subplots(
-        len(species), figsize=(WIDTH, 0.8 + 1.4 * len(species)), sharex=True, squeeze=False
-    )
-    for axes, name in zip(grid[:, 0], species, strict=True):
+    species = chosen(species, refinement.observed.columns)
+    figure, grid = new_panels(0.8 + 1.4 * len(species), len(species), sharex=True)
+    for axes, name in zip(grid, species, strict=True):
         for position, (segment, colour) in enumerate(zip(refinement.segments, cycle(COLOURS))):
             axes.plot(segment.fitted[name], ".-" if segment.accepted else ".:", color=colour, ms=4)
             if position:
@@ -87,11 +71,10 @@ def segments(
         axes.set_title(with_latin(name, latin))
         axes.set_ylim(bottom=-0.05 * axes.get_ylim()[1])
         axes.locator_params("x", integer=True)
-    grid[0, 0].plot([], [], ".-", color=COLOURS[0], label="fitted, with a colour for each segment")
-    grid[-1, 0].set_xlabel("Year")
-    figure.supylabel(ylabel, size=9)
-    add_legend(figure, loc="outside upper center", ncols=2)
-    return figure
+    grid[0].plot([], [], ".-", color=COLOURS[0], label="fitted, with a colour for each segment")
+    grid[-1].set_xlabel("Year")
+    figure.supylabel(ylabel)
+    return with_legend(figure, ncols=2)
 
 
 @styled
@@ -101,10 +84,8 @@ def cross_maps(maps: Mapping[str, pd.DataFrame]) -> Figure:
     Libraries are shown as a share of each table's largest, so that tables can be compared.
     """
     names = next(iter(maps.values())).index.unique("effect")
-    figure, grid = plt.subplots(
-        len(names), len(names), figsize=(WIDTH, 6.3), sharex=True, sharey=True
-    )
-    for (row, column), axes in np.ndenumerate(grid):
+    figure, grid = new_panels(6.3, len(names) ** 2, len(names), sharex=True, sharey=True)
+    for axes, (row, column) in zip(grid, np.ndindex(len(names), len(names)), strict=True):
         pair = names[column], names[row]
         for (label, table), colour, dash in zip(maps.items(), cycle(COLOURS), cycle(DASHES)):
             if pair in table.index:
@@ -117,7 +98,6 @@ def cross_maps(maps: Mapping[str, pd.DataFrame]) -> Figure:
             axes.set_title(f"Cause:\n{pair[0]}", loc="center", size=8.5)
         if column == 0:
             axes.set_ylabel(f"Effect:\n{fill(str(pair[1]), 12)}", weight="bold", size=8.5)
-    figure.supxlabel("Library, as a share of the full one", size=9)
-    figure.supylabel("Cross-map skill ρ", size=9)
-    add_legend(figure, loc="outside upper center", ncols=3)
-    return figure
+    figure.supxlabel("Library, as a share of the full one")
+    figure.supylabel("Cross-map skill ρ")
+    return with_legend(figure, ncols=3)

@@ -1,23 +1,15 @@
 """Fits of the bioenergetic model (after Tirronen & Kuparinen 2025, Figs. 1–2)."""
 
 from collections.abc import Mapping, Sequence
+from math import ceil
 
-import matplotlib.pyplot as plt
 from matplotlib.figure import Figure
 
-from fwlib._core.checks import as_list, require_kind, require_species
+from fwlib._core.checks import require_kind
 from fwlib.atn import Fit
-from fwlib.plots._style import (
-    BLUE,
-    GREY,
-    INK,
-    VERMILION,
-    WIDTH,
-    add_legend,
-    shortened,
-    styled,
-    with_latin,
-)
+from fwlib.plots._layout import new_panels, with_legend
+from fwlib.plots._names import chosen, shortened, with_latin
+from fwlib.plots._style import BLUE, GREY, INK, VERMILION, styled
 
 
 @styled
@@ -32,14 +24,12 @@ def calibration(
     ``latin`` gives scientific names, to show under those of the guilds.
     """
     require_kind("fit", fit, Fit)
-    names = as_list(fit.observed.columns if guilds is None else guilds)
-    require_species(names, fit.observed.columns, "guild")
-    columns = min(3, len(names))
-    rows = -(-len(names) // columns)
-    figure = plt.figure(figsize=(WIDTH, 0.8 + (1.55 if latin else 1.4) * rows))
-    years = fit.observed.index
-    for position, name in enumerate(names, start=1):
-        axes, predicted = figure.add_subplot(rows, columns, position), fit.predicted[name]
+    years, known = fit.observed.index, fit.observed.columns
+    names = chosen(known if guilds is None else guilds, known, "guild")
+    height = 0.8 + (1.55 if latin else 1.4) * ceil(len(names) / 3)
+    figure, grid = new_panels(height, len(names), min(3, len(names)))
+    for axes, name in zip(grid, names, strict=True):
+        predicted = fit.predicted[name]
         axes.plot(predicted, color=BLUE, linewidth=1.1, label="predicted")
         axes.plot(fit.observed[name], "o", color=INK, ms=2.2, label="recorded")
         if len(lost := predicted[predicted <= 0]):
@@ -54,7 +44,6 @@ def calibration(
     axes.plot([], [], "s", color=BLUE, alpha=0.18, ms=8, label="90% interval")
     if fit.until < years[-1]:
         axes.plot([], [], "s", color=GREY, alpha=0.3, ms=8, label="held out")
-    figure.supxlabel("Year", size=9)
-    figure.supylabel(f"Biomass ({unit})", size=9)
-    add_legend(figure, loc="outside upper center", ncols=5)
-    return figure
+    figure.supxlabel("Year")
+    figure.supylabel(f"Biomass ({unit})")
+    return with_legend(figure, ncols=5)

@@ -4,30 +4,21 @@ A comparison is a table from `fwlib.seasonal.compare_biomass`.
 """
 
 from collections.abc import Mapping, Sequence
-from itertools import cycle
+from itertools import cycle, product
 
 import pandas as pd
 from matplotlib.figure import Figure
 
 from fwlib._core.seasons import SEASONS, own_names
 from fwlib.errors import InputError
+from fwlib.plots._layout import log_axes, with_legend
 from fwlib.plots._scatter import against, draw_equality, draw_points, panel_grid
-from fwlib.plots._style import (
-    COLOURS,
-    DASHES,
-    GREY,
-    INK,
-    MARKERS,
-    SEASON_COLOURS,
-    add_legend,
-    log_axes,
-    styled,
-)
+from fwlib.plots._style import COLOURS, DASHES, GREY, INK, MARKERS, SEASON_COLOURS, styled
 from fwlib.seasonal import rank_abundance
 from fwlib.seasonal._analyse.diagnostics import AFTER_BREEDING
 
 _PLURAL = {"predator": "predators", "prey": "prey"}
-_WIDEST_RATIO = 2  # In powers of ten. The inset's end bars take everything beyond.
+_MOST_LOG_RATIO = 2  # In powers of ten. The inset's end bars take everything beyond.
 
 
 @styled
@@ -45,10 +36,10 @@ def fit(comparisons: Mapping[str, pd.DataFrame], seasons: Sequence[str] = SEASON
             draw_points(axes, points, label, SEASON_COLOURS[str(season)], marker)
         axes.set_title(title)
         inset = axes.inset_axes((0.68, 0.13, 0.3, 0.2))
-        ratios = alive["log_ratio"].dropna().clip(-_WIDEST_RATIO, _WIDEST_RATIO)
-        inset.hist(ratios, 16, range=(-_WIDEST_RATIO, _WIDEST_RATIO), color=GREY)
+        ratios = alive["log_ratio"].dropna().clip(-_MOST_LOG_RATIO, _MOST_LOG_RATIO)
+        inset.hist(ratios, 16, range=(-_MOST_LOG_RATIO, _MOST_LOG_RATIO), color=GREY)
         inset.axvline(0, color=INK, linewidth=0.7)
-        inset.set_xticks([-_WIDEST_RATIO, 0, _WIDEST_RATIO])
+        inset.set_xticks([-_MOST_LOG_RATIO, 0, _MOST_LOG_RATIO])
         inset.set_xlabel("log₁₀ ratio", size=7, labelpad=0)
         inset.tick_params(labelsize=7, length=2, pad=1)
         inset.patch.set_visible(False)
@@ -56,24 +47,21 @@ def fit(comparisons: Mapping[str, pd.DataFrame], seasons: Sequence[str] = SEASON
         inset.spines["left"].set_visible(False)
     for axes in grid:
         draw_equality(axes)
-    add_legend(figure, loc="outside upper center", ncols=4)
-    return figure
+    return with_legend(figure, ncols=4)
 
 
 @styled
 def breeding(groups: Mapping[str, Mapping[str, pd.DataFrame]]) -> Figure:
     """Biomass after breeding against spring's (Fig. 6), for groups of named comparisons."""
     figure, grid = panel_grid(2 * len(groups), "Spring (g/ha)", "", shared=False)
-    panels = [(level, title) for level in AFTER_BREEDING for title in groups]
-    for axes, (level, title) in zip(grid, panels, strict=True):
+    for axes, (level, title) in zip(grid, product(AFTER_BREEDING, groups), strict=True):
         after = AFTER_BREEDING[level]
-        for label, colour, values in _series(groups[title], counted_only=True):
+        for label, colour, values in _observed_and_simulated(groups[title], counted_only=True):
             seasons = pd.DataFrame({z: _season(values, level, z) for z in ("spring", after)})
             draw_points(axes, seasons, label, colour, "o")
         draw_equality(axes)
         axes.set(title=f"{title}: {_PLURAL[level]}", ylabel=f"{after.title()} (g/ha)")
-    add_legend(figure, loc="outside upper center", ncols=4)
-    return figure
+    return with_legend(figure, ncols=4)
 
 
 def deviations(groups: Mapping[str, Mapping[str, pd.DataFrame]]) -> Figure:
@@ -94,9 +82,8 @@ def deviations(groups: Mapping[str, Mapping[str, pd.DataFrame]]) -> Figure:
 def abundances(groups: Mapping[str, Mapping[str, pd.DataFrame]]) -> Figure:
     """Species abundance distributions in spring and after breeding, by group (Fig. 7B, D)."""
     figure, grid = panel_grid(2 * len(groups), "Species, by rank", "Biomass (g/ha)", shared=False)
-    panels = [(level, title) for level in AFTER_BREEDING for title in groups]
-    for axes, (level, title) in zip(grid, panels, strict=True):
-        for label, colour, values in _series(groups[title], counted_only=False):
+    for axes, (level, title) in zip(grid, product(AFTER_BREEDING, groups), strict=True):
+        for label, colour, values in _observed_and_simulated(groups[title], counted_only=False):
             for season, dash in zip(("spring", AFTER_BREEDING[level]), DASHES, strict=False):
                 when = "spring" if season == "spring" else "after breeding"
                 ranked = rank_abundance(_season(values, level, season))
@@ -104,8 +91,7 @@ def abundances(groups: Mapping[str, Mapping[str, pd.DataFrame]]) -> Figure:
         log_axes(axes, "y")
         axes.locator_params("x", integer=True)
         axes.set_title(f"{title}: {_PLURAL[level]}")
-    add_legend(figure, loc="outside upper center", ncols=3)
-    return figure
+    return with_legend(figure, ncols=3)
 
 
 @styled
@@ -128,11 +114,10 @@ def sensitivity(
                 axes.plot([100 * shares[name]] * len(y), y, marker, color=colour, ms=5, **style)
         log_axes(axes)
         axes.set_title(title)
-    add_legend(figure, loc="outside upper center", ncols=4)
-    return figure
+    return with_legend(figure, ncols=4)
 
 
-def _series(
+def _observed_and_simulated(
     comparisons: Mapping[str, pd.DataFrame], counted_only: bool
 ) -> list[tuple[str, str, pd.DataFrame]]:
     """The label, colour and rows (level, biomass) of the observations, and of each simulation."""

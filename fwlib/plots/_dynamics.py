@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import cycle
+from math import ceil
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -9,24 +10,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from fwlib._core.checks import as_list, require_each, require_kind, require_species
-from fwlib.errors import InputError
-from fwlib.plots._style import (
-    BLUE,
-    COLOURS,
-    DASHES,
-    GREY,
-    INK,
-    LEVEL_COLOURS,
-    VERMILION,
-    WIDTH,
-    add_legend,
-    full_name,
-    log_axes,
-    short_names,
-    shortened,
-    styled,
-)
+from fwlib._core.checks import require_each, require_kind
+from fwlib.plots._layout import log_axes, new_panels, one_panel, with_legend
+from fwlib.plots._names import chosen, full_names, short_names, shortened
+from fwlib.plots._style import COLOURS, DASHES, GREY, INK, LEVEL_COLOURS, VERMILION, styled
 from fwlib.seasonal import Run
 
 
@@ -38,29 +25,22 @@ def curves(
     points: Mapping[str, tuple[float, float]] | None = None,
 ) -> Figure:
     """Each column of a table as a line against the index, and any named (x, y) ``points``."""
-    figure, axes = plt.subplots(figsize=(WIDTH, 3.2))
+    figure, axes = one_panel(3.2, xlabel, ylabel)
     _draw_lines(axes, table)
     for (label, (x, y)), marker in zip((points or {}).items(), cycle("o^s")):
         axes.plot(x, y, marker, color=INK, label=label)
-    axes.set(xlabel=xlabel, ylabel=ylabel)
-    add_legend(figure, loc="outside upper center", ncols=4)
-    return figure
+    return with_legend(figure, ncols=4)
 
 
 @styled
 def biomass(run: Run, species: Sequence[str], start: float = 0, end: float | None = None) -> Figure:
     """Some species' biomass between two years, on a log scale. A line stops at extinction."""
     require_kind("run", run, Run)
-    species = as_list(species)
-    require_species(species, run.biomass.columns, "modelled species")
-    table = run.biomass.loc[start:end, species]
-    names = run.model.species["common_name"]
-    figure, axes = plt.subplots(figsize=(WIDTH, 3.6))
-    _draw_lines(axes, table[table > 0].rename(columns=lambda name: full_name(name, names[name])))
-    axes.set(xlabel="Time (years)", ylabel="Biomass (g/ha)")
-    log_axes(axes, "y")
-    add_legend(figure, loc="outside upper center", ncols=2)
-    return figure
+    table = run.biomass.loc[start:end, chosen(species, run.biomass.columns)]
+    names = full_names(run.model.species["common_name"])
+    figure, axes = one_panel(3.6, "Time (years)", "Biomass (g/ha)", log="y")
+    _draw_lines(axes, table[table > 0].rename(columns=names.to_dict()))
+    return with_legend(figure, ncols=2)
 
 
 @styled
@@ -70,19 +50,13 @@ def histories(run: Run, species: Sequence[str]) -> Figure:
     In a run of more than 20 years, a band from each year's lowest to its highest replaces the line.
     """
     require_kind("run", run, Run)
-    species = as_list(species)
-    require_species(species, run.biomass.columns, "modelled species")
-    if not species:
-        raise InputError("species is empty. Name at least one.")
-    about, columns = run.model.species, min(len(species), 4)
-    labels = short_names(run.model)
-    rows = -(-len(species) // columns)
-    figure = plt.figure(figsize=(WIDTH, 0.6 + 1.35 * rows))
+    species = chosen(species, run.biomass.columns)
+    labels, columns = short_names(run.model), min(len(species), 4)
+    figure, grid = new_panels(0.6 + 1.35 * ceil(len(species) / 4), len(species), columns)
     # Each band spans whole years, and a very long run gets no more than 500 of them.
     span = np.ceil(run.years / 500)
-    for position, name in enumerate(species, start=1):
-        axes, values = figure.add_subplot(rows, columns, position), run.biomass[name]
-        colour = LEVEL_COLOURS[about["level"][name]]
+    for axes, name in zip(grid, species, strict=True):
+        values, colour = run.biomass[name], LEVEL_COLOURS[run.model.species["level"][name]]
         if run.years > 20:
             early = values.iloc[:-1]
             band = early.groupby(early.index.to_numpy() // span * span).agg(["min", "max"])
@@ -97,8 +71,8 @@ def histories(run: Run, species: Sequence[str]) -> Figure:
         axes.set(xlim=(0, run.years), ylim=(0, None))
         axes.tick_params(labelsize=7.5)
         axes.set_title(shortened(labels[name], 88 // columns), size=8.5, weight="normal")
-    figure.supxlabel("Time (years)", size=9)
-    figure.supylabel("Biomass (g/ha)", size=9)
+    figure.supxlabel("Time (years)")
+    figure.supylabel("Biomass (g/ha)")
     return figure
 
 
@@ -106,47 +80,33 @@ def histories(run: Run, species: Sequence[str]) -> Figure:
 def dynamics(runs: Mapping[str, Run], last: float = 10) -> Figure:
     """A row for each named run: its phase portrait, and its ``last`` years (the paper's Fig. 4)."""
     require_each("runs", runs, Run)
-    figure, rows = plt.subplots(
-        len(runs),
-        2,
-        figsize=(WIDTH, 0.7 + 2.4 * len(runs)),
-        width_ratios=(2, 3),
-        sharex="col",
-        squeeze=False,
-    )
-    for (phase, series), (title, run) in zip(rows, runs.items(), strict=True):
+    height = 0.7 + 2.4 * len(runs)
+    figure, grid = new_panels(height, 2 * len(runs), 2, width_ratios=(2, 3), sharex="col")
+    for phase, series, (title, run) in zip(grid[::2], grid[1::2], runs.items(), strict=True):
         late = run.biomass.loc[run.years - last :]
-        totals = pd.DataFrame(
-            {
-                "prey": run.biomass[run.model.prey.index].sum(axis="columns") / 1000,
-                "predators": run.biomass[run.model.predators.index].sum(axis="columns"),
-            }
-        )
+        levels = {"prey": run.model.prey.index, "predator": run.model.predators.index}
+        totals = pd.DataFrame({level: run.biomass[of].sum(axis=1) for level, of in levels.items()})
+        totals["prey"] /= 1000
         phase.plot(*totals.to_numpy().T, color=GREY, linewidth=0.6, label="transient")
         phase.plot(*totals.loc[late.index].to_numpy().T, color=INK, label=f"last {last:g} years")
         lost = [np.interp(run.extinction_times, totals.index, totals[level]) for level in totals]
         phase.plot(*lost, "x", color=VERMILION, markersize=5, label="an extinction")
         phase.set(title=title, ylabel="All predators (g/ha)")
 
-        for table, colour, label in (
-            (run.model.prey, GREY, "a prey"),
-            (run.model.predators, BLUE, "a predator"),
-        ):
-            lines = series.plot(late[late > 0][table.index], color=colour, linewidth=0.5)
-            for line in lines[:1]:
-                line.set_label(label)
+        for level, names in levels.items():
+            colour = LEVEL_COLOURS[level]
+            plt.setp(series.plot(late[late > 0][names], color=colour, lw=0.5), label=f"a {level}")
         log_axes(series, "y")
         series.margins(x=0)
         series.set_ylabel("Biomass (g/ha)")
         alive = f"{len(run.persisting)} of {run.biomass.shape[1]} alive"
         series.set_title(alive, loc="right", fontweight="normal")
-    for series in rows[1:, 1]:
-        series.sharey(rows[0, 1])
-    rows[0, 1].autoscale(axis="y")
-    rows[-1, 0].set_xlabel("All prey (kg/ha)")
-    rows[-1, 1].set_xlabel("Time (years)")
-    add_legend(figure, loc="outside lower center", ncols=5)
-    return figure
+    for series in grid[3::2]:
+        series.sharey(grid[1])
+    grid[1].autoscale(axis="y")
+    grid[-2].set_xlabel("All prey (kg/ha)")
+    grid[-1].set_xlabel("Time (years)")
+    return with_legend(figure, ncols=5, place="lower center")
 
 
 def _draw_lines(axes: Axes, table: pd.DataFrame) -> None:

@@ -3,29 +3,19 @@
 from collections.abc import Mapping
 from itertools import cycle
 
-import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from fwlib import feasibility
+from fwlib._core.arrays import Floats
 from fwlib.errors import InputError
-from fwlib.plots._style import (
-    BLUE,
-    DASHES,
-    GREY,
-    INK,
-    ORANGE,
-    SEASON_COLOURS,
-    WIDTH,
-    add_legend,
-    full_name,
-    shortened,
-    styled,
-)
+from fwlib.plots._layout import new_panels, one_panel, with_legend
+from fwlib.plots._names import full_names
+from fwlib.plots._style import BLUE, DASHES, GREY, INK, ORANGE, SEASON_COLOURS, styled
 
-_CORNERS = np.array([[0.5, np.sqrt(3) / 2], [0, 0], [1, 0]])
+_TRIANGLE = np.array([[0.5, np.sqrt(3) / 2], [0, 0], [1, 0]])
 
 
 @styled
@@ -39,23 +29,20 @@ def turnover(
     meta = feasibility.permanent_links(summer, winter)
     year = summer.add(winter, fill_value=0).fillna(0) > 0
     sides = []
-    for axis, ours, theirs in (1, summer.index, winter.index), (0, summer.columns, winter.columns):
-        degree = year.sum(axis="columns" if axis else "index").sort_values(
-            ascending=False, kind="stable"
-        )
+    for linked, ours, theirs in zip((year, year.T), summer.axes, winter.axes, strict=True):
+        degree = linked.sum(axis="columns").sort_values(ascending=False, kind="stable")
         permanent = degree.index.isin(ours.intersection(theirs))
         sides.append((degree.index[permanent].append(degree.index[~permanent]), permanent.sum()))
     (prey, n_prey), (predators, n_predators) = sides
-    links = pd.MultiIndex.from_arrays(
-        [side[at] for side, at in zip(year.axes, np.nonzero(year.to_numpy()), strict=True)]
-    )
+    links = year.stack().index[year.to_numpy().ravel()]
     kinds = {
         "both seasons": (meta.index[meta.all(axis="columns")], INK),
         "summer only": (meta.index[~meta["winter"]], ORANGE),
         "winter only": (meta.index[~meta["summer"]], BLUE),
         "with a seasonal species": (links[~links.isin(meta.index)], GREY),
     }
-    figure, axes = plt.subplots(figsize=(WIDTH, 1 + 0.15 * min(len(predators), 50)))
+    xlabel = "Prey: permanent, then seasonal, each by number of predators"
+    figure, axes = one_panel(1 + 0.15 * min(len(predators), 50), xlabel, "")
     for label, (index, colour) in kinds.items():
         x, y = (
             s.get_indexer(index.get_level_values(i)) + 1 for i, s in enumerate((prey, predators))
@@ -63,13 +50,10 @@ def turnover(
         axes.plot(x, y, "|", color=colour, ms=7, mew=2, label=f"{label} ({len(index)})")
     axes.axvline(n_prey + 0.5, color=GREY, linewidth=0.7)
     axes.axhline(n_predators + 0.5, color=GREY, linewidth=0.7)
-    common = {} if names is None else dict(names)
-    labels = [shortened(full_name(str(n), common.get(n, "")), 56) for n in predators]
+    labels = full_names(pd.Series(names, dtype=object).reindex(predators, fill_value=""))
     axes.set_yticks(range(1, len(predators) + 1), labels, size=7.5)
     axes.set(xlim=(0, len(prey) + 1), ylim=(len(predators) + 0.7, 0.3))
-    axes.set_xlabel("Prey: permanent, then seasonal, each by number of predators")
-    add_legend(figure, loc="outside upper center", ncols=4, columnspacing=1)
-    return figure
+    return with_legend(figure, ncols=4, columnspacing=1)
 
 
 @styled
@@ -80,28 +64,26 @@ def domain(matrices: Mapping[str, pd.DataFrame], rates: pd.DataFrame) -> Figure:
     """
     if any(matrix.shape != (3, 3) for matrix in matrices.values()):
         raise InputError("A domain can be drawn only for a web of three species.")
-    figure, grid = plt.subplots(1, len(matrices), figsize=(WIDTH, 2.7), squeeze=False)
-    for axes, (title, matrix) in zip(grid[0], matrices.items(), strict=True):
-        axes.fill(*_CORNERS.T, fill=False, edgecolor=INK, linewidth=0.8)
-        axes.fill(
-            *((matrix / matrix.sum()).to_numpy().T @ _CORNERS).T, color=BLUE, alpha=0.25, lw=0
-        )
-        points = (
-            rates[matrix.index].div(rates.sum(axis="columns"), axis="index").to_numpy() @ _CORNERS
-        )
+    figure, grid = new_panels(2.7, len(matrices), len(matrices))
+    for axes, (title, matrix) in zip(grid, matrices.items(), strict=True):
+        axes.fill(*_TRIANGLE.T, fill=False, edgecolor=INK, linewidth=0.8)
+        axes.fill(*_in_triangle(matrix.T).T, color=BLUE, alpha=0.25, lw=0)
+        points = _in_triangle(rates[matrix.index])
         inside = feasibility.is_feasible(matrix, rates).to_numpy()
         for where, colour, label in (inside, BLUE, "all coexist"), (~inside, GREY, "some do not"):
             axes.plot(*points[where].T, ".", color=colour, ms=2.5, mew=0, label=label)
-        for name, (x, y), side in zip(
-            matrix.index, _CORNERS, ("center", "left", "right"), strict=True
-        ):
+        sides = "center", "left", "right"
+        for name, (x, y), side in zip(matrix.index, _TRIANGLE, sides, strict=True):
             symbol = "m" if y else "α"
             axes.text(x, y + (0.03 if y else -0.09), f"{symbol}, {name}", ha=side, size=8)
         axes.set(aspect="equal", ylim=(-0.1, 0.98))
         axes.set_title(title, loc="center")
         axes.axis("off")
-    add_legend(figure, loc="outside lower center", ncols=2, markerscale=4)
-    return figure
+    return with_legend(figure, ncols=2, place="lower center", markerscale=4)
+
+
+def _in_triangle(rows: pd.DataFrame) -> Floats:
+    return np.asarray(rows.div(rows.sum(axis="columns"), axis="index").to_numpy() @ _TRIANGLE)
 
 
 @styled
@@ -112,7 +94,7 @@ def nulls(
 
     A name that starts with a season, such as "summer", gets that season's colour.
     """
-    figure, axes = plt.subplots(figsize=(WIDTH, 3))
+    figure, axes = one_panel(3, xlabel, ylabel)
     finite = {label: np.asarray(v)[np.isfinite(v)] for label, v in draws.items()}
     bins = np.histogram_bin_edges(np.concatenate(list(finite.values())), 80 * len(draws))
     for label, values in finite.items():
@@ -122,6 +104,4 @@ def nulls(
     for (label, value), dash in zip(marks.items(), cycle(DASHES)):
         colour = SEASON_COLOURS.get(label.split()[0].strip(","), INK)
         axes.axvline(value, color=colour, linestyle=dash, label=label)
-    axes.set(xlabel=xlabel, ylabel=ylabel)
-    add_legend(figure, loc="outside upper center", ncols=4)
-    return figure
+    return with_legend(figure, ncols=4)

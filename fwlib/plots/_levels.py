@@ -6,7 +6,6 @@ names stay apart however close the levels are. Across a panel, x runs from 0 to 
 
 from typing import Any
 
-import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -17,8 +16,9 @@ from matplotlib.ticker import MaxNLocator
 
 from fwlib._core.arrays import Floats
 from fwlib._core.seasons import SEASONS
-from fwlib.plots import _style as style
-from fwlib.plots._style import GREY, INK, VERMILION, WIDTH
+from fwlib.plots._layout import WIDTH, new_panels, plain_number, with_legend
+from fwlib.plots._names import shortened
+from fwlib.plots._style import GREY, INK, VERMILION, by_group, group_styles
 from fwlib.seasonal import FilledWeb, fluxes, structure
 
 # Counts of the predators, or of the foods, across a panel.
@@ -37,7 +37,7 @@ _CANNIBAL = {"marker": "o", "color": VERMILION, "mfc": "none", "label": "eats it
 
 def draw_levels(web: FilledWeb) -> Figure:
     """A panel for each season, with the same axes and the same scale of widths."""
-    flux, groups = fluxes(web), style.group_styles(web.prey["group"])
+    flux, groups = fluxes(web), group_styles(web.prey["group"])
     levels = structure(web).filter(like="trophic_level").set_axis(SEASONS, axis="columns")
     species = _columns(web, flux.sum(axis="columns"), levels.mean(axis="columns"))
     highest = max(2, levels.fillna(1).to_numpy().max())
@@ -53,7 +53,7 @@ def draw_levels(web: FilledWeb) -> Figure:
     longest = sides["label"].agg(lambda labels: labels.str.len().max())
     names = 0.8 * _LETTER * (longest * np.sin(np.radians(pd.Series(angles)))).sum()
     height = 0.9 + 2 // across * (0.8 + names + min(1.3 * (top - 1), 3.4))
-    figure, panels = plt.subplots(2 // across, across, figsize=(WIDTH, height))
+    figure, panels = new_panels(height, 2, across)
     ticks = [y for y in MaxNLocator(6, steps=[1, 5]).tick_values(1, highest) if 1 <= y <= highest]
     for axes, (season, own) in zip(panels, web.season_names.items(), strict=True):
         widths = _width(flux[season][flux[season] > 0] / largest)
@@ -79,7 +79,7 @@ def _width(share_of_largest: "pd.Series[float]") -> "pd.Series[float]":
 def _columns(web: FilledWeb, flux: "pd.Series[float]", level: "pd.Series[float]") -> pd.DataFrame:
     """Foods go by group. Each level above spreads across the panel in the order of its food."""
     eaten, eats = flux.groupby("prey").sum(), flux.groupby("predator").sum()
-    foods = _spread(eaten[[*style.by_group(web.prey["group"], eaten), *web.constant_food]])
+    foods = _spread(eaten[[*by_group(web.prey["group"], eaten), *web.constant_food]])
     x: pd.Series[float] = foods["x"]
     for _, tier in eats.groupby(level[eats.index].round(), dropna=False):
         pull = flux * x.reindex(flux.index.get_level_values("prey"), fill_value=0.5).to_numpy()
@@ -90,7 +90,7 @@ def _columns(web: FilledWeb, flux: "pd.Series[float]", level: "pd.Series[float]"
     return species.assign(
         is_predator=species.index.isin(order),
         group=web.prey["group"],
-        label=web.source.common_names.map(lambda name: style.shortened(name, 28)),
+        label=web.source.common_names.map(lambda name: shortened(name, 28)),
     )
 
 
@@ -200,6 +200,6 @@ def _add_key(figure: Figure, smallest: float, largest: float) -> None:
     powers = 10.0 ** (np.floor(np.log10(largest)) - pd.Series(range(4)))
     for flux, width in zip(powers, _width(powers / largest), strict=True):
         if flux > smallest / 10:
-            label = f"{style.plain_number(flux)} g/ha eaten"
+            label = f"{plain_number(flux)} g/ha eaten"
             last.plot([], [], color=GREY, linewidth=width, solid_capstyle="butt", label=label)
-    style.add_legend(figure, loc="outside lower center", ncols=4, fontsize=8, columnspacing=1.2)
+    with_legend(figure, ncols=4, place="lower center", fontsize=8, columnspacing=1.2)

@@ -5,14 +5,14 @@ from itertools import cycle
 from math import ceil
 from typing import Any
 
-import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from fwlib.plots._style import COLOURS, GREY, INK, MARKERS, WIDTH, add_legend, log_axes, styled
+from fwlib.plots._layout import log_axes, new_panels, with_legend
+from fwlib.plots._style import COLOURS, GREY, INK, MARKERS, styled
 
 
 @styled
@@ -30,25 +30,19 @@ def against(
         axes.set_title(title)
     for axes in grid:
         draw_equality(axes, log)
-    add_legend(figure, loc="outside upper center", ncols=4)
-    return figure
+    return with_legend(figure, ncols=4)
 
 
 def panel_grid(count: int, xlabel: str, ylabel: str, shared: bool) -> tuple[Figure, list[Axes]]:
     """Panels two to a row, labelled along the left and the bottom."""
     columns = min(count, 2)
-    rows = ceil(count / columns)
-    figure, cells = plt.subplots(
-        rows, columns, figsize=(WIDTH, 0.7 + 3 * rows), sharex=shared, sharey=shared, squeeze=False
-    )
-    grid = list(cells.flat)
-    for spare in grid[count:]:
-        spare.remove()
-    for axes in grid[count - columns : count]:
+    height = 0.7 + 3 * ceil(count / 2)
+    figure, grid = new_panels(height, count, columns, sharex=shared, sharey=shared)
+    for axes in grid[-columns:]:
         axes.set_xlabel(xlabel)
-    for axes in grid[:count:columns]:
+    for axes in grid[::columns]:
         axes.set_ylabel(ylabel)
-    return figure, grid[:count]
+    return figure, grid
 
 
 def draw_points(

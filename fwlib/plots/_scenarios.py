@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 
-import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from matplotlib.colors import LinearSegmentedColormap
@@ -11,23 +10,13 @@ from matplotlib.ticker import PercentFormatter
 
 from fwlib._core.checks import require_kind, require_species
 from fwlib._core.model import Model
-from fwlib.plots._style import (
-    BLUE,
-    GREY,
-    INK,
-    LEVEL_COLOURS,
-    VERMILION,
-    WIDTH,
-    add_legend,
-    full_names,
-    log_axes,
-    short_names,
-    styled,
-)
+from fwlib.plots._layout import log_axes, new_panels, one_panel, with_legend
+from fwlib.plots._names import full_names, short_names
+from fwlib.plots._style import BLUE, GREY, INK, LEVEL_COLOURS, VERMILION, styled
 
 _DIVERGING = LinearSegmentedColormap.from_list("change", [VERMILION, "white", BLUE])
 _SEQUENTIAL = LinearSegmentedColormap.from_list("amount", ["#f4f4f4", BLUE])
-_WIDEST = 2  # In doublings. Larger changes get the colour of this one.
+_MOST_DOUBLINGS = 2  # Larger changes get the colour of this one.
 
 
 @styled
@@ -40,14 +29,18 @@ def effects(ratios: pd.DataFrame, model: Model) -> Figure:
     names = short_names(model)
     require_species(ratios.columns, names.index, "modelled species")
     values = ratios.to_numpy().T
-    figure, axes = plt.subplots(figsize=(WIDTH, 2.2 + 0.125 * len(values)))
-    doublings = np.log2(values.clip(2.0**-_WIDEST, 2.0**_WIDEST))
+    figure, axes = one_panel(2.2 + 0.125 * len(values), "", "")
+    doublings = np.log2(values.clip(2.0**-_MOST_DOUBLINGS, 2.0**_MOST_DOUBLINGS))
     colours = _DIVERGING.with_extremes(bad="#e4e4e4")
-    image = axes.imshow(doublings, colours, aspect="auto", vmin=-_WIDEST, vmax=_WIDEST)
+    image = axes.imshow(
+        doublings, colours, aspect="auto", vmin=-_MOST_DOUBLINGS, vmax=_MOST_DOUBLINGS
+    )
     for where, marker, label in (np.isinf(values), "+", "saved"), (values == 0, "x", "lost"):
         axes.plot(*np.nonzero(where)[::-1], marker, color=INK, ms=4.5, label=label)
     axes.plot([], [], "s", color="#e4e4e4", ms=8, label="extinct either way")
-    axes.set_yticks(range(len(values)), full_names(model)[ratios.columns], size=7.5)
+    axes.set_yticks(
+        range(len(values)), full_names(model.species["common_name"])[ratios.columns], size=7.5
+    )
     members = [names.get(member, str(member)) for member in ratios.index]
     axes.set_xticks(range(len(members)), members, size=7.5, rotation=90)
     axes.tick_params(length=0, labeltop=len(values) > 40)
@@ -55,8 +48,7 @@ def effects(ratios: pd.DataFrame, model: Model) -> Figure:
     bar = figure.colorbar(image, shrink=min(1, 25 / len(values)), aspect=14, extend="both")
     bar.set_ticks(range(-2, 3), labels=["¼", "½", "1", "2", "4"])
     bar.set_label("Biomass, relative to the reference")
-    add_legend(figure, loc="outside upper center", ncols=3)
-    return figure
+    return with_legend(figure, ncols=3)
 
 
 @styled
@@ -72,11 +64,9 @@ def grid_map(
     Each cell shows its amount, or the text that ``notes`` has for it.
     """
     rows = sum(map(len, panels.values()))
-    figure, grid = plt.subplots(
-        len(panels), figsize=(WIDTH, 0.5 + 0.55 * len(panels) + 0.33 * rows), squeeze=False
-    )
+    figure, grid = new_panels(0.5 + 0.55 * len(panels) + 0.33 * rows, len(panels))
     top = max(float(table.max().max()) for table in panels.values()) or 1
-    for axes, (title, table) in zip(grid[:, 0], panels.items(), strict=True):
+    for axes, (title, table) in zip(grid, panels.items(), strict=True):
         values = table.to_numpy(float)
         image = axes.imshow(values, _SEQUENTIAL, aspect="auto", vmin=0, vmax=top)
         texts = notes[title].reindex_like(table) if notes else table.map("{:.3g}".format)
@@ -89,9 +79,9 @@ def grid_map(
         axes.set_title(title)
         axes.tick_params(length=0)
         axes.spines[:].set_visible(False)
-    grid[-1, 0].set_xlabel(xlabel)
-    figure.supylabel(ylabel, size=9)
-    figure.colorbar(image, ax=grid[:, 0], label=label, aspect=25)
+    grid[-1].set_xlabel(xlabel)
+    figure.supylabel(ylabel)
+    figure.colorbar(image, ax=grid, label=label, aspect=25)
     return figure
 
 
@@ -99,13 +89,12 @@ def grid_map(
 def intervals(outlook: pd.DataFrame, model: Model) -> Figure:
     """Rows of `fwlib.seasonal.outlook`, in their order, with the model's starting biomasses."""
     require_kind("model", model, Model)
-    names, about = full_names(model), model.species
+    names, about = full_names(model.species["common_name"]), model.species
     require_species(outlook.index, names.index, "modelled species")
     rows, start = np.arange(len(outlook)), about["initial_biomass"][outlook.index]
     colours = about["level"][outlook.index].map(LEVEL_COLOURS).tolist()
-    figure, (chance, biomass) = plt.subplots(
-        1, 2, figsize=(WIDTH, 1.1 + 0.15 * len(rows)), sharey=True, width_ratios=(1, 2)
-    )
+    height = 1.1 + 0.15 * len(rows)
+    figure, (chance, biomass) = new_panels(height, 2, 2, sharey=True, width_ratios=(1, 2))
     chance.barh(rows, outlook["persistence"], 0.7, color=colours)
     chance.set_yticks(rows, names[outlook.index], size=7.5)
     chance.set(xlim=(0, 1), ylim=(len(rows) - 0.4, -0.6), xlabel="Chance of persisting")
@@ -116,11 +105,9 @@ def intervals(outlook: pd.DataFrame, model: Model) -> Figure:
     low, high = (outlook[end].clip(lower=floor) for end in ("low", "high"))
     biomass.hlines(rows, low, high, color=colours, linewidth=2.5, alpha=0.6)
     biomass.plot([], [], color=GREY, linewidth=2.5, alpha=0.6, label="interval")
-    biomass.plot(
-        outlook["median"].where(lambda m: m > floor), rows, "o", color=INK, ms=3, label="median"
-    )
+    median = outlook["median"].where(outlook["median"] > floor)
+    biomass.plot(median, rows, "o", color=INK, ms=3, label="median")
     biomass.plot(start, rows, "|", color=VERMILION, ms=7, mew=1.5, label="spring, in the tables")
     log_axes(biomass, "x")
     biomass.set(xlim=(floor, None), xlabel="Biomass (g/ha)")
-    add_legend(figure, loc="outside upper center", ncols=3)
-    return figure
+    return with_legend(figure, ncols=3)

@@ -6,8 +6,9 @@ from matplotlib.figure import Figure
 
 from fwlib import seasonal
 from fwlib._core.web import FoodWeb
+from fwlib.plots._layout import WIDTH, with_legend
 from fwlib.plots._scatter import draw_equality, draw_points
-from fwlib.plots._style import GREY, INK, LEVEL_COLOURS, WIDTH, add_legend, styled
+from fwlib.plots._style import GREY, INK, LEVEL_COLOURS, styled
 from fwlib.seasonal import FilledWeb
 
 
@@ -44,5 +45,4 @@ def structure(web: FoodWeb | FilledWeb) -> Figure:
     c.set(title="C  Generality and vulnerability", xlim=(0, top), ylim=(0, top), aspect="equal")
     summer, winter = web.source.seasons
     c.set(xlabel=f"Proportional, in {summer}", ylabel=f"Proportional, in {winter}")
-    add_legend(figure, loc="outside upper center", ncols=3)
-    return figure
+    return with_legend(figure, ncols=3)

@@ -1,7 +1,6 @@
 """Who eats whom, and how much."""
 
 import matplotlib.pyplot as plt
-import networkx as nx
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -13,21 +12,14 @@ from fwlib._core.model import Model
 from fwlib._core.seasons import SEASONS
 from fwlib._core.web import FoodWeb
 from fwlib.errors import InputError
+from fwlib.plots._layout import WIDTH, new_panels, one_panel
 from fwlib.plots._levels import draw_levels
-from fwlib.plots._style import (
-    INK,
-    SEASON_COLOURS,
-    WIDTH,
-    full_name,
-    group_styles,
-    short_names,
-    shortened,
-    styled,
-)
-from fwlib.seasonal import FilledWeb, fill_gaps, intakes, season_graph
+from fwlib.plots._names import full_names, short_names, shortened
+from fwlib.plots._style import INK, SEASON_COLOURS, by_group, group_styles, styled
+from fwlib.seasonal import FilledWeb, fill_gaps, fluxes, intakes
 
-_LINE = 0.04  # The height of a label, as a fraction of the larger season's whole flux.
-_BOX = 0.03  # The width of a box, as a fraction of the distance between the two levels.
+_LABEL_HEIGHT = 0.04  # As a fraction of the larger season's whole flux.
+_BOX_WIDTH = 0.03  # As a fraction of the distance from prey to predators.
 _MOST_NAMED = 40  # Species along one side of a matrix.
 
 
@@ -56,83 +48,67 @@ def food_web(web: FoodWeb | FilledWeb, by_level: bool | None = None) -> Figure:
         raise InputError(f"Bands cannot show that {eaten[0]!r} is eaten. Use by_level=True.")
     if web.prey.empty:
         raise InputError("The web has only constant food, which is not drawn. Give it a prey.")
-    styles = group_styles(web.prey["group"])
-    styles = styles.assign(rank=range(len(styles))).loc[web.prey["group"]].set_axis(web.prey.index)
-    graphs = {season: season_graph(web, season) for season in SEASONS}
-    for graph in graphs.values():
-        graph.remove_nodes_from(web.constant_food)
-        graph.remove_nodes_from(list(nx.isolates(graph)))
-    year = pd.concat(nx.to_pandas_edgelist(graph) for graph in graphs.values())
+    styles, names = group_styles(web.prey["group"]), full_names(web.source.common_names)
+    colours = web.prey["group"].map(styles["colour"])
+    flux = fluxes(web).drop(list(web.constant_food), level="prey")
 
     # Prey go by group, and each predator stands level with its food, so that few bands cross.
-    styles["eaten"] = year.groupby("source")["flux"].sum()
-    prey = styles.sort_values(["rank", "eaten"], ascending=[True, False]).index
-    place = styles["eaten"][prey].cumsum()
-    pull = (year["flux"] * year["source"].map(place)).groupby(year["target"]).sum()
-    predators = (pull / year.groupby("target")["flux"].sum()).sort_values().index
+    year = flux.sum(axis="columns").unstack("predator", fill_value=0)
+    prey = by_group(web.prey["group"], year.sum(axis="columns"))
+    place = year.sum(axis="columns")[prey].cumsum()
+    predators = (place @ year / year.sum()).sort_values().index
 
-    totals = {season: graph.size(weight="flux") for season, graph in graphs.items()}
-    line = _LINE * max(totals.values())
+    line = _LABEL_HEIGHT * flux.sum().max()
     figure, panels = plt.subplots(2, 1)
-    for axes, (season, graph) in zip(panels, graphs.items(), strict=True):
-        _draw_season(axes, graph, prey, predators, styles["colour"], web.source.common_names, line)
-        total = f"{totals[season]:,.0f}" if totals[season] >= 10 else f"{totals[season]:.2g}"
-        axes.set_title(f"{web.season_names[season].capitalize()}: {total} g/ha eaten")
+    for axes, (season, own) in zip(panels, web.season_names.items(), strict=True):
+        table = flux[season].unstack("predator", fill_value=0).loc[prey, predators]
+        _draw_bands(axes, table, colours, names, line)
+        total = flux[season].sum()
+        axes.set_title(f"{own.capitalize()}: {total:{',.0f' if total >= 10 else '.2g'}} g/ha eaten")
     heights = [axes.get_ylim()[0] / line for axes in panels]  # In lines of text.
     panels[0].get_gridspec().set_height_ratios(heights)
     figure.set_size_inches(WIDTH, 1 + 0.155 * sum(heights))
-    legend = styles.sort_values("rank").drop_duplicates("label")
-    figure.legend(
-        [Patch(color=colour) for colour in legend["colour"]],
-        legend["label"],
-        loc="outside lower center",
-        ncols=4,
-    )
+    legend = styles.drop_duplicates("label")
+    patches = [Patch(color=colour) for colour in legend["colour"]]
+    figure.legend(patches, legend["label"], loc="outside lower center", ncols=4)
     return figure
 
 
-def _draw_season(
-    axes: Axes,
-    graph: nx.DiGraph,
-    prey: pd.Index,
-    predators: pd.Index,
-    colours: "pd.Series[str]",
-    names: "pd.Series[str]",
-    line: float,
+def _draw_bands(
+    axes: Axes, flux: pd.DataFrame, colours: "pd.Series[str]", names: "pd.Series[str]", line: float
 ) -> None:
-    flux = pd.Series(dict(graph.degree(weight="flux")), dtype=float)
-    eaten, eating = flux.reindex(prey).dropna(), flux.reindex(predators).dropna()
+    """One season's ``flux``, by prey and predator. A ``line`` of text is as high as that flux."""
+    eaten, eating = (total[total > 0] for total in (flux.sum(axis="columns"), flux.sum()))
     room = (eating + line / 4).clip(lower=line)
     gap = (room.sum() - eaten.sum()) / max(len(eaten), 1)
     left = ((eaten + gap).cumsum() - eaten - gap / 2).to_dict()
     right = (room.cumsum() - (room + eating) / 2).to_dict()
 
     for centre, sizes, tops, colour in (
-        (-_BOX / 2, eaten, left, colours[eaten.index].tolist()),
-        (1 + _BOX / 2, eating, right, INK),
+        (-_BOX_WIDTH / 2, eaten, left, colours[eaten.index].tolist()),
+        (1 + _BOX_WIDTH / 2, eating, right, INK),
     ):
-        axes.bar(centre, sizes, _BOX, list(tops.values()), color=colour, snap=False)
+        axes.bar(centre, sizes, _BOX_WIDTH, list(tops.values()), color=colour, snap=False)
     for name in eating.index:
-        label = full_name(name, names[name])
-        axes.text(1 + 1.5 * _BOX, right[name] + eating[name] / 2, label, va="center", size=8)
+        axes.text(
+            1 + 1.5 * _BOX_WIDTH, right[name] + eating[name] / 2, names[name], va="center", size=8
+        )
     taken: list[float] = []
     for name in eaten[eaten > line / 4].sort_values(ascending=False).index:
         middle = left[name] + eaten[name] / 2
         if all(abs(middle - other) >= line for other in taken):
             taken.append(middle)
-            label = full_name(name, names[name])
-            axes.text(-1.5 * _BOX, middle, label, ha="right", va="center", size=8)
+            axes.text(-1.5 * _BOX_WIDTH, middle, names[name], ha="right", va="center", size=8)
 
     x = np.linspace(0, 1, 40)
     ease = x * x * (3 - 2 * x)
-    for food in eaten.index:
-        for predator in eating.index.intersection(list(graph.successors(food))):
-            width = graph[food][predator]["flux"]
-            top = left[food] + (right[predator] - left[food]) * ease
-            axes.fill_between(x, top, top + width, color=colours[food], alpha=0.6, linewidth=0)
-            left[food] += width
-            right[predator] += width
-    axes.set(xlim=(-_BOX, 1 + _BOX), ylim=(max(room.sum(), line), 0))
+    for row, column in np.argwhere(flux.to_numpy() > 0):
+        food, predator, width = flux.index[row], flux.columns[column], flux.to_numpy()[row, column]
+        top = left[food] + (right[predator] - left[food]) * ease
+        axes.fill_between(x, top, top + width, color=colours[food], alpha=0.6, linewidth=0)
+        left[food] += width
+        right[predator] += width
+    axes.set(xlim=(-_BOX_WIDTH, 1 + _BOX_WIDTH), ylim=(max(room.sum(), line), 0))
     axes.axis("off")
 
 
@@ -148,7 +124,7 @@ def link_matrix(model: Model) -> Figure:
     counts = [len(side) for side in sides.values()]
     height = 0.16 * min(counts[1], _MOST_NAMED)
     size = np.clip(min(330 / max(counts[0], 1), 50 * height / max(counts[1], 1)), 0.7, 8)
-    figure, panels = plt.subplots(2, 1, figsize=(WIDTH, 2 + 2 * height), sharex=True)
+    figure, panels = new_panels(2 + 2 * height, 2, sharex=True)
     for axes, season, own in zip(panels, SEASONS, model.seasons, strict=True):
         links = model.links.index[model.links[season] > 0]
         x, y = (side.get_indexer(links.get_level_values(level)) for level, side in sides.items())
@@ -173,18 +149,17 @@ def diet(web: FoodWeb | FilledWeb, predator: str, most: int = 10) -> Figure:
     eaten = intakes(web).loc[[predator]].droplevel("predator") / 1000
     eaten = eaten.loc[eaten.sum(axis="columns").sort_values(ascending=False).index]
     shown, rest = eaten.iloc[:most], eaten.iloc[most:]
-    labels = [full_name(name, web.source.common_names[name]) for name in shown.index]
+    labels = full_names(web.source.common_names)[shown.index].tolist()
     if len(rest):
         shown = pd.concat([shown, rest.sum().to_frame().T])
         labels.append(f"{len(rest)} other foods")
 
-    figure, axes = plt.subplots(figsize=(WIDTH, 0.8 + 0.28 * len(shown)))
+    xlabel = f"Eaten by one {web.source.common_names[predator]} in the season (kg)"
+    figure, axes = one_panel(0.8 + 0.28 * len(shown), xlabel, "")
     rows = np.arange(len(shown))
-    for offset, season in zip((-0.2, 0.2), SEASONS, strict=True):
-        label = web.season_names[season]
+    for offset, (season, label) in zip((-0.2, 0.2), web.season_names.items(), strict=True):
         axes.barh(rows + offset, shown[season], 0.4, color=SEASON_COLOURS[season], label=label)
     axes.set_yticks(rows, labels)
     axes.invert_yaxis()
-    axes.set_xlabel(f"Eaten by one {web.source.common_names[predator]} in the season (kg)")
     axes.legend(loc="center right")
     return figure

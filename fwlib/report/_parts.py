@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from fwlib._core.model import Model
-from fwlib.plots._style import shortened
+from fwlib.plots._names import shortened
 
 _MOST_VECTOR_POINTS = 4_000  # In one panel. More are drawn as pixels, to keep the page small.
 _LONGEST_LABEL = 48
