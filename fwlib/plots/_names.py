@@ -6,6 +6,7 @@ import pandas as pd
 
 from fwlib._core.checks import as_list, require_species
 from fwlib._core.model import Model
+from fwlib.seasonal import FilledWeb
 
 
 def chosen(names: Iterable[str], known: pd.Index, kind: str = "modelled species") -> list[str]:
@@ -13,6 +14,12 @@ def chosen(names: Iterable[str], known: pd.Index, kind: str = "modelled species"
     names = as_list(names)
     require_species(names, known, kind)
     return names
+
+
+def eaten_predators(web: FilledWeb | Model) -> pd.Index:
+    """The predators that are also food."""
+    links = web.links if isinstance(web, Model) else web.shares
+    return web.predators.index.intersection(links.index[links.any(axis="columns")].unique("prey"))
 
 
 def shortened(label: str, most: int) -> str:

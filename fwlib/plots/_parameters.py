@@ -15,6 +15,7 @@ from fwlib.errors import InputError
 from fwlib.plots._layout import one_panel, with_legend
 from fwlib.plots._style import COLOURS, INK, MARKERS, group_styles, styled
 from fwlib.seasonal import FilledWeb, fill_gaps, fit_allometry
+from fwlib.seasonal._estimate.gaps import biomass_by_season
 from fwlib.seasonal._estimate.growth import MASS_EXPONENT
 
 _HEIGHT = 3.8  # inches
@@ -73,12 +74,17 @@ def self_regulation(
 
 @styled
 def discovery(web: FoodWeb | FilledWeb, response: Response) -> Figure:
-    """Each link's summer discovery rate against its prey's summer biomass."""
+    """Each link's summer discovery rate against its prey's summer biomass.
+
+    A predator that is eaten stands at its autumn biomass, from which its summer rates come.
+    """
     web = fill_gaps(web)
     rates = seasonal.discovery_rates(web, response)["summer"].droplevel("predator")
-    rates = rates[(rates > 0) & rates.index.isin(web.prey.index)]
-    ylabel = "Discovery rate (ha/y per head)"
-    figure, _, _ = _scatter(rates, web.prey, ylabel, "biomass_summer", size=3)
+    rates, ylabel = rates[rates > 0], "Discovery rate (ha/y per head)"
+    figure, axes, _ = _scatter(rates, web.prey, ylabel, "biomass_summer", size=3)
+    if len(among := rates[rates.index.isin(web.predators.index)]):
+        biomass = biomass_by_season(web)["summer"][among.index]
+        axes.plot(biomass, among, "^", color=INK, ms=4, label="predators as prey")
     return with_legend(figure, ncols=1, place="right upper")
 
 

@@ -39,7 +39,7 @@ def structure(web: FoodWeb | FilledWeb) -> Figure:
     for level, rows in levels.items():
         draw_points(c, rows, level, LEVEL_COLOURS[level], "o", log=False)
     for rows in levels.values():
-        c.plot(*rows.mean(), "+", color=INK, markersize=11, label="mean of a level")
+        c.plot(*rows.mean(), "+", color=INK, markersize=11, label="mean of each")
     draw_equality(c, log=False)
     top = 1.05 * max([1, *pairs.to_numpy().flat])
     c.set(title="C  Generality and vulnerability", xlim=(0, top), ylim=(0, top), aspect="equal")

@@ -14,7 +14,7 @@ from fwlib._core.web import FoodWeb
 from fwlib.errors import InputError
 from fwlib.plots._layout import WIDTH, new_panels, one_panel
 from fwlib.plots._levels import draw_levels
-from fwlib.plots._names import full_names, short_names, shortened
+from fwlib.plots._names import eaten_predators, full_names, short_names, shortened
 from fwlib.plots._style import INK, SEASON_COLOURS, by_group, group_styles, styled
 from fwlib.seasonal import FilledWeb, fill_gaps, fluxes, intakes
 
@@ -41,7 +41,7 @@ def food_web(web: FoodWeb | FilledWeb, by_level: bool | None = None) -> Figure:
         InputError: if bands are asked for, and cannot show the web.
     """
     web = fill_gaps(web)
-    eaten = web.predators.index.intersection(web.shares.index.unique("prey"))
+    eaten = eaten_predators(web)
     if by_level or (by_level is None and len(eaten)):
         return draw_levels(web)
     if len(eaten):

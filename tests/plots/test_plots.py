@@ -7,12 +7,14 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
-from invented import edited, lone_prey, pair, random_web, web
+from invented import deep_web, edited, lone_prey, pair, random_web, web
+from matplotlib.colors import same_color
 from matplotlib.text import Text
 
 import fwlib
 from fwlib import plots, seasonal
 from fwlib.errors import InputError
+from fwlib.plots._style import BLUE, INK, VERMILION
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -192,3 +194,61 @@ def test_common_and_latin_names_stand_together():
     assert "pike\n(Esox lucius)" in texts(plots.calibration(fit, "pike", latin=latin))
     figure = plots.series({"": fit.observed[["pike", "benthos"]]}, "x", "y", latin=latin)
     assert {"pike (Esox lucius)", "benthos"} < texts(figure)
+
+
+def test_a_predator_that_is_eaten_has_its_discovery_rates_drawn():
+    rates = seasonal.discovery_rates(deep_web(), "I")["summer"]
+    figure = plots.discovery(deep_web(), "I")
+    drawn = np.concatenate([line.get_ydata() for line in figure.axes[0].lines])
+    assert sorted(drawn) == sorted(rates[rates > 0].drop("worms", level="prey"))
+    assert points(figure, "predators as prey")[:, 0].tolist() == [0.8, 4, 1, 1]
+    assert "predators as prey" not in texts(plots.discovery(web(), "I"))
+
+
+def test_a_deep_web_has_each_link_and_each_species_once():
+    model = fwlib.parameterise(deep_web())
+    matrix = plots.link_matrix(model)
+    assert [len(axes.lines[0].get_xdata()) for axes in matrix.axes] == [10, 8]
+    diet = plots.diet(deep_web(), "eagle").axes[0]
+    assert [name.get_text() for name in diet.get_yticklabels()] == ["rat", "owl", "stoat", "eagle"]
+    seasonality = plots.structure(deep_web()).axes[0]
+    assert [len(line.get_xdata()) for line in seasonality.lines[:2]] == [4, 3]
+    run = fwlib.simulate(model, 2)
+    phase, series = plots.dynamics({"": run}).axes
+    assert len(series.lines) == 6
+    assert np.allclose(phase.lines[0].get_xydata() @ [1000, 1], run.biomass.sum(axis="columns"))
+
+
+@pytest.mark.parametrize(("mortality", "grows"), [(9, True), (40, False)])
+def test_an_excluded_predator_has_its_growth_drawn(mortality, grows):
+    model = edited(fwlib.parameterise(deep_web()), "predators", "stoat", mortality=mortality)
+    cycle = seasonal.annual_cycle(model)
+    stoat = seasonal.invasion_rates(cycle).loc["stoat"]
+    figure = plots.exclusion(cycle)
+    growth = stoat["rate"] + stoat["predation"] if grows else np.nan
+    assert points(figure, "growth")[0, 0] == pytest.approx(growth, nan_ok=True)
+    assert ("no growth" in texts(figure)) != grows
+
+
+def test_an_undecided_cycle_is_drawn_as_neither_stable_nor_unstable():
+    cycle = seasonal.annual_cycle(pair())
+
+    def with_largest(value):
+        table = pd.DataFrame({"multiplier": [complex(value)], "modulus": [value]})
+        return replace(cycle, multipliers=table)
+
+    sizes = {"a": 0.9, "b": 1 - 1e-9, "c": 1 + 1e-9, "d": 1.1}
+    panels = plots.multipliers({name: with_largest(size) for name, size in sizes.items()}).axes
+    assert [axes.get_title("left") for axes in panels] == [
+        "a",
+        "b (undecided)",
+        "c (undecided)",
+        "d",
+    ]
+    colours = [axes.collections[0].get_facecolor()[0, :3] for axes in panels]
+    assert same_color(colours, [BLUE, INK, INK, VERMILION])
+
+
+def test_a_figure_of_no_species_is_refused():
+    with pytest.raises(InputError, match="nothing to draw"):
+        plots.histories(fwlib.simulate(pair(), 1), [])
