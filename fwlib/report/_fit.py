@@ -14,7 +14,7 @@ from fwlib.seasonal import FilledWeb, Run
 
 LAST_YEARS = 10
 _FACTORS = {"Within twofold": 2, "Within tenfold": 10}
-_SHARED_BY = 3  # So many prey with exactly the same rise are unlikely to have been counted apart.
+_FEWEST_SHARING = 3  # So many prey with exactly the same rise were hardly counted apart.
 
 
 def fit_section(run: Run, web: FilledWeb | None) -> dict[str, Any]:
@@ -40,7 +40,7 @@ def fit_section(run: Run, web: FilledWeb | None) -> dict[str, Any]:
             scores[title, "The model"] = _score(after[of.index])
             scores[title, "No change from spring"] = _score(of["observed"].map(np.log10))
         ratios = rise.query("level == 'prey'")["observed"].round(9)
-        shared = ratios.index[ratios.map(ratios.value_counts()) >= _SHARED_BY]
+        shared = ratios.index[ratios.map(ratios.value_counts()) >= _FEWEST_SHARING]
     scored = pd.DataFrame(scores).T.rename_axis(["biomass of", "Predicted by"])
     return {
         "why_not": None,

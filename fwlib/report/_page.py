@@ -1,6 +1,7 @@
 """The report's contents: which figures and tables a run gets."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import jinja2
@@ -10,17 +11,19 @@ import pandas as pd
 from fwlib import plots, seasonal
 from fwlib._core.checks import as_list, require_kind
 from fwlib._core.model import Model
-from fwlib._core.seasons import SEASONS, season_days
+from fwlib._core.seasons import own_names, season_days
 from fwlib._core.web import FoodWeb
 from fwlib._io.write.results import link_table
 from fwlib._version import __version__
 from fwlib.errors import InputError
+from fwlib.plots._names import eaten_predators
 from fwlib.report._fit import LAST_YEARS, fit_section
 from fwlib.report._parts import image, number, table
 from fwlib.seasonal import FilledWeb, Run
 from fwlib.seasonal._estimate.gaps import in_own_seasons
 
-_MOST_BANDS, _MOST_BANDED_PREDATORS = 1_000, 30  # Beyond these, the web is drawn as a matrix.
+# The most links and predators for each figure of the fluxes. A larger web is drawn as a matrix.
+_LARGEST_DRAWN = {"bands": (1_000, 30), "levels": (2_000, 100)}
 _MOST_PANELS = 24
 _MOST_LINKS_LISTED = 2_000
 
@@ -50,6 +53,7 @@ def html_report(
     return environment.get_template("page.html").render(
         run=run,
         model=model,
+        eaten=len(eaten_predators(model)),
         observed=filled is not None,
         warnings=as_list(warnings),
         version=__version__,
@@ -64,51 +68,50 @@ def html_report(
     )
 
 
+def _by_season(present: pd.DataFrame) -> pd.DataFrame:
+    """Whether each row is there in each season, in both, and in either."""
+    return present.assign(both=present.all(axis="columns"), either=present.any(axis="columns"))
+
+
 def _web(model: Model, web: FilledWeb | None) -> dict[str, Any]:
-    present = model.links > 0
-    counts = {
-        "Predators": present.groupby("predator").any(),
-        "Foods": present.groupby("prey").any(),
-        "Links": present,
-    }
-    summer, winter = model.seasons
-    rows = {
-        title: {
-            f"In {summer}": found["summer"].sum(),
-            f"In {winter}": found["winter"].sum(),
-            "In both": found.all(axis="columns").sum(),
-            "In either": found.any(axis="columns").sum(),
-        }
-        for title, found in counts.items()
-    }
-    few = len(model.links) <= _MOST_BANDS and len(model.predators) <= _MOST_BANDED_PREDATORS
-    banded = web is not None and few and not model.prey.empty
-    figure = plots.food_web(web) if web is not None and banded else plots.link_matrix(model)
-    return {"figure": image(figure), "banded": banded, "counts": table(pd.DataFrame(rows).T)}
+    links = model.links > 0
+    eaters, foods = (links.groupby(side).any() for side in ("predator", "prey"))
+    rows = {"Predators": eaters, "Foods": foods, "Links": links}
+    counts = pd.DataFrame({title: _by_season(found).sum() for title, found in rows.items()}).T
+    counts.columns = pd.Index([f"In {when}" for when in (*model.seasons, "both", "either")])
+    kind = "levels" if web and len(eaten_predators(web)) else "bands"
+    most_links, most_predators = _LARGEST_DRAWN[kind]
+    fits = len(links) <= most_links and len(model.predators) <= most_predators
+    drawn = web if fits and (kind == "levels" or not model.prey.empty) else None
+    kind, figure = (kind, plots.food_web(drawn)) if drawn else ("matrix", plots.link_matrix(model))
+    return {"figure": image(figure), "kind": kind, "counts": table(counts)}
 
 
 def _structure(model: Model, web: FilledWeb | None) -> dict[str, Any]:
-    summer, winter = model.seasons
-    if web is None:
-        present = model.links[model.links.any(axis="columns")] > 0
-        present = present.assign(jaccard=present.all(axis="columns"))
-        how = {"summer": "sum", "winter": "sum", "jaccard": "mean"}
-        levels = {level: present.groupby(level).agg(how) for level in ("predator", "prey")}
-        metrics = pd.concat(levels, names=["level", "species"]).reset_index("level")
-    else:
-        metrics = seasonal.structure(web)
     headers = {"seasonality": "Seasonality PS", "bray_curtis": "Bray–Curtis"}
-    for season, own in zip(SEASONS, (summer, winter), strict=True):
-        headers[season] = f"Links in {own}"
-        headers[f"flux_{season}"] = f"Flux, {own} (g/ha)"
-        headers[f"partners_{season}"] = f"Partners, {own}"
-        headers[f"proportional_{season}"] = f"Proportional, {own}"
-        headers[f"trophic_level_{season}"] = f"Trophic level, {own}"
-        headers[f"omnivory_{season}"] = f"Omnivory, {own}"
+    for season, own in own_names(model.seasons).items():
+        headers |= {season: f"Links in {own}", f"flux_{season}": f"Flux, {own} (g/ha)"}
+        for metric in "partners", "proportional", "trophic_level", "omnivory":
+            headers[f"{metric}_{season}"] = f"{metric.replace('_', ' ')}, {own}"
+    metrics = _link_counts(model) if web is None else seasonal.structure(web)
+    levels = metrics[metrics["level"] == "predator"].filter(regex="trophic_level|omnivory")
+    is_deep = web and len(eaten_predators(web))  # Otherwise every predator is at level 2.
     return {
-        "figure": None if web is None else image(plots.structure(web)),
-        "table": table(metrics.rename(columns=headers), model),
+        "figure": web and image(plots.structure(web)),
+        "table": table(metrics.drop(columns=levels.columns).rename(columns=headers), model),
+        "levels": is_deep and table(levels.rename(columns=headers), model),
     }
+
+
+def _link_counts(model: Model) -> pd.DataFrame:
+    """As in `structure`, a predator's row is about what it eats, even if it is eaten too."""
+    present = _by_season(model.links > 0).query("either")
+    eaters, foods = (present.groupby(side).sum() for side in ("predator", "prey"))
+    eaten = eaten_predators(model)
+    eaters = eaters.reindex(eaters.index.union(eaten), fill_value=0)
+    rows = pd.concat({"predator": eaters, "prey": foods.drop(eaten)}, names=["level", "species"])
+    rows["jaccard"] = rows.pop("both") / rows.pop("either")
+    return rows.reset_index("level")
 
 
 def _parameters(model: Model) -> dict[str, Any]:
@@ -150,16 +153,13 @@ def _dynamics(run: Run) -> dict[str, Any]:
             "Last year's highest (g/ha)": late.max(),
         }
     ).loc[run.biomass.columns]
-    try:
-        ends["pattern"] = (
-            seasonal.cycle_periods(run)["pattern"].reindex(ends.index).fillna("extinct")
-        )
-    except InputError:  # The run is too short to tell.
-        patterns = {}
-    else:
-        patterns = ends["pattern"][run.persisting].value_counts().to_dict()
+    patterns = None
+    with suppress(InputError):  # The run is too short, or too thinly sampled, to tell.
+        found = seasonal.cycle_periods(run)["pattern"]
+        patterns = found.value_counts().to_dict()
+        ends["pattern"] = found.reindex(ends.index, fill_value="extinct")
 
-    # Each level gets half of the panels, or more if the other has too few species.
+    # Predators and prey each get half of the panels, or more if the others are too few.
     rank = ends.groupby("level")["At the start (g/ha)"].rank(ascending=False, method="first")
     shown = ends.index[ends.index.isin(rank.nsmallest(_MOST_PANELS).index)]
     lost = model.species.loc[run.extinct, ["level", "group"]]
@@ -169,5 +169,6 @@ def _dynamics(run: Run) -> dict[str, Any]:
         "community": image(plots.dynamics({"": run}, min(LAST_YEARS, run.years))),
         "table": table(ends, model),
         "patterns": patterns,
+        "removed": lost.index.isin([c.species for c in model.changes if c.kind == "removal"]).any(),
         "extinctions": table(lost.assign(**{"Extinct at year": run.extinction_times}), model),
     }

@@ -48,7 +48,7 @@ def table(frame: pd.DataFrame, model: Model | None = None) -> Table:
         )
         for name, *cells in frame.itertuples(name=None)
     ]
-    headers = [str(frame.index.name or ""), *frame.columns]
+    headers = [str(frame.index.name or ""), *frame.rename(columns={"level": "role"}).columns]
     return Table([header[:1].upper() + header[1:] for header in headers], numeric, rows)
 
 

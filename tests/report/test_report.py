@@ -3,12 +3,14 @@ import re
 from dataclasses import replace
 from xml.etree import ElementTree
 
+import numpy as np
 import pandas as pd
 import pytest
 from bs4 import BeautifulSoup
-from invented import edited, lone_prey, random_web, web
+from invented import deep_web, edited, lone_prey, random_web, scripted_run, web
 
 import fwlib
+from fwlib import seasonal
 from fwlib.report import html_report
 
 SECTIONS = ["web", "structure", "parameters", "gaps", "dynamics", "extinctions", "fit"]
@@ -70,7 +72,7 @@ def test_the_fit_stands_beside_its_rivals_and_an_extinct_species_is_a_miss():
     source = edited(source, "predators", "owl", density_spring=0.4, biomass_autumn=400)
     soup, run = page(source, years=60)
     assert "thrush" in run.extinct
-    fit = fwlib.seasonal.compare_biomass(run, source).query("level == 'prey'")
+    fit = seasonal.compare_biomass(run, source).query("level == 'prey'")
     near = int((fit["simulated"] / fit["observed"]).between(0.1, 10).sum())
     found = scores(soup)
     assert found["Prey", "The model"][::2] == [6, near]
@@ -111,9 +113,10 @@ def test_every_gap_is_listed_and_the_seasons_have_their_own_names():
     assert not re.search("summer|winter", " ".join(texts), re.IGNORECASE)
 
 
-def test_names_stay_text():
+@pytest.mark.parametrize("make", [web, deep_web])
+def test_names_stay_text(make):
     names = {"owl": "<script>alert(1)</script>", "vole": r"$\frac{a$ & {{ 7*7 }}", "rat": "鼠\x07"}
-    source = web()
+    source = make()
     tables = {t: getattr(source, t).rename(index=names) for t in ("prey", "predators", "diets")}
     soup, _ = page(replace(source, name="</title><b>", **tables), warnings=["<img src=x>"])
     assert not soup("script")
@@ -151,3 +154,69 @@ def only_constant_food():
 )
 def test_an_odd_web_or_run_still_gets_a_page(make, years, expected):
     assert expected in page(make(), years)[0].get_text()
+
+
+LEVELS = "Trophic level and omnivory of the predators"
+
+
+def words(run, source=None):
+    soup = BeautifulSoup(html_report(run, source), "html.parser")
+    return soup, " ".join(soup.main.get_text().split())
+
+
+@pytest.mark.parametrize(
+    ("response", "forcing", "source"),
+    [("I", "step", deep_web()), ("II", "sinusoid", deep_web()), ("II", "step", None)],
+)
+def test_a_deep_web_lists_each_species_and_link_once(response, forcing, source):
+    model = seasonal.remove(fwlib.parameterise(deep_web(), response), "eagle", 1)
+    soup, text = words(fwlib.simulate(model, 3, forcing=forcing), source)
+    structure = rows(soup, "Structure metrics by species")
+    assert list(structure.index) == ["eagle", "owl", "stoat", "rat", "thrush", "vole", "worms"]
+    assert structure["Role"].tolist() == 3 * ["predator"] + 4 * ["prey"]
+    assert structure["Jaccard"][:3].tolist() == ["0.75", "0.4", "0.333"]
+    assert rows(soup, "Species and links by season")["In either"].tolist() == ["3", "7", "12"]
+    assert len(rows(soup, "Link parameters")) == 12
+    assert "counts among the foods too. This web has 3." in text
+    assert "counting those that the scenario removes" in text
+    assert ("Trophic level" in next(figure_texts(soup))) == (source is not None)
+    assert "prey (left)" not in text
+
+
+def test_levels_have_a_table_only_where_a_predator_is_eaten():
+    soup, _ = page(deep_web())
+    assert rows(soup, LEVELS)["Trophic level, summer"].to_dict() == {
+        "eagle": "2.31",
+        "owl": "2.02",
+        "stoat": "2",
+    }
+    assert rows(soup, LEVELS)["Omnivory, summer"]["stoat"] == "0"
+    assert rows(soup, "Structure metrics by species").shape[1] == 10
+    assert not re.search("trophic|omnivory|itself eaten", page(web())[0].get_text(), re.IGNORECASE)
+
+
+def test_a_predator_that_is_eaten_and_eats_nothing_is_still_a_predator():
+    model = fwlib.parameterise(deep_web())
+    soup, _ = page(replace(model, links=model.links.drop("stoat", level="predator")))
+    stoat = rows(soup, "Structure metrics by species").loc["stoat"]
+    assert stoat.tolist() == ["predator", "0", "0", "–"]
+
+
+@pytest.mark.parametrize(
+    ("curve", "expected"),
+    [
+        (lambda t: 100 - t, "are: 1 drifting. A drifting species rises every year, or falls"),
+        (lambda t: 2 + np.sin(t * t), "are: 1 irregular. An irregular species does not repeat"),
+    ],
+)
+def test_a_run_that_has_not_settled_says_so(curve, expected):
+    assert expected in words(scripted_run(lone_prey(), 30, vole=curve))[1]
+
+
+@pytest.mark.parametrize(
+    ("years", "samples", "why"), [(29, 52, "short"), (30, 1, "thinly or unevenly sampled")]
+)
+def test_a_run_that_cannot_be_judged_gets_no_pattern(years, samples, why):
+    soup, text = words(fwlib.simulate(lone_prey(), years, samples_per_year=samples))
+    assert f"The run is too {why} to judge whether it has settled." in text
+    assert "Pattern" not in rows(soup, "Biomass at the start and in the last year")
