@@ -10,6 +10,7 @@ start with an underscore are private.
 """
 
 from fwlib import arctic, atn, ccm, datasets, errors, feasibility, seasonal
+from fwlib._core.flows import FlowWeb
 from fwlib._core.model import Model
 from fwlib._core.web import FoodWeb
 from fwlib._io.models import load_model, save_model
@@ -23,6 +24,7 @@ from fwlib.seasonal import Ensemble, Run, ensemble, parameterise, simulate
 __all__ = [
     "Check",
     "Ensemble",
+    "FlowWeb",
     "FoodWeb",
     "Model",
     "Run",

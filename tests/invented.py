@@ -195,3 +195,53 @@ def assert_same_model(one, other, rtol=0.0):
             )
         else:
             assert value == getattr(other, key), key
+
+
+def marsh(**settings):
+    """A flow web with three levels, a cannibal, detritus, and a heron that is absent in the wet."""
+    compartments = table("""
+        name     living biomass_wet biomass_dry import_wet import_dry
+        algae    1      10          4           200        60
+        snail    1      2           1           -          -
+        fish     1      0.5         0.25        1          0
+        heron    1      0           0.01        -          -
+        detritus 0      500         400         -          -
+    """)
+    flows = table("""
+        source   target   wet dry
+        algae    snail    40  12
+        algae    fish     2   0
+        detritus snail    10  8
+        snail    fish     5   3
+        fish     fish     0.5 0.25
+        fish     heron    0   0.5
+        algae    detritus 100 30
+    """)
+    settings = {"seasons": ("wet", "dry"), "summer_days": 146, "unit": "g C/m²"} | settings
+    return fwlib.FlowWeb(compartments, flows, name="Invented marsh", **settings)
+
+
+def random_flows(seed):
+    """Up to 12 compartments, the last not living, with biomasses over eight orders of magnitude.
+
+    Each passes on at most half of what it takes in. Turnover runs from 1 to 300 a year.
+    """
+    rng = np.random.default_rng(seed)
+    n = rng.integers(4, 13)
+    names, columns, flows = [f"box {k}" for k in range(n)], {}, {}
+    size, turnover = 10 ** np.sort(rng.uniform(-6, 2, n))[::-1], 10 ** rng.uniform(0, 2.5, n)
+    links = rng.uniform(size=(n, n)) < 0.4
+    links[:, [0, n - 1]], links[0, 1] = False, True
+    for season in "wet", "dry":
+        biomass = size * rng.uniform(0.5, 2, n)
+        intake = biomass * turnover
+        flow = links * rng.uniform(size=(n, n)) * np.minimum.outer(intake, intake) / (2 * n)
+        columns[f"biomass_{season}"], flows[season] = biomass, flow[links]
+        columns[f"import_{season}"] = intake - flow.sum(axis=0)
+    ends = [np.take(names, end) for end in links.nonzero()]
+    return fwlib.FlowWeb(
+        pd.DataFrame(columns, names).assign(living=np.arange(n) < n - 1),
+        pd.DataFrame(flows, pd.MultiIndex.from_arrays(ends, names=["source", "target"])),
+        ("wet", "dry"),
+        int(rng.integers(90, 270)),
+    )

@@ -20,6 +20,7 @@ from fwlib.errors import InputError
 
 # These would give a season's column the name of another column.
 _NOT_SEASONS = {"spring", "autumn", "mean", "max", "predator", "prey", "amplitude", "peak"}
+_NOT_FLOW_SEASONS = _NOT_SEASONS - {"spring", "autumn", "max"} | {"source", "target"}
 # How to ask for each kind of object.
 _WANTED = {
     "AnnualCycle": "an AnnualCycle. Make one with annual_cycle",
@@ -27,6 +28,7 @@ _WANTED = {
     "DataFrame": "a pandas DataFrame",
     "Ensemble": "an Ensemble. Make one with fwlib.ensemble",
     "Fit": "a Fit. Make one with atn.calibrate",
+    "FlowWeb": "a FlowWeb. Read one with fwlib.read_flows",
     "FoodWeb": "a FoodWeb. Read one with fwlib.read_web",
     "Mapping": "a dict, with a title for each",
     "Model": "a Model. Make one with fwlib.parameterise",
@@ -52,6 +54,10 @@ class Problem(str):
 
     def __reduce__(self) -> tuple[type[Self], tuple[str, ...]]:
         return type(self), (self.table, self.species, self.column, self.fault)
+
+
+class Default(str):
+    """An argument's default, which can be told from the same word given on purpose."""
 
 
 def refuse(problems: Sequence[str]) -> None:
@@ -146,8 +152,9 @@ def require_species(names: Iterable[str], known: pd.Index, kind: str) -> None:
     refuse([f"{n!r} is not a {kind} here.{suggestion(n, known)}" for n in names if n not in known])
 
 
-def check_seasons(seasons: object, problems: list[str]) -> None:
+def check_seasons(seasons: object, problems: list[str], of_flows: bool = False) -> None:
     """The user's names for the breeding season and for the other one."""
+    reserved = _NOT_FLOW_SEASONS if of_flows else _NOT_SEASONS
     names = list(seasons) if isinstance(seasons, tuple | list) else []
     if len(names) != 2 or not all(
         isinstance(name, str) and re.fullmatch(r"[^\W\d_]\w*([ -]\w+)*", name) for name in names
@@ -158,10 +165,10 @@ def check_seasons(seasons: object, problems: list[str]) -> None:
         )
         return
     first, second = map(column_key, names)
-    if first == second or {first, second} & _NOT_SEASONS:
+    if first == second or {first, second} & reserved:
         problems.append(
             f"seasons is {seasons!r}. Give two different names, neither of them one of "
-            f"{', '.join(sorted(_NOT_SEASONS))}."
+            f"{', '.join(sorted(reserved))}."
         )
     elif first == SEASONS[1] or second == SEASONS[0]:
         problems.append(
@@ -183,6 +190,15 @@ def require_settings(
     check_strictly_between("summer_days", summer_days, 0, DAYS_PER_YEAR, problems)
     check_strictly_between("efficiency", efficiency, 0, 1, problems)
     check_seasons(seasons, problems)
+    refuse(problems)
+
+
+def require_flow_settings(name: object, summer_days: object, unit: object, seasons: object) -> None:
+    """The settings that a flow web and its model have in common."""
+    texts = {"name": name, "unit": unit}
+    problems = [f"{k} is {v!r}. Give text." for k, v in texts.items() if not isinstance(v, str)]
+    check_strictly_between("summer_days", summer_days, 0, DAYS_PER_YEAR, problems)
+    check_seasons(seasons, problems, of_flows=True)
     refuse(problems)
 
 

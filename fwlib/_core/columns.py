@@ -30,12 +30,14 @@ class Column:
     """What a column holds: ``text``, a ``flag`` or a kind of number.
 
     An optional column may be absent or have empty cells, which become "", False or ``empty``.
+    One that is ``rare`` is left out of a table that does not have it.
     """
 
     kind: str
     unit: str = ""
     optional: bool = False
     empty: float = math.nan
+    rare: bool = False
 
 
 TEXT = Column("text", optional=True)
@@ -63,7 +65,7 @@ def conform(
     since its cells cannot then be read.
     """
     if table is None or (isinstance(table, pd.DataFrame) and table.shape == (0, 0)):
-        table = pd.DataFrame(columns=[*key, *columns])
+        table = pd.DataFrame(columns=[*key, *(n for n, c in columns.items() if not c.rare)])
     table = _keyed(table, title, key, columns)
     index = table.index
     repeated = index.duplicated()
@@ -72,6 +74,8 @@ def conform(
 
     cells = {}
     for name, column in columns.items():
+        if column.rare and name not in table:
+            continue
         given = table[name].to_numpy() if name in table else np.full(len(table), np.nan)
         cells[name], good, wanted = _convert(given, column)
         empty = pd.isna(given)

@@ -5,18 +5,29 @@ the winter value, so its sign says which season is the higher, and the signal ru
 summer to −1 in winter. With a sinusoid for the signal, this is eq. 23.
 """
 
-from typing import Literal, get_args
+from typing import Literal, cast, get_args
 
 import numpy as np
 import pandas as pd
 
 from fwlib._core.arrays import Floats
-from fwlib._core.checks import require_choice, require_kind
-from fwlib._core.model import Model
+from fwlib._core.checks import Default, require_choice, require_kind
+from fwlib._core.model import Model, seasonal_values
 from fwlib._core.seasons import DAYS_PER_YEAR
 
 Forcing = Literal["sinusoid", "step"]
 PHASES = ("spring", "summer", "autumn", "winter")
+USUAL = cast(Forcing, Default("sinusoid"))  # Or the step, for a model of flows.
+
+
+def forcing_for(model: Model, forcing: Forcing) -> Forcing:
+    """The forcing to run a model with.
+
+    Other ``step_only`` models must ask for the step, since they are set beside runs that do too.
+    """
+    if not isinstance(forcing, Default):
+        return forcing
+    return "step" if model.regulation == "flows" else "sinusoid"
 
 
 def season_signal(time: float | Floats, forcing: Forcing, summer: float) -> Floats:
@@ -78,10 +89,11 @@ def seasonal_growth(model: Model, forcing: Forcing = "sinusoid") -> pd.DataFrame
     require_kind("model", model, Model)
     summer = summer_of(model, forcing)
     mean, amplitude = (model.prey[name].to_numpy() for name in ("growth_rate", "growth_amplitude"))
+    in_summer, in_winter = seasonal_values(model.prey, "growth_rate", summer)
     return pd.DataFrame(
         {
-            "summer": mean * (1 + amplitude * (1 - summer) / summer),
-            "winter": mean * (1 - amplitude),
+            "summer": in_summer + mean * amplitude * (1 - summer) / summer,
+            "winter": in_winter - mean * amplitude,
         },
         index=model.prey.index,
     )
@@ -91,10 +103,11 @@ def competition_by_season(model: Model, forcing: Forcing) -> pd.DataFrame:
     """Each prey's β at the height of summer and of winter. Its yearly mean is ``competition``."""
     summer = summer_of(model, forcing)
     mean, amplitude = (model.prey[c].to_numpy() for c in ("competition", "competition_amplitude"))
+    in_summer, in_winter = seasonal_values(model.prey, "competition", summer)
     return pd.DataFrame(
         {
-            "summer": mean * (1 - amplitude),
-            "winter": mean * (1 + amplitude * summer / (1 - summer)),
+            "summer": in_summer - mean * amplitude,
+            "winter": in_winter + mean * amplitude * summer / (1 - summer),
         },
         index=model.prey.index,
     )

@@ -4,19 +4,23 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, get_args
 
+import numpy as np
 import pandas as pd
 
+from fwlib._core.arrays import Floats
 from fwlib._core.change import Change
 from fwlib._core.checks import (
     check_choice,
+    check_from_to,
     counted,
     refuse,
+    require_flow_settings,
     require_kind,
     require_settings,
     suggestion,
 )
 from fwlib._core.columns import TEXT, Column, check_links, conform
-from fwlib._core.seasons import SEASONS
+from fwlib._core.seasons import DAYS_PER_YEAR, SEASONS
 
 Response = Literal["I", "II"]
 Regulation = Literal["model", "data"]
@@ -26,6 +30,15 @@ _SPECIES = {
     "group": TEXT,
     "initial_biomass": Column("non-negative", "g/ha"),
 }
+# The rates that may differ between the seasons in any way, and the column that says by how much.
+SWINGS = {
+    "growth_rate": "growth_swing",
+    "competition": "competition_swing",
+    "mortality": "mortality_swing",
+    "self_regulation": "self_regulation_swing",
+}
+_SWING = Column("finite", optional=True, empty=0, rare=True)
+_REFERENCE = {"reference_biomass": Column("positive", optional=True, empty=1, rare=True)}
 _TABLES = {
     "prey": (
         ["species"],
@@ -35,7 +48,10 @@ _TABLES = {
             "growth_amplitude": Column("fraction"),
             "competition": Column("non-negative", "ha/g/y"),
             "competition_amplitude": Column("fraction", optional=True, empty=0),
-        },
+            "growth_swing": _SWING,
+            "competition_swing": _SWING,
+        }
+        | _REFERENCE,
     ),
     "predators": (
         ["species"],
@@ -46,7 +62,10 @@ _TABLES = {
             "self_regulation": Column("finite", "ha/g/y"),
             "handling_time": Column("non-negative", "y/g"),
             "regulation_rule": TEXT,
-        },
+            "mortality_swing": _SWING,
+            "self_regulation_swing": _SWING,
+        }
+        | _REFERENCE,
     ),
     "links": (["predator", "prey"], dict.fromkeys(SEASONS, Column("non-negative", "ha/y"))),
     "filled": (
@@ -62,6 +81,11 @@ class Model:
 
     To vary a model, pass a changed table to `dataclasses.replace`.
 
+    A model of a `FlowWeb` has its own ``unit`` wherever g/ha is named, and some more columns, which
+    any ``step_only`` model may have. A growth_swing, competition_swing, mortality_swing or
+    self_regulation_swing is that rate in summer less that in winter, around the same yearly mean. A
+    species' reference_biomass multiplies a run's extinction threshold.
+
     Attributes:
         prey: By ``species``: initial_biomass (g/ha), growth_rate (the yearly mean r, 1/y),
             growth_amplitude (ε of eq. 23: 1 in the paper, 0 for no seasonality), competition
@@ -74,7 +98,8 @@ class Model:
             ha/y per head, or g/y per head on constant food). The ``prey`` may be one of the
             predators, even the eater itself, and loses what is eaten as any prey does.
         response: "I" (eq. 3a) or "II" (eq. 3b).
-        regulation: Which estimate of g was asked for: "model" (eq. 22) or "data" (eq. 21).
+        regulation: Which estimate of g was asked for: "model" (eq. 22) or "data" (eq. 21). It is
+            "flows" in a model of a `FlowWeb`.
         constant_food: Foods that have links but no dynamics (eqs. 26–27).
         filled: By ``species`` and ``quantity``: the value, unit and rule of each gap filled.
         name: What to call the model.
@@ -83,13 +108,15 @@ class Model:
         seasons: What the web calls summer and winter, in figures and written tables.
         changes: Removals, harvests and changes of growth that happen during a run.
         step_only: Whether to refuse the sinusoid, which would ignore the seasons' lengths.
+        unit: Of biomass. It is only a label.
+        self_limitation: The q that a model of a `FlowWeb` was made with. It is only a record.
     """
 
     prey: pd.DataFrame
     predators: pd.DataFrame
     links: pd.DataFrame
     response: Response = "II"
-    regulation: Regulation = "model"
+    regulation: Regulation | Literal["flows"] = "model"
     constant_food: tuple[str, ...] = ()
     filled: pd.DataFrame = field(default_factory=pd.DataFrame)
     name: str = "Food web"
@@ -98,11 +125,23 @@ class Model:
     seasons: tuple[str, str] = SEASONS
     changes: tuple[Change, ...] = ()
     step_only: bool = False
+    unit: str = "g/ha"
+    self_limitation: float | None = None
 
     def __post_init__(self) -> None:
-        require_settings(self.name, self.summer_days, self.efficiency, self.seasons)
+        if self.regulation == "flows":
+            require_flow_settings(self.name, self.summer_days, self.unit, self.seasons)
+            problems = _variant_problems(self.response, "model")
+            check_from_to("efficiency", self.efficiency, 0, 1, problems)
+            check_from_to("self_limitation", self.self_limitation, 0, 1, problems)
+        else:
+            require_settings(self.name, self.summer_days, self.efficiency, self.seasons)
+            problems = _variant_problems(self.response, self.regulation)
+            if not isinstance(self.unit, str):
+                problems.append(f"unit is {self.unit!r}. Give text.")
+            if self.self_limitation is not None:
+                problems.append("self_limitation is only for a model of flows. Leave it out.")
         object.__setattr__(self, "seasons", tuple(self.seasons))
-        problems = _variant_problems(self.response, self.regulation)
         for title, (key, columns) in _TABLES.items():
             table = conform(getattr(self, title), title, key, columns, problems)
             object.__setattr__(self, title, table)
@@ -123,8 +162,25 @@ class Model:
             problems.append("The model has no species. Give at least one prey or predator.")
         if not isinstance(self.step_only, bool):
             problems.append(f"step_only is {self.step_only!r}. Use True or False.")
-        refuse([*problems, *self._change_problems()])
+        refuse([*problems, *self._change_problems(), *self._swing_problems()])
         object.__setattr__(self, "changes", tuple(self.changes))
+
+    def _swing_problems(self) -> list[str]:
+        problems, summer = [], self.summer_days / DAYS_PER_YEAR
+        for table in self.prey, self.predators:
+            for rate, column in SWINGS.items():
+                if column not in table:
+                    continue
+                if not self.step_only:
+                    return [f"{column} needs the seasons' real lengths. Set step_only=True."]
+                swing = table[column].to_numpy()
+                lowest = seasonal_values(table, rate, summer).min(axis=0)
+                below = (lowest < -1e-9 * abs(swing)) & (swing != 0) & (rate != "growth_rate")
+                problems += [
+                    f"{name!r} has a {rate} below 0 in one season. Change {column} along with it."
+                    for name in table.index[below]
+                ]
+        return problems
 
     def _change_problems(self) -> list[str]:
         changes = self.changes
@@ -148,11 +204,23 @@ class Model:
         return pd.concat(levels, names=["level"]).reset_index("level")
 
     def __repr__(self) -> str:
+        variant = f"type {self.response}, regulation {self.regulation!r}"
+        if self.regulation == "flows":
+            variant = f"from flows, self-limitation {self.self_limitation:g}"
         return (
-            f"<Model {self.name!r}: type {self.response}, regulation {self.regulation!r}, "
+            f"<Model {self.name!r}: {variant}, "
             f"{counted(len(self.predators), 'predator')}, {len(self.prey)} prey, "
             f"{counted(len(self.links), 'link')}>"
         )
+
+
+def seasonal_values(table: pd.DataFrame, rate: str, summer: float) -> Floats:
+    """A row for summer and one for winter: a rate's yearly mean, moved by its swing if it has one.
+
+    ``summer`` is that season's fraction of the year.
+    """
+    swing = table[SWINGS[rate]].to_numpy() if SWINGS[rate] in table else 0.0
+    return np.asarray(table[rate].to_numpy() + swing * np.array([[1 - summer], [-summer]]))
 
 
 def checked_model(model: Model) -> Model:

@@ -16,9 +16,9 @@ from fwlib._io.files import explaining, replacing
 from fwlib.errors import InputError
 
 _FORMAT = "fwlib model"
-_VERSION = 1
 _SETTINGS = ("name", "response", "regulation", "summer_days", "efficiency", "constant_food")
 _OPTIONAL = ("seasons", "step_only", "changes")
+_SINCE_VERSION_2 = ("unit", "self_limitation")  # As are the swings and the reference biomass.
 _TABLES = ("predators", "prey", "links", "filled")
 
 
@@ -26,8 +26,12 @@ def save_model(model: Model, path: str | PathLike[str]) -> None:
     """Write a model as plain text, replacing ``path``. `load_model` gives back every digit."""
     require_kind("model", model, Model)
     model = replace(model)  # Never write a file that cannot be loaded.
-    head = {"format": _FORMAT, "format_version": _VERSION}
-    head |= {key: getattr(model, key) for key in (*_SETTINGS, *_OPTIONAL)}
+    # The lowest version that holds the model, so that an earlier fwlib can open it too.
+    extras = model.species.filter(regex="_swing|reference").shape[1]
+    newer = extras or model.regulation == "flows" or model.unit != Model.unit
+    head: dict[str, object] = {"format": _FORMAT, "format_version": 2 if newer else 1}
+    keys = *_SETTINGS, *_OPTIONAL, *(_SINCE_VERSION_2 if newer else ())
+    head |= {key: getattr(model, key) for key in keys}
     head["changes"] = list(map(asdict, model.changes))
     parts = [f'  "{key}": {_dumps(value)}' for key, value in head.items()]
     for key in _TABLES:
@@ -84,16 +88,16 @@ def _from_document(document: Any) -> Model:
     if not isinstance(document, dict) or document.pop("format", None) != _FORMAT:
         raise InputError("not a saved model. Give a file from fwlib.save_model.")
     version = document.pop("format_version", None)
-    if version != _VERSION:
+    if version not in (1, 2):
         shown = f"{version:g}" if isinstance(version, float) else repr(version)
         raise InputError(
-            f"format_version is {shown}, and this fwlib reads version {_VERSION}. "
+            f"format_version is {shown}, and this fwlib reads versions 1 and 2. "
             "If a newer fwlib wrote the file, upgrade."
         )
     keys = (*_SETTINGS, *_TABLES)
     problems = [f"{key!r} is missing. Restore it." for key in keys if key not in document]
     for key, value in document.items():
-        if key not in (*keys, *_OPTIONAL):
+        if key not in (*keys, *_OPTIONAL, *_SINCE_VERSION_2):
             problems.append(f"{key!r} is unknown. Rename or remove it.{suggestion(key, keys)}")
         elif key in (*_TABLES, "changes") and not (
             isinstance(value, list) and all(isinstance(row, dict) for row in value)

@@ -24,12 +24,13 @@ from fwlib._solve.lanes import across, if_less, one_lane
 Wide = Any  # A number in lanes, or an array of them.
 _Function = TypeVar("_Function", bound=Callable[..., object])
 
-# The status of a lane.
-RUNNING, FINISHED, BLEW_UP, STALLED, PAUSED = range(5)
+# The status of a lane. One that is slow pauses, so that `fwlib._solve.stiff` can take it over.
+RUNNING, FINISHED, BLEW_UP, STALLED, PAUSED, SLOW, STIFF = range(7)
 
 MOST_STEPS_A_YEAR = 200_000
+_SLOW_STEPS = 5_000  # In a year. LSODA takes about as long over a year as this many steps do.
 FIRST_STEP = 1e-4  # years
-_LONGEST_STEP = 0.125  # years; short enough that no season is stepped over.
+LONGEST_STEP = 0.125  # years; short enough that no season is stepped over.
 _SCAN_POINTS = 32
 _HUGE = 1e300  # As good as infinite: sums of larger slopes could overflow.
 
@@ -88,6 +89,7 @@ class State(NamedTuple):
     progress: NDArray[Any]  # A `PROGRESS` for each lane.
     y: Floats  # By species.
     extinct_at: Floats  # By species.
+    threshold: Floats  # By species: the biomass below which it is extinct.
     biomass: Floats  # By output time and species.
     # The rest is working space.
     new: Floats  # By species, at the end of the step.
@@ -98,7 +100,7 @@ class State(NamedTuple):
 
 
 STEP_ROWS = 12
-_LENGTH, _ERROR_SQUARED, _LOWEST, _HIGHEST, _TAKEN = range(7, STEP_ROWS)
+_LENGTH, _ERROR_SQUARED, _MARGIN, _HIGHEST, _TAKEN = range(7, STEP_ROWS)
 PROGRESS = np.dtype(
     [(name, float) for name in ("time", "wanted", "end", "switch", "ceiling")]
     + [(name, int) for name in ("status", "culprit", "row", "steps_this_year")]
@@ -258,7 +260,7 @@ def _interpolate(y: Floats, curves: Floats, k: int, x: float) -> float:
 
 @_part
 def _first_extinction(
-    y: Floats, new: Floats, curves: Floats, threshold: float
+    y: Floats, new: Floats, curves: Floats, threshold: Floats
 ) -> tuple[float, int]:
     """The fraction of the step at which a species first falls below the threshold, and which.
 
@@ -266,14 +268,14 @@ def _first_extinction(
     """
     earliest, victim = 1.0, -1
     for k in range(y.size):
-        if _lower_bound(y, new, curves, k) >= threshold:
+        if _lower_bound(y, new, curves, k) >= threshold[k]:
             continue
         for point in range(_SCAN_POINTS):
             above, below = point / _SCAN_POINTS, (point + 1) / _SCAN_POINTS
-            if _interpolate(y, curves, k, below) < threshold:
+            if _interpolate(y, curves, k, below) < threshold[k]:
                 for _ in range(40):
                     middle = (above + below) / 2
-                    if _interpolate(y, curves, k, middle) < threshold:
+                    if _interpolate(y, curves, k, middle) < threshold[k]:
                         below = middle
                     else:
                         above = middle
@@ -294,27 +296,25 @@ def _largest(values: Floats, lane: int) -> int:
 
 
 @_part
-def _record(
-    lane: int, lanes: tuple[int, ...], state: State, times: Floats, threshold: float
-) -> bool:
+def _record(lane: int, lanes: tuple[int, ...], state: State, times: Floats) -> bool:
     """End a lane's step at its first extinction, and write its output. Say if a species died."""
     p, h = state.progress[lane], state.step[_LENGTH, lane]
     y, new = one_lane(state.y, lane, lanes), one_lane(state.new, lane, lanes)
     curves, biomass = one_lane(state.curves, lane, lanes), one_lane(state.biomass, lane, lanes)
-    victim = -1
-    if state.step[_LOWEST, lane] < threshold:
+    threshold, victim = one_lane(state.threshold, lane, lanes), -1
+    if state.step[_MARGIN, lane] < 0:
         fraction, victim = _first_extinction(y, new, curves, threshold)
         if victim >= 0:
             p.end = min(p.end, p.time + fraction * h)
             for k in range(y.size):
                 new[k] = 0.0 if k == victim else _interpolate(y, curves, k, fraction)
         for k in range(y.size):
-            if y[k] > 0 and new[k] < threshold:
+            if y[k] > 0 and new[k] < threshold[k]:
                 new[k], state.extinct_at[k, lane], victim = 0.0, p.end, k
     while times[p.row] < p.end:
         row, x = biomass[p.row], (times[p.row] - p.time) / h
         for k in range(y.size):
-            row[k] = max(_interpolate(y, curves, k, x), threshold) if y[k] > 0 else 0.0
+            row[k] = max(_interpolate(y, curves, k, x), threshold[k]) if y[k] > 0 else 0.0
         p.row += 1
     if p.end == times[-1]:
         p.status = FINISHED
@@ -333,7 +333,6 @@ def advance(
     times: Floats,
     until: float,
     tolerance: float,
-    threshold: float,
     most_steps: int,
 ) -> None:
     """Take up to ``most_steps`` steps in each running lane. ``lanes`` numbers them from 0.
@@ -345,6 +344,7 @@ def advance(
     y, new, errors = across(state.y, lanes), across(state.new, lanes), across(state.errors, lanes)
     slopes, curves = across(state.slopes, lanes), across(state.curves, lanes)
     step, by_lane, progress = across(state.step, lanes), state.step, state.progress
+    threshold = across(state.threshold, lanes)
     known = int(np.int64(0))  # A literal 0 would make Numba compile `_try_step` twice.
 
     for _ in range(most_steps):
@@ -360,12 +360,12 @@ def advance(
         _try_step(wide, step, y, slopes, new, known)
         step[_ERROR_SQUARED] = _step_error(step[_LENGTH], y, new, slopes, errors)
         _fit_curves(step[_LENGTH], y, new, slopes, curves)
-        lowest, highest = 0 * step[_LENGTH] + math.inf, new[0]
+        margin, highest = 0 * step[_LENGTH] + math.inf, new[0]
         for k in range(y.size):
-            floor = _lower_bound(y, new, curves, k)
-            lowest = if_less(floor, lowest, floor, lowest)
+            above = _lower_bound(y, new, curves, k) - threshold[k]
+            margin = if_less(above, margin, above, margin)
             highest = if_less(highest, new[k], new[k], highest)
-        step[_LOWEST], step[_HIGHEST] = lowest, highest
+        step[_MARGIN], step[_HIGHEST] = margin, highest
 
         died = False
         known = 1  # The last slope is the next step's first, unless something jumps.
@@ -386,10 +386,10 @@ def advance(
                 p.wanted = better
             else:
                 if p.end == p.time + p.wanted:  # A step cut short says little about the next.
-                    p.wanted = min(better, _LONGEST_STEP)
-                calm = threshold <= by_lane[_LOWEST, lane] and by_lane[_HIGHEST, lane] <= p.ceiling
+                    p.wanted = min(better, LONGEST_STEP)
+                calm = by_lane[_MARGIN, lane] >= 0 and by_lane[_HIGHEST, lane] <= p.ceiling
                 quiet = calm and p.end < times[p.row]
-                if not quiet and _record(lane, lanes, state, times, threshold):
+                if not quiet and _record(lane, lanes, state, times):
                     known, died = 0, True
                 if p.end == p.switch:
                     known = 0
@@ -398,6 +398,8 @@ def advance(
                 if np.floor(p.end) > np.floor(p.time):
                     p.steps_this_year = 0
                 p.time, by_lane[_TAKEN, lane] = p.end, 1.0
+            if p.status == RUNNING and p.steps_this_year % _SLOW_STEPS == _SLOW_STEPS - 1:
+                p.status = SLOW
 
         taken = step[_TAKEN]
         for k in range(y.size):

@@ -17,12 +17,13 @@ from fwlib._core.change import Change
 from fwlib._core.forcing import (
     Forcing,
     competition_by_season,
+    forcing_for,
     mean_and_swing,
     season_signal,
     seasonal_growth,
     summer_fraction,
 )
-from fwlib._core.model import Model, species_names
+from fwlib._core.model import Model, seasonal_values, species_names
 from fwlib.errors import InputError
 
 CONSTANT = -1  # In place of a food's position: it has no dynamics, and counts as a biomass of 1.
@@ -34,6 +35,7 @@ class Network:
 
     species: pd.Index
     start: Floats  # By species, in g/ha.
+    reference: Floats  # By species: what the extinction threshold is a multiple of.
     growth: Floats  # Seasonal, by species: r, or −m, in 1/y.
     crowding: Floats  # Seasonal, by species: β, or g, in ha/g/y.
     eaters: NDArray[np.intp]  # The positions of the species that may eat.
@@ -46,6 +48,7 @@ class Network:
     forcing: Forcing
     summer: float  # Summer's fraction of the simulated year.
     changes: tuple[Change, ...]
+    unit: str
 
 
 class Terms(NamedTuple):
@@ -60,23 +63,33 @@ class Terms(NamedTuple):
 
 def network_of(model: Model, forcing: Forcing) -> Network:
     """The one place where prey and predators become species."""
+    forcing = forcing_for(model, forcing)
     summer = summer_fraction(forcing, model.summer_days)
     if model.step_only and forcing != "step":
         raise InputError(
-            "This model changes the length of the seasons, and the sinusoid gives each of them "
+            "This model depends on the length of the seasons, and the sinusoid gives each of them "
             'half of the year. Run it with forcing="step".'
         )
     species, predators, links = species_names(model), model.predators, model.links.index
     none = np.zeros(len(predators))
 
-    def by_season(of_predators: "pd.Series[float]", of_prey: pd.DataFrame) -> Floats:
-        return np.hstack([[of_predators.to_numpy(), none], mean_and_swing(of_prey)])
+    def by_season(of_predators: Floats, of_prey: pd.DataFrame) -> Floats:
+        summers, winters = np.hstack([of_predators, of_prey.to_numpy().T])
+        return np.array([(summers + winters) / 2, (summers - winters) / 2])
 
+    def by_species(column: str) -> Floats:
+        tables = predators, model.prey
+        return np.concatenate([t[column] if column in t else np.ones(len(t)) for t in tables])
+
+    deaths, crowding = (
+        seasonal_values(predators, r, summer) for r in ("mortality", "self_regulation")
+    )
     return Network(
         species=species,
-        start=np.concatenate([predators["initial_biomass"], model.prey["initial_biomass"]]),
-        growth=by_season(-predators["mortality"], seasonal_growth(model, forcing)),
-        crowding=by_season(predators["self_regulation"], competition_by_season(model, forcing)),
+        start=by_species("initial_biomass"),
+        reference=by_species("reference_biomass"),
+        growth=by_season(-deaths, seasonal_growth(model, forcing)),
+        crowding=by_season(crowding, competition_by_season(model, forcing)),
         eaters=np.arange(len(predators)),
         per_gram=1 / predators["body_mass"].to_numpy(),
         handling=predators["handling_time"].to_numpy() * (model.response == "II"),
@@ -87,6 +100,7 @@ def network_of(model: Model, forcing: Forcing) -> Network:
         forcing=forcing,
         summer=summer,
         changes=model.changes,
+        unit=model.unit,
     )
 
 
@@ -112,18 +126,38 @@ def per_capita_terms(network: Network) -> Callable[[float, Floats], Terms]:
     return terms
 
 
-def rates_of_change(network: Network) -> Callable[[float, Floats], Floats]:
-    """Eqs. 2 and 26: each species' terms, summed, times its biomass."""
+def per_capita_rates(network: Network) -> Callable[[float, Floats], Floats]:
+    """Eqs. 2 and 26, over the biomass: each species' terms, summed."""
     terms, n = per_capita_terms(network), len(network.species)
     eater, eaten = network.eaters[network.link_eater], network.link_food != CONSTANT
+    food = network.link_food[eaten]
 
-    def change(t: float, biomass: Floats) -> Floats:
+    def rates(t: float, biomass: Floats) -> Floats:
         growth, crowding, harvest, feeding, predation = terms(t, biomass)
-        gains = np.bincount(eater, feeding, n)
-        losses = np.bincount(network.link_food[eaten], predation[eaten], n)
-        return biomass * (growth + crowding + harvest + gains + losses)
+        gains, losses = np.bincount(eater, feeding, n), np.bincount(food, predation[eaten], n)
+        return growth + crowding + harvest + gains + losses
 
-    return change
+    return rates
+
+
+def per_capita_slopes(network: Network) -> Callable[[float, Floats], Floats]:
+    """The Jacobian of `per_capita_rates`: a row for each rate, a column for each log biomass."""
+    i, n = network.eaters, len(network.species)
+
+    def slopes(t: float, biomass: Floats) -> Floats:
+        now = np.array([1, season_signal(t, network.forcing, network.summer)])
+        a = np.zeros((len(i), n + 1))  # By eater and food. Constant food is the last column.
+        np.add.at(a, (network.link_eater, network.link_food), now @ network.discovery)
+        free = 1 / (1 + network.handling * (a @ np.append(biomass, 1)))  # The time not handling.
+        a, searching = a[:, :-1], network.per_gram * free
+        result = np.diag(-(now @ network.crowding))
+        result[i] += (network.efficiency * searching * free)[:, None] * a
+        result[:, i] -= a.T * searching
+        # An eater that is busy with one food takes less of each.
+        result += a.T * (network.handling * searching * free * biomass[i]) @ a
+        return np.asarray(result * biomass)
+
+    return slopes
 
 
 def timetable(network: Network) -> Callable[[float], tuple[Floats, Floats, Floats]]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Hashable, Sequence
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -81,7 +82,9 @@ def solve(
     width = 1 if len(networks) == 1 else LANES
     padded = [*networks, *[networks[0]] * (width - len(networks))]
     system = kernel.System(*map(_side_by_side, zip(*map(pack, padded), strict=True)))
-    y = _side_by_side([np.where(each.start < threshold, 0.0, each.start) for each in padded])
+    floors = _side_by_side([threshold * each.reference for each in padded])
+    y = _side_by_side([each.start for each in padded])
+    y[y < floors] = 0.0
     n = len(y)
     progress = np.zeros(width, kernel.PROGRESS)
     progress["wanted"] = kernel.FIRST_STEP
@@ -89,13 +92,18 @@ def solve(
     progress["status"][len(networks) :] = kernel.FINISHED
     shapes = (len(times), n), (n,), (n,), (7, n), (4, n), (kernel.STEP_ROWS,)
     space = (_aligned(*shape, width) for shape in shapes)
-    state = kernel.State(progress, y, np.where(y == 0, 0.0, np.nan), *space)
+    state = kernel.State(progress, y, np.where(y == 0, 0.0, np.nan), floors, *space)
 
     steps = max(1, _WORK_PER_CALL // (len(system.link_food) + n))
     lanes, end = tuple(range(width)), float(times[-1])
     scenarios = list(map(timetable, networks))
     moments = {(c.start, c.duration, c.every): c for c in networks[0].changes}
     switches = {time for change in moments.values() for time in change.switches(end)}
+
+    def check() -> None:
+        if not wanted():
+            raise KeyboardInterrupt
+
     # No change falls within a step. The last span has no length, and is for a removal at the end.
     for begin, until in pairwise([*sorted({0.0, *switches, end}), end]):
         progress["status"][progress["status"] == kernel.PAUSED] = kernel.RUNNING
@@ -106,9 +114,18 @@ def solve(
             gone = (scenario(begin)[2] > 0) & (y[:, lane] > 0)
             y[gone, lane], state.extinct_at[gone, lane] = 0.0, begin
         while (progress["status"] == kernel.RUNNING).any():
-            if not wanted():
-                raise KeyboardInterrupt
-            kernel.advance(system, state, lanes, times, until, tolerance, threshold, steps)
+            check()
+            before = progress["status"].tolist()
+            kernel.advance(system, state, lanes, times, until, tolerance, steps)
+            for lane, status in enumerate(progress["status"].tolist()):
+                if status != before[lane] and status in (kernel.SLOW, kernel.STALLED):
+                    _hand_over_or_go_on(networks[lane], state, lane)
+        for lane in np.flatnonzero(progress["status"] == kernel.STIFF).tolist():
+            from fwlib._solve import stiff
+
+            growth = np.array([system.growth_mean[:, lane], system.growth_swing[:, lane]])
+            now = replace(networks[lane], growth=growth, changes=())
+            stiff.advance(now, state, lane, times, until, tolerance, check)
     state.biomass[-1] = y
     return [_outcome(network, state, lane) for lane, network in enumerate(networks)]
 
@@ -126,18 +143,31 @@ def solve_all(
     return solutions
 
 
+def _hand_over_or_go_on(network: Network, state: kernel.State, lane: int) -> None:
+    from fwlib._solve import stiff  # SciPy's integrators are slow to import.
+
+    p = state.progress[lane]
+    if stiff.suits(
+        network, p["time"], state.y[:, lane], p["wanted"], p["status"] == kernel.STALLED
+    ):
+        p["status"] = kernel.STIFF
+    elif p["status"] == kernel.SLOW:
+        p["status"] = kernel.RUNNING
+
+
 def _outcome(network: Network, state: kernel.State, lane: int) -> Solution | SimulationError:
     progress = state.progress[lane]
     status, culprit, time = progress[["status", "culprit", "time"]].item()
-    if status == kernel.FINISHED:
+    if status in (kernel.FINISHED, kernel.STIFF):
         return Solution(state.biomass[..., lane], state.extinct_at[:, lane])
     name = network.species[culprit]
     message = (
-        f"{name!r} blew up at year {time:.4g}: its biomass passed {progress['ceiling']:.3g} g/ha. "
-        "Check that its competition or self_regulation is above 0."
+        f"{name!r} blew up at year {time:.4g}: its biomass passed {progress['ceiling']:.3g} "
+        f"{network.unit}. Check that its competition or self_regulation is above 0."
         if status == kernel.BLEW_UP
         else f"The solver stalled at year {time:.4g}: {name!r}, at {state.y[culprit, lane]:.3g} "
-        "g/ha, changes too fast to follow. Check the size and units of its rates and links."
+        f"{network.unit}, changes too fast to follow. Check the size and units of its rates and "
+        "links."
     )
     return SimulationError(message, name, time)
 

@@ -10,6 +10,7 @@ from fwlib.datasets._bialowieza import (
 )
 from fwlib.datasets._bylot import Bylot, bylot, bylot_model
 from fwlib.datasets._example import example
+from fwlib.datasets._florida import florida
 from fwlib.datasets._georges_bank import georges_bank
 from fwlib.datasets._names import common_names, latin_names
 from fwlib.datasets._vortsjarv import SyntheticLake, vortsjarv
@@ -27,6 +28,7 @@ __all__ = [
     "common_names",
     "example",
     "fetch",
+    "florida",
     "georges_bank",
     "latin_names",
     "vortsjarv",

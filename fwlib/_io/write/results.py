@@ -114,6 +114,8 @@ def _summarise(run: Run) -> dict[str, object]:
             "seasons": list(model.seasons),
             "summer_days": float(model.summer_days),
             "efficiency": float(model.efficiency),
+            "unit": model.unit,
+            "self_limitation": model.self_limitation,
         },
         "changes": list(map(str, model.changes)),
         "extinction_times": run.extinction_times.to_dict(),

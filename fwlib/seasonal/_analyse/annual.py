@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from fwlib._core.arrays import Floats
 from fwlib._core.change import Change
 from fwlib._core.checks import require_count
-from fwlib._core.forcing import Forcing
+from fwlib._core.forcing import USUAL, Forcing, forcing_for
 from fwlib._core.model import Model, checked_model, started_at
 from fwlib._solve.network import Network, network_of
 from fwlib.errors import CycleError, InputError, SimulationError
@@ -107,7 +107,7 @@ class AnnualCycle:
 
 def annual_cycle(
     model: Model,
-    forcing: Forcing = "sinusoid",
+    forcing: Forcing = USUAL,
     settle: int = 100,
     *,
     extinction_threshold: float = 1e-6,
@@ -127,6 +127,7 @@ def annual_cycle(
         SimulationError: if the run itself fails.
     """
     model = checked_model(model)
+    forcing = forcing_for(model, forcing)
     require_count("settle", settle)
     if len(model.prey) + len(model.predators) > _MOST_SPECIES:
         raise InputError(f"The model has over {_MOST_SPECIES:,} species. Use simulate instead.")
@@ -154,7 +155,9 @@ def annual_cycle(
     year = simulate(settled, 1, forcing=forcing, tolerance=TOLERANCE, extinction_threshold=1e-199)
     fading = end[(end > 0) & (x == 0)].rename("biomass")
     multipliers = _multipliers(slopes, end.index[x > 0])
-    cycle = AnnualCycle(year.biomass, multipliers, fading, residual, settled, forcing)
+    cycle = AnnualCycle(
+        year.biomass, multipliers, fading, residual, settled, forcing, tuple(doubts)
+    )
 
     def is_near(run: Run) -> bool:  # For some years on end, since a longer cycle may pass by.
         return np.allclose(run.biomass.to_numpy()[-5:, x > 0], x[x > 0], _REACHED, 0)

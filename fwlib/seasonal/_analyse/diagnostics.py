@@ -4,7 +4,9 @@ import numpy as np
 import pandas as pd
 
 from fwlib._core.checks import check_strictly_between, refuse, require_kind, require_species
+from fwlib._core.flows import FlowWeb, by_season
 from fwlib._core.forcing import phase_times, summer_fraction
+from fwlib._core.seasons import own_names
 from fwlib._core.web import FoodWeb
 from fwlib.errors import InputError
 from fwlib.seasonal._estimate.gaps import FilledWeb, fill_gaps
@@ -46,7 +48,7 @@ def seasonal_means(run: Run, last: float = 10) -> pd.DataFrame:
     return pd.DataFrame(means, index=run.biomass.columns).rename_axis(columns="season")
 
 
-def compare_biomass(run: Run, web: FoodWeb | FilledWeb, last: float = 10) -> pd.DataFrame:
+def compare_biomass(run: Run, web: FoodWeb | FilledWeb | FlowWeb, last: float = 10) -> pd.DataFrame:
     """Observed against simulated biomass, by ``species`` and ``season`` (Figs. 5 and 7).
 
     Every species has a row for spring, and one for after breeding: summer for a prey, and autumn
@@ -59,9 +61,41 @@ def compare_biomass(run: Run, web: FoodWeb | FilledWeb, last: float = 10) -> pd.
     - squared_deviation: (simulated − observed)², in (g/ha)².
     - extinct: whether the species is lost by the end of the run.
     - filled: whether a mean density stands in for that season's observation.
+
+    For a `FlowWeb`, the rows are for the middle of each of its own seasons in which a compartment
+    is present, in its own unit. A further column, no_seasons, is the simplest rival: the geometric
+    mean of the compartment's observed biomasses.
     """
     require_kind("run", run, Run)
-    web = fill_gaps(web)
+    means = seasonal_means(run, last)
+    if isinstance(web, FlowWeb):
+        table, filled = _observed_in_flows(web, run), pd.Index([])
+        means = means[["summer", "winter"]].rename(columns=own_names(web.seasons))
+    else:
+        web = fill_gaps(web)
+        table, filled = _observed_in_counts(web), web.filled.index
+    species = table.index.get_level_values("species")
+    require_species(species.unique(), run.biomass.columns, "simulated species")
+    require_species(run.biomass.columns, species.unique(), "species of the web")
+
+    simulated = pd.Series(means.stack(future_stack=True), index=table.index)
+    extinct = species.isin(run.extinct)
+    simulated[extinct] = 0.0
+    ratio = (simulated / table["observed"]).where((table["observed"] > 0) & ~extinct)
+    table = table.assign(
+        simulated=simulated,
+        log_ratio=np.log10(ratio),
+        squared_deviation=(simulated - table["observed"]) ** 2,
+        extinct=extinct,
+        filled=[(name, f"biomass_{season}") in filled for name, season in table.index],
+    )
+    if isinstance(web, FlowWeb):
+        logs = table["observed"].transform(np.log)
+        table["no_seasons"] = np.exp(logs.groupby("species").transform("mean"))
+    return table
+
+
+def _observed_in_counts(web: FilledWeb) -> pd.DataFrame:
     observed = {
         (level, season): counts[f"biomass_{season}"]
         for level, counts in (("predator", web.predators), ("prey", web.prey))
@@ -69,21 +103,16 @@ def compare_biomass(run: Run, web: FoodWeb | FilledWeb, last: float = 10) -> pd.
     }
     stacked = pd.concat(observed, names=["level", "season", "species"])
     table: pd.DataFrame = stacked.to_frame("observed").reset_index("level").swaplevel().sort_index()
-    species = table.index.get_level_values("species")
-    require_species(species.unique(), run.biomass.columns, "simulated species")
-    require_species(run.biomass.columns, species.unique(), "species of the web")
+    return table
 
-    simulated = pd.Series(seasonal_means(run, last).stack(future_stack=True), index=table.index)
-    extinct = species.isin(run.extinct)
-    simulated[extinct] = 0.0
-    ratio = (simulated / table["observed"]).where((table["observed"] > 0) & ~extinct)
-    return table.assign(
-        simulated=simulated,
-        log_ratio=np.log10(ratio),
-        squared_deviation=(simulated - table["observed"]) ** 2,
-        extinct=extinct,
-        filled=[(name, f"biomass_{season}") in web.filled.index for name, season in table.index],
-    )
+
+def _observed_in_flows(web: FlowWeb, run: Run) -> pd.DataFrame:
+    biomass = by_season(web, "biomass")[web.compartments["living"]].sort_index()
+    biomass = biomass.set_axis(list(web.seasons), axis="columns")
+    observed = pd.Series(biomass.stack(future_stack=True)).rename_axis(["species", "season"])
+    observed = observed[observed > 0]
+    eats = observed.index.isin(run.model.predators.index, level="species")
+    return pd.DataFrame({"level": np.where(eats, "predator", "prey"), "observed": observed})
 
 
 def breeding_increase(comparison: pd.DataFrame) -> pd.DataFrame:
@@ -92,6 +121,8 @@ def breeding_increase(comparison: pd.DataFrame) -> pd.DataFrame:
     By species: its level, and the observed and simulated factor. The first is empty if a mean
     density stands in for either count, and the second if the species is extinct.
     """
+    if "no_seasons" in comparison:
+        raise InputError("A web of flows has no counts before and after breeding to compare.")
     values = pd.DataFrame(
         {
             "observed": comparison["observed"].mask(comparison["filled"]),

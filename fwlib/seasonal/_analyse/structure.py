@@ -1,15 +1,18 @@
 """How the web's structure changes between the seasons (§2.2–2.3)."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 import scipy
 from numpy.typing import NDArray
 
-from fwlib._core.seasons import SEASONS
+from fwlib._core.flows import FlowWeb, by_season
+from fwlib._core.seasons import SEASONS, own_names
 from fwlib._core.web import FoodWeb
 from fwlib.errors import InputError
+from fwlib.seasonal._estimate.flows import feeding_flows
 from fwlib.seasonal._estimate.gaps import FilledWeb, biomass_by_season, fill_gaps
 from fwlib.seasonal._estimate.intakes import fluxes
 
@@ -32,12 +35,12 @@ class PairedTest:
     p: float
 
 
-def season_counts(web: FoodWeb | FilledWeb) -> pd.DataFrame:
+def season_counts(web: FoodWeb | FilledWeb | FlowWeb) -> pd.DataFrame:
     """The predators, foods, species and links of each season, of both, and of either.
 
     A predator that is eaten counts among the foods too, and once among the species.
     """
-    links = fluxes(web) > 0
+    links = _observed(web).flux > 0
     eaters, foods = (links.groupby(level).any() for level in _LEVELS)
     species = pd.concat([eaters, foods]).groupby(level=0).any()
     rows = {"predators": eaters, "foods": foods, "species": species, "links": links}
@@ -45,10 +48,10 @@ def season_counts(web: FoodWeb | FilledWeb) -> pd.DataFrame:
         row: found.assign(both=found.all(axis="columns"), either=found.any(axis="columns")).sum()
         for row, found in rows.items()
     }
-    return pd.DataFrame(counts).T
+    return _in_own_seasons(pd.DataFrame(counts).T, web)
 
 
-def structure(web: FoodWeb | FilledWeb) -> pd.DataFrame:
+def structure(web: FoodWeb | FilledWeb | FlowWeb) -> pd.DataFrame:
     """The metrics of §2.2, from the fluxes Γ. Constant food counts as a prey here.
 
     There is a row for each species. A predator's is about what it eats, even if it is eaten too.
@@ -68,9 +71,14 @@ def structure(web: FoodWeb | FilledWeb) -> pd.DataFrame:
     season's partners. A predator has no level in a season in which it eats nothing, and counts
     then, as food, by its other season's diet. Nor has it one if it depends on predators that eat
     only each other.
+
+    For a `FlowWeb`, the columns have its own season names and the fluxes are its yearly flows into
+    living compartments. Producers and non-living food are at level 1, and imports are left out.
     """
-    web = fill_gaps(web)
-    flux, available = fluxes(web), available_partners(web)
+    flux, shares, biomass = _observed(web)
+    if flux.empty:
+        raise InputError("No living compartment feeds on another, so the web has no structure.")
+    available = _available(flux, biomass)
     shared = (flux > 0).all(axis="columns").astype(float)  # Every link exists in some season.
     tables = {}
     for level in _LEVELS:
@@ -87,10 +95,33 @@ def structure(web: FoodWeb | FilledWeb) -> pd.DataFrame:
         tables[level] = pd.concat([*parts, proportional], axis="columns")
     table = pd.concat(tables, names=["level", "species"]).reset_index("level")
     table = table[~table.index.duplicated()]
-    by_season = {season: _trophic_levels(web.shares, season, table.index) for season in SEASONS}
-    return table.assign(
-        **{f"{c}_{z}": by_season[z][c] for c in ("trophic_level", "omnivory") for z in SEASONS}
-    )
+    levels = {season: _trophic_levels(shares, season, table.index) for season in SEASONS}
+    columns = {f"{c}_{z}": levels[z][c] for c in ("trophic_level", "omnivory") for z in SEASONS}
+    return _in_own_seasons(table.assign(**columns), web)
+
+
+class _Observed(NamedTuple):
+    """By season: each link's flux and its share of the eater's diet, and each species' biomass."""
+
+    flux: pd.DataFrame
+    shares: pd.DataFrame
+    biomass: pd.DataFrame
+
+
+def _observed(web: FoodWeb | FilledWeb | FlowWeb) -> _Observed:
+    if isinstance(web, FlowWeb):
+        flux = feeding_flows(web)
+        shares = (flux / flux.groupby("predator").transform("sum")).fillna(0.0)
+        return _Observed(flux, shares, by_season(web, "biomass")[web.compartments["living"]])
+    web = fill_gaps(web)
+    return _Observed(fluxes(web), web.shares, biomass_by_season(web))
+
+
+def _in_own_seasons(table: pd.DataFrame, web: FoodWeb | FilledWeb | FlowWeb) -> pd.DataFrame:
+    if not isinstance(web, FlowWeb):
+        return table
+    prefixes = {str(column).removesuffix("summer") for column in table.filter(regex="summer$")}
+    return table.rename(columns=own_names(web.seasons, list(prefixes)))
 
 
 def _trophic_levels(shares: pd.DataFrame, season: str, species: pd.Index) -> pd.DataFrame:
@@ -116,15 +147,18 @@ def _trophic_levels(shares: pd.DataFrame, season: str, species: pd.Index) -> pd.
     return table.drop(shares.index[~feeds].unique("predator")).reindex(species)
 
 
-def available_partners(web: FoodWeb | FilledWeb) -> pd.DataFrame:
+def available_partners(web: FoodWeb | FilledWeb | FlowWeb) -> pd.DataFrame:
     """exp(H_max): the effective number of prey for a predator, and of predators for a prey.
 
     It weighs by biomass the species that have a link in that season. Predators have their autumn
     biomass in summer and their spring biomass in winter. Constant food has none, and is left out.
     """
-    web = fill_gaps(web)
-    present, biomass = fluxes(web) > 0, biomass_by_season(web)
-    rows = {}
+    flux, _, biomass = _observed(web)
+    return _in_own_seasons(_available(flux, biomass), web)
+
+
+def _available(flux: pd.DataFrame, biomass: pd.DataFrame) -> pd.DataFrame:
+    present, rows = flux > 0, {}
     for level, partner in _LEVELS.items():
         linked = present.groupby(partner).any().reindex(biomass.index, fill_value=False)
         rows[level] = {z: _effective_number(biomass[z][linked[z]]) for z in SEASONS}

@@ -1,28 +1,61 @@
 """The whole estimation, from a web to a model."""
 
+from dataclasses import replace
+from typing import cast
+
+from fwlib._core.checks import Default
+from fwlib._core.flows import FlowWeb
 from fwlib._core.model import Model, Regulation, Response
 from fwlib._core.web import FoodWeb
+from fwlib.errors import InputError
+from fwlib.seasonal._estimate.flows import ASSUMED_SELF_LIMITATION, model_of_flows
 from fwlib.seasonal._estimate.gaps import FilledWeb, fill_gaps, gap_table
 from fwlib.seasonal._estimate.growth import competition_rates, growth_rates
 from fwlib.seasonal._estimate.mortality import FALLBACK_RULE, baseline_mortality, self_regulation
 from fwlib.seasonal._estimate.predation import discovery_rates, handling_times
 
+_TYPE_II, _FROM_MODEL = cast(Response, Default("II")), cast(Regulation, Default("model"))
+
 
 def parameterise(
-    web: FoodWeb | FilledWeb, response: Response = "II", regulation: Regulation = "model"
+    web: FoodWeb | FilledWeb | FlowWeb,
+    response: Response = _TYPE_II,
+    regulation: Regulation = _FROM_MODEL,
+    *,
+    self_limitation: float | None = None,
+    constant_losses: bool = False,
 ) -> Model:
-    """Estimate every parameter of the model from a web's field tables.
+    """Estimate every parameter of the model from a web's field tables, or from its flows.
 
     Args:
         web: The observations. Gaps are filled by `fwlib.seasonal.fill_gaps`, and listed in the
             model's ``filled``.
-        response: The functional response, "I" (eq. 3a) or "II" (eq. 3b).
+        response: The functional response, "I" (eq. 3a) or "II" (eq. 3b). Flows give type I.
         regulation: Predator self-regulation from the "model" (eq. 22) or the "data" (eq. 21).
+        self_limitation: For a `FlowWeb`: q, the share of each compartment's other losses that
+            depends on its density, from 0 to 1. The data cannot tell it. We assume 0.5.
+        constant_losses: For a `FlowWeb`: whether those losses have their yearly mean in both
+            seasons, as the paper's do. If not, each season's observed state is an equilibrium.
 
     Raises:
         InputError: naming each species whose parameters cannot be estimated, and the fix.
     """
+    if isinstance(web, FlowWeb):
+        if regulation is not _FROM_MODEL or not (response is _TYPE_II or response == "I"):
+            raise InputError(
+                "A web of flows has no body masses or intakes, so its response is type I and it "
+                "has no regulation to choose. Leave those out, and give a self_limitation."
+            )
+        q = ASSUMED_SELF_LIMITATION if self_limitation is None else self_limitation
+        return model_of_flows(replace(web), q, constant_losses)
     web = fill_gaps(web)
+    if self_limitation is not None or constant_losses:
+        raise InputError(
+            "self_limitation and constant_losses are for a web of flows, and this one has diets. "
+            "Leave them out, and choose a regulation."
+        )
+    response = "II" if response is _TYPE_II else response
+    regulation = "model" if regulation is _FROM_MODEL else regulation
     names = ["common_name", "group"]
     prey = web.prey[names].assign(
         initial_biomass=web.prey["biomass_spring"],

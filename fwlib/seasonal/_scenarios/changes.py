@@ -24,7 +24,7 @@ from fwlib._core.forcing import (
     seasonal_growth,
     summer_of,
 )
-from fwlib._core.model import Model, checked_model, species_names, started_at
+from fwlib._core.model import SWINGS, Model, checked_model, species_names, started_at
 from fwlib._core.seasons import DAYS_PER_YEAR
 from fwlib.errors import InputError
 
@@ -97,11 +97,13 @@ def seasonal_competition(model: Model, amplitude: float, species: Names | None =
     """Lower prey competition β in summer by the fraction ``amplitude``, from 0 to 1 (§6.2).
 
     It rises in winter, so that its yearly mean is unchanged. By default this is for every prey.
+    It takes the place of any swing that β had.
     """
     require_from_to("amplitude", amplitude, 0, 1)
     names = _names(model, species, "modelled prey")
     prey = model.prey.copy()
     prey.loc[names, "competition_amplitude"] = amplitude
+    prey.loc[names, _swings(prey, "competition")] = 0.0
     return replace(model, prey=prey)
 
 
@@ -110,7 +112,7 @@ def scale_regulation(model: Model, factor: float, species: Names | None = None) 
     require_from_to("factor", factor)
     names = _names(model, species, "predator")
     predators = model.predators.copy()
-    predators.loc[names, "self_regulation"] *= factor
+    predators.loc[names, ["self_regulation", *_swings(predators, "self_regulation")]] *= factor
     return replace(model, predators=predators)
 
 
@@ -124,11 +126,13 @@ def scale_seasonality(model: Model, strength: float, forcing: Forcing = "sinusoi
     model = checked_model(model)
     summer, links = summer_of(model, forcing), model.links
     mean = summer * links["summer"] + (1 - summer) * links["winter"]
-    amplitudes = model.prey[["growth_amplitude", "competition_amplitude"]] * strength
+    prey, predators = model.prey, model.predators
+    amplitudes = ["growth_amplitude", "competition_amplitude", *_swings(prey, *SWINGS)]
     return replace(
         model,
         links=(strength * links).add((1 - strength) * mean, axis="index"),
-        prey=model.prey.assign(**amplitudes),
+        prey=prey.assign(**prey[amplitudes] * strength),
+        predators=predators.assign(**predators[_swings(predators, *SWINGS)] * strength),
     )
 
 
@@ -145,17 +149,24 @@ def winter_length(model: Model, days: float, hold: str = "daily growth") -> Mode
     require_choice("hold", hold, ("daily growth", "yearly growth"))
     model = checked_model(model)
     weights = pd.Series({"summer": DAYS_PER_YEAR - days, "winter": days}) / DAYS_PER_YEAR
-    prey = model.prey.copy()
+    prey, predators = model.prey.copy(), model.predators.copy()
+    plain = replace(model, prey=prey.drop(columns=_swings(prey, *SWINGS)))
 
     def keep_daily(rates: pd.DataFrame, mean: str, amplitude: str, low_season: str) -> None:
         prey[mean] = rates @ weights
         prey[amplitude] = (1 - rates[low_season] / prey[mean]).clip(0, 1).fillna(prey[amplitude])
 
-    competition = competition_by_season(model, "step")
+    competition = competition_by_season(plain, "step")
     keep_daily(competition, "competition", "competition_amplitude", "summer")
     if hold == "daily growth":
-        keep_daily(seasonal_growth(model, "step"), "growth_rate", "growth_amplitude", "winter")
-    return replace(model, prey=prey, summer_days=DAYS_PER_YEAR - days, step_only=True)
+        keep_daily(seasonal_growth(plain, "step"), "growth_rate", "growth_amplitude", "winter")
+    longer = weights["summer"] - model.summer_days / DAYS_PER_YEAR
+    for table in prey, predators:
+        for rate, swing in SWINGS.items():
+            if swing in table and (rate != "growth_rate" or hold == "daily growth"):
+                table[rate] += longer * table[swing]
+    summer_days = DAYS_PER_YEAR - days
+    return replace(model, prey=prey, predators=predators, summer_days=summer_days, step_only=True)
 
 
 def start_from(model: Model, biomass: "Mapping[str, float] | pd.Series[float]") -> Model:
@@ -181,6 +192,11 @@ def _names(model: Model, species: Names | None, kind: str) -> list[str]:
         raise InputError(f"species is {species!r}. Give a name, or a list of different names.")
     require_species(names, known, kind)
     return names
+
+
+def _swings(table: pd.DataFrame, *rates: str) -> list[str]:
+    """The columns of swings that a table has for some rates. Only a model of flows has any."""
+    return [SWINGS[rate] for rate in rates if SWINGS[rate] in table]
 
 
 def _with(model: Model, changes: Iterable[Change]) -> Model:

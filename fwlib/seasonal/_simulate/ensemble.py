@@ -13,7 +13,7 @@ import pandas as pd
 from tqdm import tqdm
 
 from fwlib._core.checks import counted, described, require_count
-from fwlib._core.forcing import PHASES, Forcing
+from fwlib._core.forcing import PHASES, USUAL, Forcing
 from fwlib._core.model import Model
 from fwlib.errors import InputError
 from fwlib.seasonal._simulate.run import Run, checked_limits
@@ -56,7 +56,7 @@ def ensemble(
     models: Iterable[Model] | Mapping[Any, Model],
     years: float = 100,
     *,
-    forcing: Forcing = "sinusoid",
+    forcing: Forcing = USUAL,
     tolerance: float = 1e-6,
     extinction_threshold: float = 1e-6,
     keep: Callable[[Run], Any] | None = None,

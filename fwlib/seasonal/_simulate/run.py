@@ -10,9 +10,9 @@ import pandas as pd
 
 from fwlib._core.arrays import Floats, output_times
 from fwlib._core.checks import check_choice, check_strictly_between, refuse
-from fwlib._core.forcing import Forcing, phase_times
+from fwlib._core.forcing import USUAL, Forcing, phase_times
 from fwlib._core.model import Model, checked_model
-from fwlib._solve.network import Network, network_of, rates_of_change
+from fwlib._solve.network import Network, network_of, per_capita_rates
 from fwlib.errors import InputError
 
 if TYPE_CHECKING:
@@ -70,7 +70,7 @@ def simulate(
     model: Model,
     years: float = 100,
     *,
-    forcing: Forcing = "sinusoid",
+    forcing: Forcing = USUAL,
     samples_per_year: float = 52,
     tolerance: float = 1e-6,
     extinction_threshold: float = 1e-6,
@@ -84,11 +84,12 @@ def simulate(
         model: From `parameterise` or `load_model`.
         years: How long to run. It need not be whole, and it is always the last time in the output.
         forcing: The paper's "sinusoid" (eq. 23), or a "step" that holds each season's rates for
-            its real length.
+            its real length. A model of flows has the step without being told.
         samples_per_year: Rows of output a year. It has no effect on the solution.
         tolerance: The error allowed in one step: the root mean square, over the living species,
             of the error relative to each one's own biomass. Anything above 0.001 counts as 0.001.
         extinction_threshold: In g/ha. A species that falls below it is exactly 0 from then on.
+            In a model of flows, it is a fraction of each compartment's smaller observed biomass.
 
     Raises:
         InputError: for an impossible setting, or an output above 2 GB.
@@ -144,13 +145,14 @@ def as_run(
     return run
 
 
-def equations(model: Model, forcing: Forcing = "sinusoid") -> Callable[[float, Floats], Floats]:
+def equations(model: Model, forcing: Forcing = USUAL) -> Callable[[float, Floats], Floats]:
     """The right-hand side of eq. 2, as `scipy.integrate.solve_ivp` takes it.
 
     It maps a time (years) and the biomasses (g/ha, in the order of ``model.species``) to their
     rates of change (g/ha/y). Extinction and removal are no part of it: `simulate` adds them.
     """
-    return rates_of_change(network_of(checked_model(model), forcing))
+    rates = per_capita_rates(network_of(checked_model(model), forcing))
+    return lambda t, biomass: biomass * rates(t, biomass)
 
 
 def checked_limits(

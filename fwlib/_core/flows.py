@@ -1,0 +1,143 @@
+"""A web as most are published: a biomass for each compartment and a flow for each link."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from fwlib._core.checks import Problem, counted, refuse, require_flow_settings, suggestion
+from fwlib._core.columns import Column, conform
+from fwlib._core.seasons import SEASONS
+
+OFF = 0.05  # A budget whose two sides differ by more than this does not close.
+_AMOUNT = Column("non-negative", optional=True)
+_BY_SEASON = {
+    "biomass_": Column("non-negative"),
+    "import_": _AMOUNT,
+    "export_": _AMOUNT,
+    "respiration_": _AMOUNT,
+}
+
+
+def flow_tables(seasons: tuple[str, str]) -> dict[str, tuple[list[str], dict[str, Column]]]:
+    """The key and the columns of each table."""
+    columns = {prefix + z: column for prefix, column in _BY_SEASON.items() for z in seasons}
+    return {
+        "compartments": (["name"], {"living": Column("flag"), **columns}),
+        "flows": (["source", "target"], dict.fromkeys(seasons, _AMOUNT)),
+    }
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FlowWeb:
+    """Biomasses and flows in two seasons. Making one checks and copies its tables.
+
+    Columns carry the web's own season names, here "wet" and "dry". Biomass is in any one ``unit``,
+    and every flow in that unit per year. An empty flow or import is 0.
+
+    Attributes:
+        compartments: By ``name``: living (True or False), biomass_wet, biomass_dry, [import_wet,
+            import_dry, export_wet, export_dry, respiration_wet, respiration_dry]. A producer's
+            import is its production. A biomass of 0 means absent in that season.
+        flows: By ``source`` and ``target``: [wet, dry].
+        seasons: The names of the two seasons. A run starts with the first.
+        summer_days: Length of the first season. The second is the rest of 365 days.
+        name: What to call the web.
+        unit: Of biomass, such as "g C/m²". It is only a label.
+    """
+
+    compartments: pd.DataFrame
+    flows: pd.DataFrame
+    seasons: tuple[str, str]
+    summer_days: float
+    name: str = "Flow web"
+    unit: str = "own units"
+
+    def __post_init__(self) -> None:
+        require_flow_settings(self.name, self.summer_days, self.unit, self.seasons)
+        object.__setattr__(self, "seasons", tuple(self.seasons))
+        problems: list[str] = []
+        for title, (key, columns) in flow_tables(self.seasons).items():
+            table = conform(getattr(self, title), title, key, columns, problems)
+            object.__setattr__(self, title, table)
+        object.__setattr__(self, "flows", self.flows.fillna(0.0))
+        known = self.compartments.index
+        problems += [
+            f"flows names the {end} {name!r}, which is not in compartments. "
+            f"Add it there or correct the name.{suggestion(name, known)}"
+            for end in ("source", "target")
+            for name in self.flows.index.unique(end).difference(known)
+        ]
+        refuse([*problems, *without_biomass(self.compartments, self.flows, self.seasons)])
+
+    @property
+    def budgets(self) -> pd.DataFrame:
+        """What enters and leaves each compartment, in ``unit`` per year.
+
+        By ``name`` and ``season``:
+
+        - inflow: its import and all flows to it.
+        - eaten: what living compartments take from it.
+        - outflow: all flows from it, its export and its respiration.
+        - imbalance: inflow less outflow, as a fraction of the larger. It is empty if nothing flows,
+          or if a living compartment's respiration is not given and it takes in enough.
+        """
+        table, living = self.compartments, self.compartments["living"]
+        to_living = self.flows.index.isin(table.index[living], level="target")
+        seasons = {}
+        for z in self.seasons:
+
+            def total(flows: "pd.Series[float]", end: str) -> "pd.Series[float]":
+                return flows.groupby(end).sum().reindex(table.index, fill_value=0.0)
+
+            inflow = total(self.flows[z], "target") + table[f"import_{z}"].fillna(0.0)
+            lost = table[[f"export_{z}", f"respiration_{z}"]].sum(axis="columns")
+            outflow = total(self.flows[z], "source") + lost
+            known = ~living | table[f"respiration_{z}"].notna() | (outflow > inflow)
+            seasons[z] = pd.DataFrame(
+                {
+                    "inflow": inflow,
+                    "eaten": total(self.flows[z][to_living], "source"),
+                    "outflow": outflow,
+                    "imbalance": ((inflow - outflow) / inflow.clip(outflow)).where(known),
+                }
+            )
+        both = pd.concat(seasons, names=["season"]).swaplevel()
+        return both.reindex(
+            pd.MultiIndex.from_product([table.index, self.seasons], names=both.index.names)
+        )
+
+    def __repr__(self) -> str:
+        count, living = len(self.compartments), self.compartments["living"].sum()
+        return (
+            f"<FlowWeb {self.name!r}: {counted(count, 'compartment')}, {living} of them living, "
+            f"{counted(len(self.flows), 'flow')}>"
+        )
+
+
+def by_season(web: FlowWeb, quantity: str) -> pd.DataFrame:
+    """One quantity of the compartments, under the library's names for the seasons. Empty is 0."""
+    columns = [f"{quantity}_{z}" for z in web.seasons]
+    return web.compartments[columns].fillna(0.0).set_axis(SEASONS, axis="columns")
+
+
+def without_biomass(
+    compartments: pd.DataFrame, flows: pd.DataFrame, seasons: tuple[str, str]
+) -> list[str]:
+    """The living compartments that have a flow in a season in which they have no biomass."""
+    living, problems = compartments[compartments["living"]], list[str]()
+    for z in seasons:
+        used = flows.index[flows[z] > 0]
+        linked = living.index.isin([*used.unique("source"), *used.unique("target")])
+        others = living[[f"{each}_{z}" for each in ("import", "export", "respiration")]]
+        active = linked | (others > 0).any(axis="columns")
+        fault = (
+            f"it is living and has flows in {z}, but biomass_{z} is 0. Give its biomass, "
+            "or remove those flows if it is absent then."
+        )
+        problems += [
+            Problem("compartments", name, f"biomass_{z}", fault)
+            for name in living.index[active & (living[f"biomass_{z}"] == 0)]
+        ]
+    if not (living[[f"biomass_{z}" for z in seasons]] != 0).any(axis=None):
+        problems.append("No compartment is living and has a biomass. Give at least one.")
+    return problems
