@@ -1,6 +1,6 @@
 """The model as the paper prints it, in loops over names. It shares no code with fwlib."""
 
-from math import pi, sin
+from math import exp, log, pi, sin
 
 import pandas as pd
 from scipy.integrate import solve_ivp
@@ -70,3 +70,45 @@ def final_biomass(model, years, forcing="sinusoid"):
         for span in ((year, autumn), (autumn, year + 1)):
             y = solve_ivp(vector, span, y, "LSODA", args=span, rtol=1e-10, atol=1e-30).y[:, -1]
     return pd.Series(y, index=names)
+
+
+def final_biomass_of_flows(web, q, years, constant_losses=False):
+    """The equation of a flow web, from its two tables, with extinction left out."""
+    boxes, flows = web.compartments.fillna(0).to_dict("index"), web.flows.to_dict("index")
+    names = [name for name, box in boxes.items() if box["living"]]
+    share = dict(zip(web.seasons, (web.summer_days / 365, 1 - web.summer_days / 365), strict=True))
+
+    def seen(i, z):
+        return boxes[i][f"biomass_{z}"]
+
+    def turnover(i, z):
+        inflow = boxes[i][f"import_{z}"] + sum(f[z] for (_, to), f in flows.items() if to == i)
+        eaten = sum(f[z] for (k, to), f in flows.items() if k == i and to in names)
+        return (inflow - eaten) / seen(i, z)
+
+    def usual(quantity, i, z):
+        weights = {s: share[s] for s in share if seen(i, s)} if constant_losses else {z: 1}
+        return sum(w * quantity(i, s) for s, w in weights.items()) / sum(weights.values())
+
+    def change(t, logs, z, own):
+        now = dict(zip(names, map(exp, logs), strict=True))
+        rates = {i: p - loss * (1 - q + q * now[i] / at) for i, (p, loss, at) in own.items()}
+        for (k, i), flow in flows.items():
+            if i in names and k in names and flow[z]:
+                a = flow[z] / (seen(k, z) * seen(i, z))
+                rates[i] += a * now[k]
+                rates[k] -= a * now[i]
+            elif i in names and flow[z]:
+                rates[i] += flow[z] / seen(i, z)
+        return [rates.get(i, 0.0) for i in names]
+
+    logs = [log(next(seen(i, z) for z in share if seen(i, z))) for i in names]
+    for z in web.seasons * years:
+        own = {
+            i: (boxes[i][f"import_{z}"] / seen(i, z), usual(turnover, i, z), usual(seen, i, z))
+            for i in names
+            if seen(i, z)
+        }
+        options = {"args": (z, own), "rtol": 1e-12, "atol": 1e-9}
+        logs = solve_ivp(change, (0, share[z]), logs, "LSODA", **options).y[:, -1]
+    return dict(zip(names, map(exp, logs), strict=True))

@@ -2,10 +2,13 @@
 
 import math
 import threading
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Iterator
+from itertools import islice
+from typing import Any
 
 import numpy as np
-from scipy.integrate import LSODA
+from scipy.integrate import BDF, LSODA
 from scipy.optimize import brentq
 
 from fwlib._core.arrays import Floats
@@ -15,8 +18,11 @@ from fwlib._solve.network import Network, per_capita_rates, per_capita_slopes
 _MOST_SPECIES = 2_000  # Its steps solve a dense matrix.
 _FASTEST = 1e15  # 1/y. Any faster rate is a mistake, and is lost in rounding.
 _MOST_STEPS = 50_000  # In one season.
+_MOST_EXPLICIT_STEPS = 1_000  # In a row.
 _TIGHTER = 0.1  # With this share of the tolerance, it is about as exact as the compiled solver.
 _ONE_AT_A_TIME = threading.Lock()  # LSODA keeps its state in global variables.
+
+_Field = Callable[[float, Floats], Floats]  # Of the time and the log biomasses.
 
 
 def suits(network: Network, time: float, biomass: Floats, step: float, stalled: bool) -> bool:
@@ -44,7 +50,8 @@ def advance(
     while p["status"] == kernel.STIFF and p["time"] < until:
         year = math.floor(p["time"])
         end = min(t for t in (year + network.summer, year + 1, until) if t > p["time"])
-        with _ONE_AT_A_TIME, np.errstate(all="ignore"):
+        with _ONE_AT_A_TIME, np.errstate(all="ignore"), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "lsoda: ")  # `_steps` deals with its failures.
             _through_a_season(network, state, lane, times, end, tolerance, check)
 
 
@@ -73,21 +80,15 @@ def _through_a_season(
         rows = slice(p["row"], times.searchsorted(end))
         state.biomass[rows, :, lane], p["row"], p["time"] = 0.0, rows.stop, end
         return
-    solver = LSODA(
+    steps = _steps(
         lambda t, logs: rates(*at(t, logs))[alive],
-        0.0,
+        lambda t, logs: slopes(*at(t, logs))[np.ix_(alive, alive)],
         np.log(y[alive]),
         end - begin,
-        rtol=1e-13,
-        atol=_TIGHTER * tolerance,
-        max_step=kernel.LONGEST_STEP,
-        jac=lambda t, logs: slopes(*at(t, logs))[np.ix_(alive, alive)],
+        tolerance,
     )
-    for _ in range(_MOST_STEPS):
+    for solver in islice(steps, _MOST_STEPS):
         check()
-        solver.step()
-        if solver.status == "failed" or not np.isfinite(solver.y).all():
-            break
         now, logs, curve, victim = solver.t, solver.y, None, None
         if (falling := np.flatnonzero(logs < floor)).size:
             curve = solver.dense_output()
@@ -109,13 +110,39 @@ def _through_a_season(
             y[alive[victim]], state.extinct_at[alive[victim], lane] = 0.0, p["time"]
         if done or victim is not None:
             return
-    fastest = np.abs(rates(*at(solver.t, np.log(y[alive])))[alive])
+    fastest = np.abs(rates(*at(p["time"] - begin, np.log(y[alive])))[alive])
     p["status"], p["culprit"] = kernel.STALLED, alive[fastest.argmax()]
 
 
-def _crossing(curve: Callable[[float], Floats], k: int, floor: float) -> float:
+def _steps(
+    rates: _Field, slopes: _Field, logs: Floats, end: float, tolerance: float
+) -> Iterator[Any]:
+    """SciPy's solver after each of its steps from time 0, until the ``end`` or a failure.
+
+    LSODA starts with explicit steps. If the fast species are at rest then, it may never notice that
+    the run is stiff. So where it fails or crawls, SciPy's slower BDF finishes the season.
+    """
+    now = 0.0
+    options = {"rtol": 1e-13, "atol": _TIGHTER * tolerance, "max_step": kernel.LONGEST_STEP}
+    for method in LSODA, BDF:
+        fastest = max(np.abs(slopes(now, logs)).max(), np.abs(rates(now, logs)).max(), 1.0)
+        if not fastest < math.inf:
+            return
+        first = min(0.01 / fastest, end - now)
+        solver = method(rates, now, logs, end, jac=slopes, first_step=first, **options)
+        explicit = jacobians = 0
+        while solver.status == "running" and (method is BDF or explicit < _MOST_EXPLICIT_STEPS):
+            solver.step()
+            if solver.status == "failed" or not np.isfinite(solver.y).all():
+                break
+            now, logs = solver.t, solver.y.copy()
+            explicit, jacobians = (explicit + 1) * (solver.njev == jacobians), solver.njev
+            yield solver
+
+
+def _crossing(curve: Any, k: int, floor: float) -> float:
     """When in a step the log biomass of species ``k`` fell to its floor."""
-    first, last = curve.t_min, curve.t_max  # type: ignore[attr-defined]
+    first, last = curve.t_min, curve.t_max
     if not curve(first)[k] > floor > curve(last)[k]:
         return float(first if curve(first)[k] <= floor else last)
     return float(brentq(lambda t: curve(t)[k] - floor, first, last, xtol=1e-12 * (last - first)))

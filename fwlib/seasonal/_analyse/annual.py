@@ -52,7 +52,8 @@ class AnnualCycle:
         residual: The largest change in a log biomass over the year.
         model: The model, started on the cycle. Its lasting and yearly changes apply from time 0.
         doubts: Why this cycle may not be what the model does: its run does not reach it, or lost
-            species on the way that could return. For a stable cycle, each was also a warning.
+            species on the way that could return. Unless its multipliers already deny that it is
+            stable, each was also a warning.
     """
 
     biomass: pd.DataFrame
@@ -155,9 +156,7 @@ def annual_cycle(
     year = simulate(settled, 1, forcing=forcing, tolerance=TOLERANCE, extinction_threshold=1e-199)
     fading = end[(end > 0) & (x == 0)].rename("biomass")
     multipliers = _multipliers(slopes, end.index[x > 0])
-    cycle = AnnualCycle(
-        year.biomass, multipliers, fading, residual, settled, forcing, tuple(doubts)
-    )
+    cycle = AnnualCycle(year.biomass, multipliers, fading, residual, settled, forcing)
 
     def is_near(run: Run) -> bool:  # For some years on end, since a longer cycle may pass by.
         return np.allclose(run.biomass.to_numpy()[-5:, x > 0], x[x > 0], _REACHED, 0)

@@ -137,7 +137,7 @@ def test_growth_near_overflow_is_an_error_and_never_an_extinction(power):
         fwlib.simulate(edited(pair(), "prey", "vole", growth_rate=10.0**power), 1)
 
 
-@pytest.mark.parametrize("rate", [1e9, 1e150, 1e305])
+@pytest.mark.parametrize("rate", [1e20, 1e150, 1e305])
 def test_a_stall_is_named_with_its_time(rate):
     model = edited(pair(), "prey", "vole", growth_rate=rate, competition=rate / 1000)
     with pytest.raises(SimulationError, match=r"stalled at year .*: 'vole'") as caught:

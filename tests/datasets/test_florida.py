@@ -1,0 +1,80 @@
+"""The four Florida webs, against figures from an independent implementation under SciPy."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+
+import fwlib
+from fwlib import datasets, seasonal
+from fwlib.errors import InputError
+
+needs_tables = pytest.mark.needs_tables
+SETTINGS = [(0.02, False), (0.1, False), (0.5, False), (0.1, True), (0.5, True)]
+# At year 30, under each setting: compartments alive, and % of biomasses within twofold. Then that %
+# for no seasons. That implementation looks for extinctions at the ends of the seasons only.
+EXPECTED = {
+    "graminoids": ([(47, 31), (60, 63), (63, 96), (54, 52), (63, 86)], 89),
+    "cypress": ([(38, 35), (54, 51), (65, 82), (44, 33), (53, 56)], 75),
+    "mangroves": ([(79, 51), (87, 73), (91, 98), (79, 61), (88, 87)], 93),
+    "florida bay": ([(105, 51), (120, 76), (122, 98), (106, 46), (122, 95)], 97),
+}
+
+
+def judged_at_the_turns(model):
+    """A run in which a dip within a season does no harm."""
+    floor, judged = 1e-6 * model.species["reference_biomass"], 0
+    while True:
+        run = fwlib.simulate(model, 30, extinction_threshold=1e-199)
+        phases = run._at_phases
+        turns = phases[np.isin((phases.index % 1 * 365).round(6), [0, 183])]
+        low = ((turns < floor) & (turns > 0))[turns.index > judged]
+        if not low.any(axis=None):
+            return run
+        judged = low.any(axis="columns").idxmax()
+        model = seasonal.remove(model, low.columns[low.loc[judged]], judged)
+
+
+def within_twofold(fit, column):
+    return round(100 * (fit[column] / fit["observed"]).between(0.5, 2).mean())
+
+
+@needs_tables
+@pytest.mark.parametrize("name", EXPECTED)
+def test_persistence_and_fit_are_the_independent_ones(name):
+    web, found = datasets.florida(name), []
+    for q, constant in SETTINGS:
+        model = fwlib.parameterise(web, self_limitation=q, constant_losses=constant)
+        run = judged_at_the_turns(model)
+        fit = seasonal.compare_biomass(run, web, last=1)
+        found.append((len(run.persisting), within_twofold(fit, "simulated")))
+    assert (found, within_twofold(fit, "no_seasons")) == EXPECTED[name]
+
+
+@needs_tables
+@pytest.mark.parametrize("name", ["Graminoids", "Cypress"])
+def test_year_30_is_the_independent_one(name, reference):
+    expected = pd.read_csv(reference / "florida-biomass.csv", index_col=[0, 1]).squeeze()[name]
+    run = fwlib.simulate(fwlib.parameterise(datasets.florida(name), self_limitation=0.5), 30)
+    assert run.biomass.iloc[-1].to_dict() == approx(expected.to_dict(), rel=1e-4, abs=0)
+
+
+@needs_tables
+@pytest.mark.parametrize("name", EXPECTED)
+def test_the_wet_season_is_an_equilibrium_and_nothing_is_assumed(name):
+    model = fwlib.parameterise(datasets.florida(name), self_limitation=0.1)
+    run = fwlib.simulate(model, 0.5)
+    assert (run.biomass / run.biomass.iloc[0]).to_numpy() == approx(1, rel=1e-4)
+    assert model.filled.empty
+
+
+@needs_tables
+def test_no_loss_depends_on_the_solver():
+    model = fwlib.parameterise(datasets.florida("florida bay"), self_limitation=0.02)
+    usual, close = (fwlib.simulate(model, 30, tolerance=t).extinction_times for t in (1e-6, 1e-10))
+    assert len(usual) == 26 and usual.to_dict() == approx(close.to_dict(), abs=1e-3)
+
+
+def test_an_unknown_web_is_refused_with_the_choices():
+    with pytest.raises(InputError, match=r"name is 'everglades'.*'florida bay'"):
+        datasets.florida("everglades")
