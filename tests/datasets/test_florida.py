@@ -75,6 +75,16 @@ def test_no_loss_depends_on_the_solver():
     assert len(usual) == 26 and usual.to_dict() == approx(close.to_dict(), abs=1e-3)
 
 
+@needs_tables
+def test_a_cycle_is_found_though_the_trees_take_millennia_to_reach_it():
+    model = fwlib.parameterise(datasets.florida("cypress"), self_limitation=0.1)
+    with pytest.warns(RuntimeWarning, match="does not reach|could return"):
+        cycle = seasonal.annual_cycle(model)
+    later = fwlib.simulate(cycle.model, 20, tolerance=1e-9).biomass.iloc[-1]
+    assert later.to_dict() == approx(cycle.biomass.iloc[0].to_dict(), rel=1e-5, abs=0)
+    assert cycle.return_time > 1000
+
+
 def test_an_unknown_web_is_refused_with_the_choices():
     with pytest.raises(InputError, match=r"name is 'everglades'.*'florida bay'"):
         datasets.florida("everglades")

@@ -260,11 +260,18 @@ def _newton_step(growth: _Growth, x: Floats, now: Floats, scale: Floats) -> Floa
             break
         kept[doomed.argmin()] = False
 
+    def is_closer(new: Floats) -> bool:
+        """By G, or else by the step that is left: a slow species has a small G, however far off."""
+        left = growth(new[None])[0]
+        ahead = np.linalg.lstsq(slopes, left[present], rcond=1e-12)[0]
+        by_step = near and np.linalg.norm(ahead) < np.linalg.norm(step)
+        return bool(by_step or np.linalg.norm(left) < np.linalg.norm(now))
+
     for shrink in 0.5 ** np.arange(8):
         new = x.copy()
         new[present] = np.where(kept, np.maximum(old + shrink * step, 0.1 * old), 0.0) * size
         try:
-            if not kept.all() or np.linalg.norm(growth(new[None])) < np.linalg.norm(now):
+            if not kept.all() or is_closer(new):
                 return new
         except SimulationError:  # The step went too far.
             continue
