@@ -69,7 +69,8 @@ def exclusion(cycle: AnnualCycle, most: int = 40) -> Figure:
     if len(none := rows[growth <= 0]):
         edge = a.set_xlim(a.get_xlim())[0]
         a.plot([edge] * len(none), none, "<", color=GREEN, ms=5, clip_on=False, label="no growth")
-    a.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
+    if cycle.model.regulation != "flows" or np.ptp(np.log10(a.get_xlim())) < 2.5:
+        a.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
     a.xaxis.set_minor_locator(NullLocator())
     a.set_yticks(rows, full_names(cycle.model.species["common_name"])[rates.index], size=7.5)
     a.set(title="A  How much", xlabel="Rate (1/y)", ylim=(len(rows) - 0.4, -0.6))

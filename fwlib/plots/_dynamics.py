@@ -11,8 +11,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fwlib._core.checks import require_each, require_kind
+from fwlib.errors import InputError
 from fwlib.plots._layout import log_axes, new_panels, one_panel, with_legend
-from fwlib.plots._names import chosen, full_names, short_names, shortened
+from fwlib.plots._names import chosen, full_names, roles, short_names, shortened
 from fwlib.plots._style import COLOURS, DASHES, GREY, INK, LEVEL_COLOURS, VERMILION, styled
 from fwlib.seasonal import Run
 
@@ -38,7 +39,7 @@ def biomass(run: Run, species: Sequence[str], start: float = 0, end: float | Non
     require_kind("run", run, Run)
     table = run.biomass.loc[start:end, chosen(species, run.biomass.columns)]
     names = full_names(run.model.species["common_name"])
-    figure, axes = one_panel(3.6, "Time (years)", "Biomass (g/ha)", log="y")
+    figure, axes = one_panel(3.6, "Time (years)", f"Biomass ({run.model.unit})", log="y")
     _draw_lines(axes, table[table > 0].rename(columns=names.to_dict()))
     return with_legend(figure, ncols=2)
 
@@ -68,11 +69,13 @@ def histories(run: Run, species: Sequence[str]) -> Figure:
         axes.axhline(values.iloc[0], color=INK, linestyle=":", linewidth=0.8)
         if name in run.extinct:
             axes.plot(run.extinction_times[name], 0, "x", color=VERMILION, clip_on=False, zorder=3)
-        axes.set(xlim=(0, run.years), ylim=(0, None))
+        # A slow compartment hardly moves, and would be lost along the top edge.
+        top = 1.08 * values.max() if run.model.regulation == "flows" else 0
+        axes.set(xlim=(0, run.years), ylim=(0, top or None))
         axes.tick_params(labelsize=7.5)
         axes.set_title(shortened(labels[name], 88 // columns), size=8.5, weight="normal")
     figure.supxlabel("Time (years)")
-    figure.supylabel("Biomass (g/ha)")
+    figure.supylabel(f"Biomass ({run.model.unit})")
     return figure
 
 
@@ -80,31 +83,37 @@ def histories(run: Run, species: Sequence[str]) -> Figure:
 def dynamics(runs: Mapping[str, Run], last: float = 10) -> Figure:
     """A row for each named run: its phase portrait, and its ``last`` years (the paper's Fig. 4)."""
     require_each("runs", runs, Run)
+    if len({(run.model.unit, run.model.regulation == "flows") for run in runs.values()}) > 1:
+        raise InputError(
+            "These runs differ in their units or kind of web, so draw each on its own."
+        )
     height = 0.7 + 2.4 * len(runs)
     figure, grid = new_panels(height, 2 * len(runs), 2, width_ratios=(2, 3), sharex="col")
     for phase, series, (title, run) in zip(grid[::2], grid[1::2], runs.items(), strict=True):
         late = run.biomass.loc[run.years - last :]
         levels = {"prey": run.model.prey.index, "predator": run.model.predators.index}
         totals = pd.DataFrame({level: run.biomass[of].sum(axis=1) for level, of in levels.items()})
-        totals["prey"] /= 1000
+        unit, one, many = run.model.unit, roles(run.model), roles(run.model, plural=True)
+        in_kg = unit == "g/ha" and run.model.regulation != "flows"
+        totals["prey"] /= 1000 if in_kg else 1
         phase.plot(*totals.to_numpy().T, color=GREY, linewidth=0.6, label="transient")
         phase.plot(*totals.loc[late.index].to_numpy().T, color=INK, label=f"last {last:g} years")
         lost = [np.interp(run.extinction_times, totals.index, totals[level]) for level in totals]
         phase.plot(*lost, "x", color=VERMILION, markersize=5, label="an extinction")
-        phase.set(title=title, ylabel="All predators (g/ha)")
+        phase.set(title=title, ylabel=f"All {many['predator']} ({unit})")
+        grid[-2].set_xlabel(f"All {many['prey']} ({'kg/ha' if in_kg else unit})")
 
         for level, names in levels.items():
-            colour = LEVEL_COLOURS[level]
-            plt.setp(series.plot(late[late > 0][names], color=colour, lw=0.5), label=f"a {level}")
+            colour, label = LEVEL_COLOURS[level], f"a {one[level]}"
+            plt.setp(series.plot(late[late > 0][names], color=colour, lw=0.5), label=label)
         log_axes(series, "y")
         series.margins(x=0)
-        series.set_ylabel("Biomass (g/ha)")
+        series.set_ylabel(f"Biomass ({run.model.unit})")
         alive = f"{len(run.persisting)} of {run.biomass.shape[1]} alive"
         series.set_title(alive, loc="right", fontweight="normal")
     for series in grid[3::2]:
         series.sharey(grid[1])
     grid[1].autoscale(axis="y")
-    grid[-2].set_xlabel("All prey (kg/ha)")
     grid[-1].set_xlabel("Time (years)")
     return with_legend(figure, ncols=5, place="lower center")
 

@@ -13,6 +13,7 @@ from matplotlib.ticker import FuncFormatter
 from fwlib.errors import InputError
 
 WIDTH = 7.5  # inches
+_TINY = 1e-7  # Below this, nobody can count the zeros.
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -56,9 +57,9 @@ def log_axes(axes: Axes, which: str = "xy") -> None:
 
 
 def _major_label(axis: Axis, value: float, _: int) -> str:
-    """On a very long axis, write powers of ten, since the zeros would collide."""
+    """On a very long axis, or a tiny one, write powers of ten, since the zeros would collide."""
     low, high = sorted(axis.get_view_interval())
-    if high < 1e12 * low:
+    if high < 1e12 * low and low >= _TINY:
         return plain_number(value)
     return "10" + str(round(math.log10(value))).translate(_SUPERSCRIPTS)
 
@@ -71,4 +72,7 @@ def _minor_label(axis: Axis, value: float, _: int) -> str:
 
 
 def plain_number(value: float) -> str:
+    if 0 < value < _TINY:
+        digits, power = f"{value:.0e}".split("e")
+        return f"{digits}×10{str(int(power)).translate(_SUPERSCRIPTS)}".removeprefix("1×")
     return f"{value:,.0f}" if value >= 1000 else f"{value:.12f}".rstrip("0").rstrip(".")

@@ -22,6 +22,14 @@ def eaten_predators(web: FilledWeb | Model) -> pd.Index:
     return web.predators.index.intersection(links.index[links.any(axis="columns")].unique("prey"))
 
 
+def roles(of: Model | pd.DataFrame, plural: bool = False) -> dict[str, str]:
+    """What to call the predators and the prey of a model, or of a comparison."""
+    s = "s" * plural
+    if of.regulation == "flows" if isinstance(of, Model) else "no_seasons" in of:
+        return {"predator": f"consumer{s}", "prey": f"producer{s}"}
+    return {"predator": f"predator{s}", "prey": "prey"}
+
+
 def shortened(label: str, most: int) -> str:
     """A label on one line, with at most so many characters."""
     label = "".join(letter if letter.isprintable() else " " for letter in label)

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fwlib import seasonal
+from fwlib._core.flows import FlowWeb
 from fwlib._core.model import Response
 from fwlib._core.web import FoodWeb
 from fwlib.errors import InputError
@@ -25,7 +26,7 @@ _X_LABELS = {"body_mass": "Body mass (g)", "biomass_summer": "Summer biomass of 
 @styled
 def prey_growth(web: FoodWeb | FilledWeb) -> Figure:
     """Prey growth rates against body mass, with each group's line of eq. 18 (Fig. 3A)."""
-    web = fill_gaps(web)
+    web = diet_web(web)
     mass, group = web.prey["body_mass"], web.prey["group"]
     figure, axes, colours = _scatter(seasonal.growth_rates(web), web.prey, "Growth rate r (1/y)")
     references = seasonal.reference_species(web)
@@ -42,7 +43,7 @@ def prey_growth(web: FoodWeb | FilledWeb) -> Figure:
 @styled
 def competition(web: FoodWeb | FilledWeb) -> Figure:
     """Prey competition rates against body mass, with a regression and its 95% band (Fig. 3C)."""
-    web = fill_gaps(web)
+    web = diet_web(web)
     rates = seasonal.competition_rates(web)
     figure, axes, _ = _scatter(rates, web.prey, "Competition β (ha/g/y)")
     _draw_fits(axes, rates, web.prey["body_mass"], {"all": INK})
@@ -52,7 +53,7 @@ def competition(web: FoodWeb | FilledWeb) -> Figure:
 @styled
 def mortality(web: FoodWeb | FilledWeb) -> Figure:
     """Predators' baseline mortality against body mass, with the lines of eq. 20 (Fig. 3D)."""
-    web = fill_gaps(web)
+    web = diet_web(web)
     rates = seasonal.baseline_mortality(web)
     figure, axes, colours = _scatter(rates, web.predators, "Baseline mortality m (1/y)")
     _draw_fits(axes, rates, web.predators["body_mass"], dict(colours), web.predators["group"])
@@ -64,7 +65,7 @@ def self_regulation(
     web: FoodWeb | FilledWeb, estimates: Mapping[str, "pd.Series[float]"]
 ) -> Figure:
     """Named estimates of g against body mass, each with a regression and 95% band (Fig. 3E)."""
-    mass = fill_gaps(web).predators["body_mass"]
+    mass = diet_web(web).predators["body_mass"]
     figure, axes = one_panel(_HEIGHT, _X_LABELS["body_mass"], "Self-regulation g (ha/g/y)", "xy")
     for (label, rates), colour, marker in zip(estimates.items(), cycle(COLOURS), cycle(MARKERS)):
         axes.plot(mass[rates.index], rates, marker, color=colour, markersize=5, label=label)
@@ -78,7 +79,7 @@ def discovery(web: FoodWeb | FilledWeb, response: Response) -> Figure:
 
     A predator that is eaten stands at its autumn biomass, from which its summer rates come.
     """
-    web = fill_gaps(web)
+    web = diet_web(web)
     rates = seasonal.discovery_rates(web, response)["summer"].droplevel("predator")
     rates, ylabel = rates[rates > 0], "Discovery rate (ha/y per head)"
     figure, axes, _ = _scatter(rates, web.prey, ylabel, "biomass_summer", size=3)
@@ -86,6 +87,13 @@ def discovery(web: FoodWeb | FilledWeb, response: Response) -> Figure:
         biomass = biomass_by_season(web)["summer"][among.index]
         axes.plot(biomass, among, "^", color=INK, ms=4, label="predators as prey")
     return with_legend(figure, ncols=1, place="right upper")
+
+
+def diet_web(web: FoodWeb | FilledWeb) -> FilledWeb:
+    """The web with its gaps filled, for a figure that cannot apply to flows."""
+    if isinstance(web, FlowWeb):
+        raise InputError("This figure needs body masses and diets, which a web of flows lacks.")
+    return fill_gaps(web)
 
 
 def _scatter(

@@ -107,7 +107,8 @@ def intervals(outlook: pd.DataFrame, model: Model) -> Figure:
     biomass.plot([], [], color=GREY, linewidth=2.5, alpha=0.6, label="interval")
     median = outlook["median"].where(outlook["median"] > floor)
     biomass.plot(median, rows, "o", color=INK, ms=3, label="median")
-    biomass.plot(start, rows, "|", color=VERMILION, ms=7, mew=1.5, label="spring, in the tables")
+    label = "at the start" if model.regulation == "flows" else "spring, in the tables"
+    biomass.plot(start, rows, "|", color=VERMILION, ms=7, mew=1.5, label=label)
     log_axes(biomass, "x")
-    biomass.set(xlim=(floor, None), xlabel="Biomass (g/ha)")
+    biomass.set(xlim=(floor, None), xlabel=f"Biomass ({model.unit})")
     return with_legend(figure, ncols=3)

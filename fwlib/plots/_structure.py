@@ -5,6 +5,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from fwlib import seasonal
+from fwlib._core.flows import FlowWeb
 from fwlib._core.web import FoodWeb
 from fwlib.plots._layout import WIDTH, with_legend
 from fwlib.plots._scatter import draw_equality, draw_points
@@ -13,9 +14,8 @@ from fwlib.seasonal import FilledWeb
 
 
 @styled
-def structure(web: FoodWeb | FilledWeb) -> Figure:
+def structure(web: FoodWeb | FilledWeb | FlowWeb) -> Figure:
     """Each species' seasonality, similarity between seasons, and proportional generality."""
-    web = seasonal.fill_gaps(web)
     table = seasonal.structure(web)
     figure, panels = plt.subplot_mosaic("AC;BC", figsize=(WIDTH, 4.8), width_ratios=(1.1, 1))
     a, b, c = (panels[letter] for letter in "ABC")
@@ -34,15 +34,18 @@ def structure(web: FoodWeb | FilledWeb) -> Figure:
     b.set(title="B  Similarity of the seasons", xlabel="Species, by rank", ylabel="Similarity")
     b.text(1, 1, "○ Jaccard\n● Bray–Curtis", transform=b.transAxes, ha="right", va="top", size=8)
 
-    pairs = table[["proportional_summer", "proportional_winter"]].dropna()
+    pairs = table.filter(regex="^proportional_").dropna()
     levels = {level: pairs[table["level"][pairs.index] == level] for level in LEVEL_COLOURS}
     for level, rows in levels.items():
-        draw_points(c, rows, level, LEVEL_COLOURS[level], "o", log=False)
+        label = (
+            {"predator": "consumer", "prey": "food"}[level] if isinstance(web, FlowWeb) else level
+        )
+        draw_points(c, rows, label, LEVEL_COLOURS[level], "o", log=False)
     for rows in levels.values():
         c.plot(*rows.mean(), "+", color=INK, markersize=11, label="mean of each")
     draw_equality(c, log=False)
     top = 1.05 * max([1, *pairs.to_numpy().flat])
     c.set(title="C  Generality and vulnerability", xlim=(0, top), ylim=(0, top), aspect="equal")
-    summer, winter = web.source.seasons
+    summer, winter = (web.source if isinstance(web, FilledWeb) else web).seasons
     c.set(xlabel=f"Proportional, in {summer}", ylabel=f"Proportional, in {winter}")
     return with_legend(figure, ncols=3)

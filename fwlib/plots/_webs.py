@@ -8,13 +8,15 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from fwlib._core.checks import require_kind, require_species
+from fwlib._core.flows import FlowWeb
 from fwlib._core.model import Model
 from fwlib._core.seasons import SEASONS
 from fwlib._core.web import FoodWeb
 from fwlib.errors import InputError
 from fwlib.plots._layout import WIDTH, new_panels, one_panel
 from fwlib.plots._levels import draw_levels
-from fwlib.plots._names import eaten_predators, full_names, short_names, shortened
+from fwlib.plots._names import eaten_predators, full_names, roles, short_names, shortened
+from fwlib.plots._parameters import diet_web
 from fwlib.plots._style import INK, SEASON_COLOURS, by_group, group_styles, styled
 from fwlib.seasonal import FilledWeb, fill_gaps, fluxes, intakes
 
@@ -24,7 +26,7 @@ _MOST_NAMED = 40  # Species along one side of a matrix.
 
 
 @styled
-def food_web(web: FoodWeb | FilledWeb, by_level: bool | None = None) -> Figure:
+def food_web(web: FoodWeb | FilledWeb | FlowWeb, by_level: bool | None = None) -> Figure:
     """The fluxes Γ in each season, to one scale: as bands (the paper's Fig. 1), or by level.
 
     Bands run from prey to predators, and leave out constant food. By level, each species stands at
@@ -33,6 +35,9 @@ def food_web(web: FoodWeb | FilledWeb, by_level: bool | None = None) -> Figure:
     cannibal has a ring. A predator with no level (see `fwlib.seasonal.structure`) is an open
     circle at the top. Either way, the species that there is room for are named.
 
+    A `FlowWeb` is always drawn by level, with its yearly flows into living compartments. Every
+    living compartment has a mark in both seasons, even if it is absent or has no feeding link.
+
     Args:
         web: The observations.
         by_level: If None, only a web in which a predator is eaten is drawn by level.
@@ -40,6 +45,10 @@ def food_web(web: FoodWeb | FilledWeb, by_level: bool | None = None) -> Figure:
     Raises:
         InputError: if bands are asked for, and cannot show the web.
     """
+    if isinstance(web, FlowWeb):
+        if by_level or by_level is None:
+            return draw_levels(web)
+        raise InputError("Bands cannot show a web of flows, so leave by_level out.")
     web = fill_gaps(web)
     eaten = eaten_predators(web)
     if by_level or (by_level is None and len(eaten)):
@@ -116,7 +125,7 @@ def _draw_bands(
 def link_matrix(model: Model) -> Figure:
     """A mark for each link in each season, with the best-linked species first. Any size fits."""
     require_kind("model", model, Model)
-    names = short_names(model)
+    names, eaters = short_names(model), roles(model, plural=True)["predator"]
     sides = {
         level: model.links.groupby(level).size().sort_values(ascending=False, kind="stable").index
         for level in ("prey", "predator")
@@ -136,15 +145,15 @@ def link_matrix(model: Model) -> Figure:
                 labels = [names.get(name, shortened(name, 28)) for name in side]
                 turn = 90 if axis is axes.xaxis else 0
                 axis.set_ticks(range(1, len(side) + 1), labels, size=8, rotation=turn)
-        axes.set_ylabel("Predators")
-    panels[1].set_xlabel("Foods, by their number of predators")
+        axes.set_ylabel(eaters.capitalize())
+    panels[1].set_xlabel(f"Foods, by their number of {eaters}")
     return figure
 
 
 @styled
 def diet(web: FoodWeb | FilledWeb, predator: str, most: int = 10) -> Figure:
     """What one predator eats in each season: its ``most`` important foods, and the rest."""
-    web = fill_gaps(web)
+    web = diet_web(web)
     require_species([predator], web.predators.index, "predator")
     eaten = intakes(web).loc[[predator]].droplevel("predator") / 1000
     eaten = eaten.loc[eaten.sum(axis="columns").sort_values(ascending=False).index]
