@@ -26,10 +26,10 @@ def fit_section(run: Run, web: FilledWeb | None) -> dict[str, Any]:
     comparison = _compare(run, web)
     seen = comparison[comparison["observed"] > 0]  # There is no ratio to a count of zero.
     is_prey = seen["level"] == "prey"
-    scores = {("Prey", "The model"): _score(seen["log_ratio"][is_prey])}
+    scores = {("Prey", "The model"): score(seen["log_ratio"][is_prey])}
     unhunted = _compare(_without_predators(run), web)["log_ratio"]
-    scores["Prey", "No predators"] = _score(unhunted[seen.index][is_prey])
-    scores["Predators", "The model"] = _score(seen["log_ratio"][~is_prey])
+    scores["Prey", "No predators"] = score(unhunted[seen.index][is_prey])
+    scores["Predators", "The model"] = score(seen["log_ratio"][~is_prey])
 
     shared = pd.Index([])
     if web is not None:
@@ -37,8 +37,8 @@ def fit_section(run: Run, web: FilledWeb | None) -> dict[str, Any]:
         after = seen["log_ratio"].drop("spring", level="season", errors="ignore").droplevel(1)
         for level, of in rise.groupby("level"):
             title = f"{'Prey' if level == 'prey' else 'Predators'} after breeding"
-            scores[title, "The model"] = _score(after[of.index])
-            scores[title, "No change from spring"] = _score(of["observed"].map(np.log10))
+            scores[title, "The model"] = score(after[of.index])
+            scores[title, "No change from spring"] = score(of["observed"].map(np.log10))
         ratios = rise.query("level == 'prey'")["observed"].round(9)
         shared = ratios.index[ratios.map(ratios.value_counts()) >= _FEWEST_SHARING]
     scored = pd.DataFrame(scores).T.rename_axis(["biomass of", "Predicted by"])
@@ -55,7 +55,7 @@ def fit_section(run: Run, web: FilledWeb | None) -> dict[str, Any]:
     }
 
 
-def _score(log_ratios: "pd.Series[float]") -> dict[str, int]:
+def score(log_ratios: "pd.Series[float]") -> dict[str, int]:
     """How many are near enough. An extinct species has no ratio, and so is a miss."""
     errors = log_ratios.abs().round(12)
     hits = {name: int((errors <= round(np.log10(f), 12)).sum()) for name, f in _FACTORS.items()}

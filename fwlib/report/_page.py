@@ -10,38 +10,49 @@ import pandas as pd
 
 from fwlib import plots, seasonal
 from fwlib._core.checks import as_list, require_kind
+from fwlib._core.flows import FlowWeb
 from fwlib._core.model import Model
 from fwlib._core.seasons import own_names, season_days
 from fwlib._core.web import FoodWeb
 from fwlib._io.write.results import link_table
 from fwlib._version import __version__
 from fwlib.errors import InputError
-from fwlib.plots._names import eaten_predators
+from fwlib.plots._names import eaten_predators, roles
 from fwlib.report._fit import LAST_YEARS, fit_section
-from fwlib.report._parts import image, number, table
+from fwlib.report._flows import flow_sections
+from fwlib.report._parts import MOST_LINKS_LISTED, image, number, table
 from fwlib.seasonal import FilledWeb, Run
 from fwlib.seasonal._estimate.gaps import in_own_seasons
 
 # The most links and predators for each figure of the fluxes. A larger web is drawn as a matrix.
 _LARGEST_DRAWN = {"bands": (1_000, 30), "levels": (2_000, 100)}
 _MOST_PANELS = 24
-_MOST_LINKS_LISTED = 2_000
 
 
 def html_report(
-    run: Run, web: FoodWeb | FilledWeb | None = None, warnings: Sequence[str] = ()
+    run: Run, web: FoodWeb | FilledWeb | FlowWeb | None = None, warnings: Sequence[str] = ()
 ) -> str:
     """The page that ``fwlib run`` writes as report.html. It loads nothing, and has no script.
 
     Args:
         run: From `fwlib.simulate`.
         web: The observations that the model was estimated from. Without them the page has no
-            fluxes, and the fit is to the starting biomasses alone.
+            fluxes, and the fit is to the starting biomasses alone. With a `FlowWeb`, the run is
+            repeated at six values of self-limitation and at its own, which takes a while.
         warnings: Sentences to show at the top, such as those of `fwlib.check_web`.
     """
     require_kind("run", run, Run)
     model = run.model
-    filled = None if web is None else seasonal.fill_gaps(web)
+    of_flows = model.regulation == "flows"
+    if web is not None and of_flows != isinstance(web, FlowWeb):
+        kind = "flows" if of_flows else "diets"
+        raise InputError(f"The run is of a web of {kind}. Give that web, or leave web out.")
+    if isinstance(web, FlowWeb):
+        sections = flow_sections(run, web)
+    elif of_flows:
+        sections = flow_sections(run, None)
+    else:
+        sections = _diet_sections(run, None if web is None else seasonal.fill_gaps(web))
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__, "."),
         autoescape=True,
@@ -50,22 +61,30 @@ def html_report(
         lstrip_blocks=True,
     )
     environment.filters["number"] = number
-    return environment.get_template("page.html").render(
+    return environment.get_template("flows.html" if of_flows else "page.html").render(
         run=run,
         model=model,
-        eaten=len(eaten_predators(model)),
-        observed=filled is not None,
+        noun="compartment" if of_flows else "species",
+        roles=roles(model, plural=True),
+        observed=web is not None,
         warnings=as_list(warnings),
         version=__version__,
         days=season_days(model.summer_days).tolist(),
         last=min(LAST_YEARS, run.years),
-        fit=fit_section(run, filled),
-        web=_web(model, filled),
-        structure=_structure(model, filled),
-        parameters=_parameters(model),
         gaps=table(in_own_seasons(model.filled, model.seasons).set_index("species"), model),
         dynamics=_dynamics(run),
+        **sections,
     )
+
+
+def _diet_sections(run: Run, web: FilledWeb | None) -> dict[str, Any]:
+    return {
+        "eaten": len(eaten_predators(run.model)),
+        "fit": fit_section(run, web),
+        "web": _web(run.model, web),
+        "structure": _structure(run.model, web),
+        "parameters": _parameters(run.model),
+    }
 
 
 def _by_season(present: pd.DataFrame) -> pd.DataFrame:
@@ -130,7 +149,7 @@ def _parameters(model: Model) -> dict[str, Any]:
     }
     if model.prey["competition_amplitude"].any():
         prey["competition_amplitude"] = "Amplitude of β"
-    links = link_table(model).iloc[:_MOST_LINKS_LISTED].reset_index("prey")
+    links = link_table(model).iloc[:MOST_LINKS_LISTED].reset_index("prey")
     unit = np.where(links["prey"].isin(model.constant_food), "g/y per head", "ha/y per head")
     links.insert(4, "Unit of the rates", unit)
     headers = {own: f"Rate in {own}" for own in model.seasons}
@@ -143,14 +162,14 @@ def _parameters(model: Model) -> dict[str, Any]:
 
 
 def _dynamics(run: Run) -> dict[str, Any]:
-    model = run.model
+    model, unit = run.model, run.model.unit
     late = run.biomass.loc[run.years - 1 :]
     ends = pd.DataFrame(
         {
-            "level": model.species["level"],
-            "At the start (g/ha)": run.biomass.iloc[0],
-            "Last year's lowest (g/ha)": late.min(),
-            "Last year's highest (g/ha)": late.max(),
+            "level": model.species["level"].map(roles(model)),
+            f"At the start ({unit})": run.biomass.iloc[0],
+            f"Last year's lowest ({unit})": late.min(),
+            f"Last year's highest ({unit})": late.max(),
         }
     ).loc[run.biomass.columns]
     patterns = None
@@ -160,9 +179,11 @@ def _dynamics(run: Run) -> dict[str, Any]:
         ends["pattern"] = found.reindex(ends.index, fill_value="extinct")
 
     # Predators and prey each get half of the panels, or more if the others are too few.
-    rank = ends.groupby("level")["At the start (g/ha)"].rank(ascending=False, method="first")
+    rank = ends.groupby("level")[f"At the start ({unit})"].rank(ascending=False, method="first")
     shown = ends.index[ends.index.isin(rank.nsmallest(_MOST_PANELS).index)]
     lost = model.species.loc[run.extinct, ["level", "group"]]
+    if model.regulation == "flows":
+        lost = ends.loc[run.extinct, ["level"]]
     return {
         "histories": image(plots.histories(run, shown.tolist())),
         "shown": len(shown),

@@ -14,6 +14,7 @@ from matplotlib.text import Text
 from fwlib._core.model import Model
 from fwlib.plots._names import shortened
 
+MOST_LINKS_LISTED = 2_000
 _MOST_VECTOR_POINTS = 4_000  # In one panel. More are drawn as pixels, to keep the page small.
 _LONGEST_LABEL = 48
 
@@ -48,7 +49,10 @@ def table(frame: pd.DataFrame, model: Model | None = None) -> Table:
         )
         for name, *cells in frame.itertuples(name=None)
     ]
-    headers = [str(frame.index.name or ""), *frame.rename(columns={"level": "role"}).columns]
+    first = str(frame.index.name or "")
+    if first == "species" and model and model.regulation == "flows":
+        first = "compartment"
+    headers = [first, *frame.rename(columns={"level": "role"}).columns]
     return Table([header[:1].upper() + header[1:] for header in headers], numeric, rows)
 
 
