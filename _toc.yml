@@ -24,6 +24,7 @@ parts:
           - file: notebooks/13c_competition
           - file: notebooks/13d_omnivory
       - file: notebooks/14_your_web
+      - file: notebooks/14b_flow_webs
   - caption: Companion studies
     chapters:
       - file: notebooks/15_feasibility

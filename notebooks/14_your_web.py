@@ -54,7 +54,8 @@ def write(name, text):
 #
 # It has two seasons, and the prey breed in the first. Its prey grow without any food being modelled, and are limited by their own
 # numbers and by predators. Its predators are limited by food and by their own numbers, and
-# [may eat each other](13d_omnivory.ipynb). If that is a fair sketch of your system, read on.
+# [may eat each other](13d_omnivory.ipynb). If that is a fair sketch of your system, read on. If you have a flow for each link
+# in place of diets and intakes, see [the next chapter](14b_flow_webs.ipynb).
 #
 # ## Three species
 #
