@@ -15,6 +15,7 @@ from fwlib._core.model import Model
 from fwlib._core.web import FoodWeb
 from fwlib._io.models import load_model, save_model
 from fwlib._io.read.communities import read_community
+from fwlib._io.read.flows import read_flows
 from fwlib._io.read.webs import Check, check_web, read_web
 from fwlib._io.write.results import write_run
 from fwlib._io.write.webs import write_web
@@ -40,6 +41,7 @@ __all__ = [
     "load_model",
     "parameterise",
     "read_community",
+    "read_flows",
     "read_web",
     "save_model",
     "seasonal",

@@ -4,6 +4,7 @@ import csv
 import io
 
 import openpyxl
+import pandas as pd
 from invented import assert_same_model
 
 import fwlib
@@ -13,10 +14,10 @@ TOML = (FOLDER / "web.toml").read_text(encoding="utf-8")
 WEB_SHEET = [["setting", "value"], ["name", "Invented farmland"]]
 
 
-def grids():
+def grids(folder=FOLDER):
     return {
         path.stem: list(csv.reader(io.StringIO(path.read_text(encoding="utf-8"))))
-        for path in sorted(FOLDER.glob("*.csv"))
+        for path in sorted(folder.glob("*.csv"))
     }
 
 
@@ -79,6 +80,15 @@ def assert_reads_as_example(path, rtol=0.0):
     found = fwlib.check_web(path)
     assert (found.problems, found.warnings) == ((), ())
     assert_same_model(found.model, fwlib.parameterise(fwlib.datasets.example()), rtol)
+
+
+def assert_same_flows(web, expected):
+    """The same to the last digit, in any order."""
+    for title in "compartments", "flows":
+        ours, theirs = (getattr(each, title).sort_index() for each in (web, expected))
+        pd.testing.assert_frame_equal(ours, theirs, check_exact=True)
+    for setting in "name", "seasons", "summer_days", "unit":
+        assert getattr(web, setting) == getattr(expected, setting)
 
 
 def only_problem(path, **variant):

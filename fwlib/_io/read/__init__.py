@@ -2,8 +2,8 @@
 
 1. Open (`decoding`, `opening`): a path becomes a `Folder` of files' texts, or of worksheets.
 2. Cells (`cells`): each part of it becomes a `Sheet` of numbered rows.
-3. Typed tables (`units`, `tables`, `settings`): a sheet and a `Schema` give a `Table` of values.
-4. Checked web (`diets`, `webs`, `communities`): names are matched, and each fault gets its place.
+3. Typed tables (`units`, `tables`, `settings`, `scor`): a sheet and a `Schema` give a `Table`.
+4. Checked web (`diets`, `flows`, `webs`, `communities`): names are matched, and faults placed.
 
 The first three stages work for any tables. A module imports only from those named before it,
 and from `findings` (problems, warnings and limits) and `values` (what one cell means).

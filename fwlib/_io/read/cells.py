@@ -104,7 +104,7 @@ def read_cells(part: Part, is_known: Callable[[str], bool]) -> Sheet:
 
 
 def _reader(text: str, delimiter: str) -> Any:
-    text = re.sub(r"\r+\n", "\n", text).removesuffix("\x1a")
+    text = re.sub(r"(?<!\r)\r+\n", "\n", text).removesuffix("\x1a")
     return csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
 
 

@@ -5,7 +5,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import closing
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from fnmatch import fnmatchcase
@@ -20,9 +20,13 @@ from fwlib._io.read.values import Cell, Percent, Row, Unreadable, has_content
 from fwlib.errors import InputError
 
 WEB_TITLES = (*TABLES, "diets*")
+FLOW_TITLES = ("compartments", "flows")
 WORKBOOKS = (".xlsx", ".xlsm")
 HEADER_WITHIN = 50  # Rows that are not empty.
 _TEXT_FILES = (".csv", ".tsv", ".txt", ".toml")
+_SCOR_FILES = (".scor", ".dat")
+_PIECES_OF_FLOWS = ("compartment", "flow", "import", "export", "respiration")
+_SHEET_TAG = re.compile(r"<(?:\w+:)?sheet [^<>]*?name=\"([^\"]*)")
 _MERGE_TAG = re.compile(rb"<(?:\w+:)?mergeCell [^>]*?ref=\"([A-Z]+\d+:[A-Z]+\d+)\"")
 _FORMULA_TAG = re.compile(rb"<(?:\w+:)?f[ >/]")
 _DATE = (
@@ -68,20 +72,41 @@ def open_folder(path: Path, titles: Sequence[str], found: Findings) -> Folder:
     Raises:
         InputError: if there is no web at the path, or it is too large.
     """
-    try:
+    with _reading(path):
         if path.is_dir():
             return _open_directory(path, titles, found)
         if path.is_file() and path.suffix.lower() in WORKBOOKS:
             return _open_workbook(path, titles, found)
-    except OSError as error:
-        raise InputError(
-            f"{error.filename or path} cannot be read: {error.strerror}. Close it in other "
-            "programs, and check its permissions."
-        ) from error
     if not path.exists():
         raise InputError(f"{path} does not exist. Give a web's folder, or its .xlsx workbook.")
-    fix = "Give the folder that holds it" if path.suffix.lower() in _TEXT_FILES else None
+    is_text = path.suffix.lower() in (*_TEXT_FILES, *_SCOR_FILES)
+    fix = "Give the folder that holds it" if is_text else None
     raise InputError(f"{path} is not a folder or a workbook. {fix or 'Save it as .xlsx'}.")
+
+
+def kinds_at(path: Path) -> list[str]:
+    """Whether a folder or a workbook has the files of "diets" or of "flows", the fuller first."""
+    names, scor = set(), []
+    with suppress(Exception):  # What cannot be opened is refused by `open_folder`.
+        if path.is_dir():
+            names = {part_name(f.name) for f in path.iterdir() if f.suffix.lower() in _TEXT_FILES}
+            scor = scor_files(path)
+        elif path.is_file():
+            with zipfile.ZipFile(path) as archive, archive.open("xl/workbook.xml") as file:
+                names = set(map(part_name, _SHEET_TAG.findall(file.read(10**6).decode())))
+    diets = len(names & set(TABLES))
+    scor = [file for file in scor if not diets or file.suffix.lower() == ".scor"]
+    counts = {"diets": diets, "flows": min(2, len(names & set(FLOW_TITLES)) + len(scor))}
+    return sorted(filter(counts.get, counts), key=lambda kind: -counts[kind])
+
+
+def scor_files(path: Path) -> list[Path]:
+    files = _visible(path) if path.is_dir() else []
+    return [file for file in files if file.suffix.lower() in _SCOR_FILES]
+
+
+def _visible(folder: Path) -> list[Path]:
+    return sorted(file for file in folder.iterdir() if not file.name.startswith((".", "~$")))
 
 
 def part_name(name: str) -> str:
@@ -127,22 +152,41 @@ def numbered_rows(label: str, rows: Iterable[Sequence[Cell]]) -> list[Row]:
 
 
 def _open_directory(path: Path, titles: Sequence[str], found: Findings) -> Folder:
-    files = sorted(f for f in path.iterdir() if not f.name.startswith((".", "~$")))
-    if not holds_web(path, titles):
+    files, of_flows = _visible(path), titles == FLOW_TITLES
+    if not holds_web(path, titles) and not (of_flows and scor_files(path)):
         books = [file for file in files if file.suffix.lower() in WORKBOOKS]
-        fix = f"Give {books[0]} itself" if books else "See the book's page 'Input format'"
+        page = "Flow webs" if of_flows else "Input format"
+        fix = f"Give {books[0]} itself" if books else f"See the book's page {page!r}"
         raise InputError(f"{path} has no {titles[0]}.csv or {titles[1]}.csv. {fix}.")
     chosen = [file for file in files if is_part(file, titles)]
     tables = [file.name for file in files if file.suffix.lower() in (*_TEXT_FILES, *WORKBOOKS)]
     _check_names(tables, [file.name for file in chosen], titles, "", found)
-    for file in chosen:
+    return Folder({part_name(name): part for name, part in load_parts(chosen, None, found).items()})
+
+
+def load_parts(files: Sequence[Path], encoding: str | None, found: Findings) -> dict[str, Part]:
+    """Text files by their names. A web.toml among them may name the ``encoding``."""
+    contents = {}
+    for file in files:
         if not file.is_file():
             raise InputError(f"{file} is a broken link, or not a file. Replace it.")
         require_size(file.name, file.stat().st_size)
-    contents = {file.name: file.read_bytes() for file in chosen}
+        with _reading(file):
+            contents[file.name] = file.read_bytes()
     toml = next((data for name, data in contents.items() if is_toml(name)), b"")
-    texts = decode(contents, declared_encoding(toml), found)
-    return Folder({part_name(name): Part(name, texts.get(name)) for name in contents})
+    texts = decode(contents, encoding or declared_encoding(toml), found)
+    return {name: Part(name, texts.get(name)) for name in contents}
+
+
+@contextmanager
+def _reading(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            f"{error.filename or path} cannot be read: {error.strerror}. Close it in other "
+            "programs, and check its permissions."
+        ) from error
 
 
 def _check_names(
@@ -155,6 +199,8 @@ def _check_names(
             found.warnings.append(
                 f"{where}{name}: it is not read. Rename it to {meant!r} if that is what it holds."
             )
+        elif titles == FLOW_TITLES and any(piece in part_name(name) for piece in _PIECES_OF_FLOWS):
+            found.warnings.append(f"{where}{name}: it is not read. Remove it, or merge it in.")
         else:
             found.notes.append(f"{where}{name}: not read.")
     first: dict[str, str] = {}

@@ -6,7 +6,13 @@ import tomllib
 from dataclasses import dataclass
 from typing import Any
 
-from fwlib._core.checks import check_seasons, check_strictly_between, column_key, suggestion
+from fwlib._core.checks import (
+    check_choice,
+    check_seasons,
+    check_strictly_between,
+    column_key,
+    suggestion,
+)
 from fwlib._core.seasons import DAYS_PER_YEAR, SEASONS
 from fwlib._core.web import FoodWeb
 from fwlib._io.read import units
@@ -19,7 +25,9 @@ from fwlib._io.read.values import Cell, CellError, Percent, is_empty, read_numbe
 from fwlib.errors import InputError
 
 _KEYS = ("name", "seasons", "summer_days", "winter_days", "efficiency", "encoding", "decimal")
-_BY_KEY = {column_key(key): key for key in _KEYS} | {"seasonnames": "seasons"}
+_FLOW_KEYS = ("name", "seasons", "flows_per", "unit", "pair_by", "encoding", "decimal")
+_BY_KEY = {column_key(key): key for key in (*_KEYS, *_FLOW_KEYS)} | {"seasonnames": "seasons"}
+_CHOICES = {"flows_per": ("year", "day", "season"), "pair_by": ("name", "position")}
 _Entry = tuple[str, str, Any]  # Its place, its key as typed, and its value.
 
 
@@ -34,17 +42,25 @@ class Settings:
     encoding: str | None = None
     decimal: str | None = None
     days_in_doubt: bool = False
+    seasons_in_doubt: bool = False  # This and the rest are for a web of flows.
+    flows_per: str = ""
+    unit: str = ""
+    pair_by: str = ""
 
 
-def read_settings(folder: Folder, found: Findings) -> Settings:
+def read_settings(folder: Folder, found: Findings, of_flows: bool = False) -> Settings:
     """A setting that is refused gets its default, so that checking can go on."""
-    if (part := folder.parts.get("web")) is None:
-        return Settings()
+    part = folder.parts.get("web")
+    label = folder.label("web") if part or folder.workbook else "web.toml"
     with found.collecting():
-        if isinstance(part.content, str) and is_toml(part.label):
-            return _settings(_toml_entries(part.label, part.content), found)
-        return _settings(_sheet_entries(read_cells(part, _is_key)), found)
-    return Settings(days_in_doubt=True)
+        if part is None:
+            entries = []
+        elif isinstance(part.content, str) and is_toml(label):
+            entries = _toml_entries(label, part.content)
+        else:
+            entries = _sheet_entries(read_cells(part, _is_key))
+        return _settings(label, entries, of_flows, found)
+    return Settings(days_in_doubt=True, seasons_in_doubt=True)
 
 
 def _toml_entries(label: str, text: str) -> list[_Entry]:
@@ -54,7 +70,7 @@ def _toml_entries(label: str, text: str) -> list[_Entry]:
     except (ValueError, RecursionError) as error:
         raise InputError(
             f"{label}: {error}. Put text in straight quotes, and write numbers with a decimal "
-            'point, as in name = "My web" and efficiency = 0.1.'
+            'point, as in name = "My web" and 0.1.'
         ) from None
     if isinstance(document.get("web"), dict):
         document |= document.pop("web")
@@ -76,22 +92,27 @@ def _sheet_entries(sheet: Sheet) -> list[_Entry]:
     rows = iter(sheet.rows[:100])
     for number, cells in rows:
         key, *values = [cell for cell in cells if not is_empty(cell)] or [""]
-        if _is_key(key) and any(map(_is_key, values)):
+        beside = [value for value in values if str(value).strip().lower() != "name"]  # pair_by
+        if _is_key(key) and any(map(_is_key, beside if header_key(key) == "pairby" else values)):
             number, below = next(rows, (number, []))
             pairs = [(k, v) for k, v in zip(cells, below, strict=False) if not is_empty(v)]
         elif not values or str(values[0]).strip().lower() == "value":
             pairs = []  # A title, a header, or a setting left empty.
         elif _BY_KEY.get(column_key(str(key))) == "seasons" and "," not in str(values[0]):
             pairs = [(key, ",".join(map(str, values[:2])))]
+        elif header_key(key).endswith("days") and values[1:] and units.is_unit(str(values[1])):
+            pairs = [(f"{split_header(str(key))[0]} ({values[1]})", values[0])]
         else:
             pairs = [(key, values[0])]
         entries += [(f"{sheet.label}, row {number}", str(k), value) for k, value in pairs]
     return entries
 
 
-def _settings(entries: list[_Entry], found: Findings) -> Settings:
+def _settings(label: str, entries: list[_Entry], of_flows: bool, found: Findings) -> Settings:
     values: dict[str, Any] = {}
-    keys = dict(_BY_KEY)
+    shown = {key: key for key in (_FLOW_KEYS if of_flows else _KEYS)}  # What messages call each.
+    keys = {spelling: key for spelling, key in _BY_KEY.items() if key in shown}
+    given = set()
     # The seasons' names and the decimal sign bear on the rest.
     for place, typed, value in sorted(
         entries, key=lambda entry: keys.get(column_key(entry[1])) not in ("seasons", "decimal")
@@ -99,19 +120,22 @@ def _settings(entries: list[_Entry], found: Findings) -> Settings:
         name, unit = split_header(typed)
         key = keys.get(column_key(name))
         problems = []
-        if key is None:
+        given.add(key)
+        if of_flows and "seasons" not in values and column_key(name).endswith("days"):
+            given.add("summer_days")  # Whose it is cannot be told.
+        elif key is None:
             problems.append(
-                f"{quoted(typed)} is not a setting. Use {', '.join(_KEYS)}."
-                + suggestion(name, _KEYS)
+                f"{quoted(typed)} is not a setting. Use {', '.join(shown.values())}."
+                + suggestion(name, shown.values())
             )
             values["days_in_doubt"] = True
         elif key in values:
-            problems.append(f"{key} is set twice. Keep one.")
+            problems.append(f"{shown[key]} is set twice. Keep one.")
         else:
             try:
-                value = _value(key, value, unit, values.get("decimal"), problems)
+                value = _value(shown[key], value, unit, values.get("decimal"), of_flows, problems)
             except CellError as error:
-                problems.append(f"{key}: {error}")
+                problems.append(f"{shown[key]}: {error}")
             if not problems:
                 values[key] = value
             elif key.endswith("_days"):
@@ -119,6 +143,7 @@ def _settings(entries: list[_Entry], found: Findings) -> Settings:
         if key == "seasons" and not problems:
             for own, season in zip(value, SEASONS, strict=True):
                 keys[column_key(f"{own} days")] = f"{season}_days"
+                shown.setdefault(f"{season}_days", f"{own}_days")
         found.problems.extend(f"{place}: {problem}" for problem in problems)
 
     if (winter := values.pop("winter_days", None)) is not None:
@@ -127,21 +152,43 @@ def _settings(entries: list[_Entry], found: Findings) -> Settings:
             found.problems.append(
                 f"{place}: the two seasons last {total:g} days. Make them sum to {DAYS_PER_YEAR}."
             )
+    if of_flows:
+        days = shown.get("summer_days", "wet_days")
+        for asked, what, example in (
+            ({"seasons"}, "the seasons' names are missing", 'seasons = ["wet", "dry"]'),
+            ({"summer_days", "winter_days"}, "the season length is missing", f"{days} = 180"),
+            (
+                {"flows_per"},
+                "the flows' time unit is missing",
+                'flows_per = "year", "day" or "season"',
+            ),
+        ):
+            if not asked & given:
+                found.problems.append(
+                    f"{label}: {what}. There is no default: add a line such as {example}."
+                )
+        values = {"name": "", "seasons_in_doubt": "seasons" not in values} | values
     return Settings(**values)
 
 
-def _value(key: str, value: Any, unit: str, decimal: str | None, problems: list[str]) -> Any:
+def _value(
+    key: str, value: Any, unit: str, decimal: str | None, of_flows: bool, problems: list[str]
+) -> Any:
     if key == "seasons":
         names = re.split("[,;/]", value) if isinstance(value, str) else value
         if isinstance(names, list):
             names = [tidy(name) if isinstance(name, str) else name for name in names]
-        check_seasons(names, problems)
+        check_seasons(names, problems, of_flows)
         return None if problems else tuple(names)
     if isinstance(value, int) and not isinstance(value, bool):
         value = str(value)
     if not isinstance(value, Cell):
         raise CellError(f"{quoted(str(value))} cannot be used. Give one number, or text in quotes.")
-    if key in ("name", "encoding", "decimal"):
+    if key in _CHOICES:
+        text = read_text(value).lower()
+        check_choice(key, text := units.PERIODS.get(text, text), _CHOICES[key], problems)
+        return text
+    if key in ("name", "unit", "encoding", "decimal"):
         text = read_text(value)
         if key == "encoding" and not is_encoding(text):
             problems.append(f'encoding is {quoted(text)}. Name one such as "cp1250" or "utf-8".')

@@ -3,7 +3,7 @@
 import difflib
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import lru_cache
@@ -36,6 +36,10 @@ class Schema:
         columns: The other columns. A number column with no unit holds shares.
         aliases: Another name that a column may go by, and that messages should use.
         rows_are: What the rows are, if there is a limit on them: "species" or "links".
+        needed: Optional columns that must be there, though their cells may be empty.
+        unit_fault: For a table in its own units: from a column and the unit in its header, what is
+            wrong with that, if anything. Nothing is converted then.
+        joiner: What stands between the parts of a row's name.
     """
 
     def __init__(
@@ -44,7 +48,11 @@ class Schema:
         columns: Mapping[str, Column],
         aliases: Mapping[str, str] | None = None,
         rows_are: str = "",
+        needed: Collection[str] = (),
+        unit_fault: Callable[[str, str], str] | None = None,
+        joiner: str = " on ",
     ) -> None:
+        self.needed, self.unit_fault, self.joiner = needed, unit_fault, joiner
         self.key, self.aliases, self.rows_are = key, aliases or {}, rows_are
         self.columns = dict.fromkeys(key, Column("text")) | dict(columns)
         self.spellings = {column_key(t): c for c in self.columns for t in (c, self.alias(c))}
@@ -80,7 +88,8 @@ class Table:
         return f"{self.label}, row {number}{about}, column {header}"
 
     def name(self, number: int) -> str:
-        return " on ".join(filter(None, (self.rows[number][column] for column in self.schema.key)))
+        parts = (self.rows[number][column] for column in self.schema.key)
+        return self.schema.joiner.join(filter(None, parts))
 
     def frame(self, dtype: type | None = None) -> pd.DataFrame:
         return pd.DataFrame([*self.rows.values()], columns=[*self.schema.columns], dtype=dtype)
@@ -106,6 +115,7 @@ class _Header:
     text: str
     factor: Fraction | None  # None if the column cannot be used.
     percent: bool = False
+    fault: str = ""
 
 
 def read_table(sheet: Sheet, schema: Schema, decimal: str | None, found: Findings) -> Table:
@@ -119,9 +129,10 @@ def read_table(sheet: Sheet, schema: Schema, decimal: str | None, found: Finding
     rows = sheet.rows_below(top, found)
     numeric = [h.position for name, h in headers.items() if columns[name].kind not in _EMPTY]
     if rows and _are_units([rows[0][1][at] for at in numeric]):
+        example = f"{[*schema.needed][-1]} (g/m²)" if schema.needed else "body_mass (kg)"
         found.problems.append(
             f"{sheet.label}, row {rows.pop(0)[0]}: this is a row of units. Delete it, and put each "
-            "unit in its column's header, as in 'body_mass (kg)'."
+            f"unit in its column's header, as in '{example}'."
         )
     decimal = sheet.decimal((cells[at] for _, cells in rows for at in numeric), decimal)
     require_few(sheet.label, len(rows), schema.rows_are)
@@ -220,6 +231,9 @@ def _match_headers(sheet: Sheet, top: int, schema: Schema, found: Findings) -> d
             name, unit = reading(text, schema.spellings)
             if name and name not in taken:
                 header = _with_unit(position, text, unit, columns[name])
+                if schema.unit_fault and unit and columns[name].kind not in _EMPTY:
+                    fault = schema.unit_fault(name, unit)
+                    header = _Header(position, text, None if fault else Fraction(1), fault=fault)
                 candidates.setdefault(name, []).append(header)
 
     headers = {}
@@ -230,6 +244,8 @@ def _match_headers(sheet: Sheet, top: int, schema: Schema, found: Findings) -> d
             both = " and ".join(f"{h.position + 1} ({h.text})" for h in usable)
             found.problems.append(f"{where}: columns {both} are the same. Keep one.")
             headers[name] = replace(usable[0], factor=None)
+        elif usable[0].fault:
+            found.problems.append(f"{where}, column {usable[0].text}: {usable[0].fault}")
         elif not usable[0].factor:
             unit = columns[name].unit or "%"
             found.problems.append(
@@ -242,13 +258,15 @@ def _match_headers(sheet: Sheet, top: int, schema: Schema, found: Findings) -> d
     extra = [text for position, text in typed.items() if position not in used]
     absent = {schema.alias(name): columns[name] for name in columns if name not in headers}
     for name, column in absent.items():
-        if not column.optional:
-            hint = suggestion(name, extra[:200])
+        if not column.optional or name in schema.needed:
+            hint, unit = suggestion(name, extra[:200]), column.unit and f", in {column.unit}"
             found.problems.append(
-                f"{where}: there is no column {name!r}. Add it, in {column.unit}."
+                f"{where}: there is no column {name!r}. Add it{unit}."
                 + (hint and f" Is it {hint.removeprefix(' Did you mean ')}")
             )
-    optional = {column_key(name): name for name, column in absent.items() if column.optional}
+    optional = {
+        column_key(n): n for n, c in absent.items() if c.optional and n not in schema.needed
+    }
     for text in extra[:200]:
         if near := _nearest(header_key(text), optional):
             found.warnings.append(

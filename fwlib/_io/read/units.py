@@ -35,6 +35,44 @@ _TERM = re.compile(r"(/)|(?:([1-9]\d{0,6}) ?)?([a-z]+)\.?(?: ?\^?(-[12])|\^?([12
 _SHORT_FORMS = {"young per head and year": "1/y", "young per pair and year": "1/y"}
 _UNSAID = {"g/day": "/day", "young per head and year": "/y", "young per pair and year": "/y"}
 
+PERIODS = {"season": "season"} | dict.fromkeys(("d", "day"), "day")
+PERIODS |= dict.fromkeys(("y", "yr", "year", "annum"), "year")
+_SPAN = "|".join([*PERIODS, "month", "week", "hour"])
+_PERIOD = re.compile(
+    rf"(?:/|(?<![a-z])per[ _]) ?({_SPAN})(?![a-z])|(?<![a-z])({_SPAN}) ?\^?-1(?!\d)", re.IGNORECASE
+)
+_SUBSTANCE = re.compile(r"(?<=[gt]) ?(C|N|P|DW|WW|AFDW)(?![A-Za-z])")  # As in g C/m².
+_MASS_PER = re.compile(
+    rf"\b(?:[mk]?g|t)(?:{_SUBSTANCE.pattern})?(?: ?/ ?(?:k?m\^?2|ha)| (?:k?m\^?-2|ha\^?-1)|$)"
+)
+
+
+def split_period(written: str) -> tuple[str, str]:
+    """What flows, and per what: "g C/m2" and "year" for ``g C/m²/yr``. Either may be empty."""
+    text = _plain(written)
+    if not (match := _PERIOD.search(text)):
+        return text, ""
+    period = (match[1] or match[2]).lower()
+    return (text[: match.start()] + text[match.end() :]).strip(" .*·"), PERIODS.get(period, period)
+
+
+def are_same(first: str, second: str) -> bool:
+    """Whether two units differ only in their spelling, as ``gC m-2`` and ``g C/m²`` do."""
+    if _plain(first).replace(" ", "") == _plain(second).replace(" ", ""):
+        return True
+    bare = (_SUBSTANCE.sub("", text) for text in (first, second))
+    return _SUBSTANCE.findall(first) == _SUBSTANCE.findall(second) and conversion(*bare) == 1
+
+
+def named_in(sentence: str) -> str:
+    """The unit of mass, or of time, that a title or a comment names. Often there is none."""
+    text = _plain(sentence)
+    return " ".join(m[0] for m in (_MASS_PER.search(text), _PERIOD.search(text)) if m)
+
+
+def _plain(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).replace("−", "-").strip()
+
 
 def conversion(written: str, wanted: str) -> Fraction | None:
     """What to multiply a value in the ``written`` unit by. None for a unit of another kind."""

@@ -6,26 +6,35 @@ from dataclasses import dataclass, replace
 from functools import partial
 from os import PathLike
 from pathlib import Path
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
-from fwlib._core.checks import Problem, counted, described
+from fwlib._core.checks import Default, Problem, counted, described
+from fwlib._core.flows import OFF, FlowWeb
 from fwlib._core.model import Model, Regulation, Response, require_variant
 from fwlib._core.seasons import own_names
 from fwlib._core.web import SEASON_PREFIXES, TABLES, FoodWeb, overstays
 from fwlib._io.read.cells import read_cells
 from fwlib._io.read.diets import Diets, find_matrices, read_diets
 from fwlib._io.read.findings import Findings, located, quoted, require_few
-from fwlib._io.read.opening import WEB_TITLES, open_folder
+from fwlib._io.read.flows import find_flows
+from fwlib._io.read.opening import WEB_TITLES, kinds_at, open_folder
 from fwlib._io.read.settings import Settings, read_settings
 from fwlib._io.read.tables import Schema, Table, read_table
 from fwlib._io.read.values import name_key
 from fwlib.errors import InputError
 from fwlib.seasonal import parameterise
+from fwlib.seasonal._estimate.flows import ASSUMED_SELF_LIMITATION
 from fwlib.seasonal._estimate.gaps import in_own_seasons
 from fwlib.seasonal._estimate.review import doubts, obstacles
 
+ASSUMED = (
+    f"A self-limitation of {ASSUMED_SELF_LIMITATION:g} is assumed. The data cannot tell its value, "
+    "so try others."
+)
+_TYPE_II, _FROM_MODEL = cast(Response, Default("II")), cast(Regulation, Default("model"))
 _SPECIES_TABLES = ("prey", "predators")
 _ROWS_ARE = {"prey": "species", "predators": "species", "groups": "groups", "diets": "links"}
 
@@ -37,7 +46,7 @@ class Check:
     Attributes:
         problems: What must be mended before the web can be used.
         warnings: What can be used, but is hard to believe or had to be guessed.
-        notes: The files, sheets and columns that were not read.
+        notes: The files, sheets and columns that were not read, and what is assumed of a flow web.
         web: The web, if every cell could be read.
         model: Its model, if there are no problems. The gaps that rules fill are in its ``filled``.
     """
@@ -45,7 +54,7 @@ class Check:
     problems: tuple[str, ...]
     warnings: tuple[str, ...]
     notes: tuple[str, ...]
-    web: FoodWeb | None
+    web: FoodWeb | FlowWeb | None
     model: Model | None
 
     def __repr__(self) -> str:
@@ -65,6 +74,12 @@ class Check:
         if (model := self.model) is None:
             return "\n".join([*lines, "The web cannot be used until the problems are mended."])
         size = f"{len(model.species)} species, {counted(len(model.links), 'link')}"
+        if model.regulation == "flows":
+            size = counted(len(model.species), "living compartment")
+            size += (
+                f", {counted(len(self.web.flows), 'flow')}" if isinstance(self.web, FlowWeb) else ""
+            )
+            size += f", self-limitation {model.self_limitation:g}"
         return "\n".join([*lines, f"{model.name}: no problems ({size})."])
 
 
@@ -78,6 +93,8 @@ def read_web(path: str | PathLike[str]) -> FoodWeb:
         InputError: with every problem, each with its file, row, column and fix. One that stops
             only some variants of the model is left to `parameterise`, unless there are others.
     """
+    if kinds_at(Path(path)) == ["flows"]:
+        raise InputError(f"{path} holds a web of flows, not diets. Read it with fwlib.read_flows.")
     found = Findings()
     web, of_variant = _read(Path(path), "II", "model", found)
     if found.problems or web is None:
@@ -87,33 +104,66 @@ def read_web(path: str | PathLike[str]) -> FoodWeb:
 
 
 def check_web(
-    source: FoodWeb | str | PathLike[str],
-    response: Response = "II",
-    regulation: Regulation = "model",
+    source: FoodWeb | FlowWeb | str | PathLike[str],
+    response: Response = _TYPE_II,
+    regulation: Regulation = _FROM_MODEL,
+    *,
+    self_limitation: float | None = None,
 ) -> Check:
     """Find every problem and doubt in a web, or in its files, and estimate it if there is none.
 
-    Unlike `read_web` and `parameterise`, this returns what it finds instead of raising it.
+    Unlike `read_web` and `parameterise`, this returns what it finds instead of raising it. A flow
+    web is known by its files. The other arguments are those of `parameterise`.
     """
-    if not isinstance(source, FoodWeb | str | PathLike):
-        raise InputError(f"source is {described(source)}. Give a FoodWeb, or the path of one.")
+    if not isinstance(source, FoodWeb | FlowWeb | str | PathLike):
+        raise InputError(
+            f"source is {described(source)}. Give a FoodWeb, a FlowWeb or the path of one."
+        )
     require_variant(response, regulation)
-    found, web, model = Findings(), None, None
+    variant: dict[str, Any] = {"response": response, "regulation": regulation}
+    variant = {key: value for key, value in variant.items() if not isinstance(value, Default)}
+    found, model, of_variant = Findings(), None, list[str]()
+    web: FoodWeb | FlowWeb | None = None
     try:
-        if isinstance(source, FoodWeb):
+        if isinstance(source, FlowWeb):
+            web = replace(source)
+        elif isinstance(source, FoodWeb):
             general, of_variant = obstacles(web := replace(source), response, regulation)
             found.problems.extend(general)
             found.warnings.extend(doubts(web))
         else:
-            web, of_variant = _read(Path(source), response, regulation, found)
+            kinds = kinds_at(Path(source))
+            if kinds[1:]:
+                found.warnings.append(
+                    f"{source} has files of both diets and flows, and only the {kinds[0]} are "
+                    "read. Keep each web in a place of its own."
+                )
+            if kinds[:1] == ["flows"]:
+                web = find_flows(Path(source), found)
+            else:
+                web, of_variant = _read(Path(source), response, regulation, found)
+        if isinstance(web, FlowWeb):
+            found.warnings.extend(_open_budgets(web))
+            found.notes.extend([ASSUMED] if self_limitation is None else [])
         found.problems.extend(of_variant)
         if web is not None and not found.problems:
             with np.errstate(all="ignore"):  # An overflow is refused by the model, by name.
-                model = parameterise(web, response, regulation)
+                model = parameterise(web, **variant, self_limitation=self_limitation)
     except InputError as error:
         found.problems.extend(error.problems)
     problems, doubtful = tuple(map(str, found.problems)), tuple(map(str, found.warnings))
     return Check(problems, doubtful, tuple(found.notes), web, model)
+
+
+def _open_budgets(web: FlowWeb) -> list[str]:
+    budgets = web.budgets.reset_index()
+    living = budgets["name"].map(web.compartments["living"])
+    return [
+        f"{row['name']!r}: its {row['season']} budget is off by {abs(row['imbalance']):.1%}, with "
+        f"{row['inflow']:.4g} in and {row['outflow']:.4g} out ({web.unit} a year). Check for a "
+        "missing flow."
+        for row in budgets[living & (budgets["imbalance"].abs() > OFF)].to_dict("records")
+    ]
 
 
 def _read(

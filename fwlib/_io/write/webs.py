@@ -1,4 +1,4 @@
-"""Writing a web in the form that `read_web` reads."""
+"""Writing a web in the form that `read_web` or `read_flows` reads."""
 
 import io
 import json
@@ -10,54 +10,59 @@ from typing import Any
 import pandas as pd
 
 from fwlib._core.checks import refuse, require_kind
+from fwlib._core.flows import FlowWeb
 from fwlib._core.seasons import own_names
 from fwlib._core.web import SEASON_PREFIXES, TABLES, FoodWeb
 from fwlib._io.files import is_unfinished, replacing, replacing_all, write_csv, writing_to
-from fwlib._io.read.opening import is_part
+from fwlib._io.read.opening import FLOW_TITLES, is_part, scor_files
 from fwlib._io.read.values import CellError, as_text, name_key, read_text
 from fwlib.errors import InputError
 
-_FILES = (*(f"{title}.csv" for title in TABLES), "web.toml")
 
-
-def write_web(web: FoodWeb, path: str | PathLike[str], overwrite: bool = False) -> list[Path]:
+def write_web(
+    web: FoodWeb | FlowWeb, path: str | PathLike[str], overwrite: bool = False
+) -> list[Path]:
     """Write a web as a folder of CSV files, or as a workbook if the path ends in .xlsx.
 
-    `read_web` gives back every digit. Values are in the default units. Returns the paths written.
-    If the write fails, every file is left as it was.
+    `read_web`, or `read_flows`, gives back every digit. Values are in the default units, and flows
+    per year. Returns the paths written. If the write fails, every file is left as it was.
 
     Raises:
         InputError: if a file is in the way and ``overwrite`` is not set, if a file cannot be
             written, or if a name would not be read back as it is.
     """
-    require_kind("web", web, FoodWeb)
+    if not isinstance(web, FlowWeb):
+        require_kind("web", web, FoodWeb)
     web, path = replace(web), Path(path)
     _require_readable_names(web)
-    names = own_names(web.seasons, SEASON_PREFIXES)
-    tables = {}
-    for title in TABLES:
+    settings: dict[str, Any] = {"name": web.name, "seasons": list(web.seasons)}
+    days, tables = float(web.summer_days), {}
+    if isinstance(web, FlowWeb):
+        settings |= {f"{web.seasons[0]}_days": days, "flows_per": "year", "unit": web.unit}
+        titles, names = list(FLOW_TITLES), {}
+    else:
+        settings |= {"summer_days": days, "efficiency": float(web.efficiency)}
+        titles, names = list(TABLES), own_names(web.seasons, SEASON_PREFIXES)
+    for title in titles:
         table = getattr(web, title)
         flags = table.select_dtypes(bool).map({True: "yes", False: "no"}.get)
         tables[title] = table.assign(**flags).rename(columns=names)
-    settings = {
-        "name": web.name,
-        "seasons": list(web.seasons),
-        "summer_days": float(web.summer_days),
-        "efficiency": float(web.efficiency),
-    }
     if path.suffix.lower() == ".xlsx":
         require_room([path], overwrite)
         with writing_to(path.parent), replacing(path) as draft:
             _write_workbook(tables, settings | {"seasons": ", ".join(web.seasons)}, draft)
         return [path]
 
-    paths = [path / name for name in _FILES]
+    paths = [*(path / f"{title}.csv" for title in tables), path / "web.toml"]
     require_room(paths, overwrite)
     with writing_to(path), replacing_all(paths) as (*drafts, toml):
         for table, draft in zip(tables.values(), drafts, strict=True):
             write_csv(table, draft, "utf-8-sig")  # Without the mark, Excel garbles accents.
-        settings["name"] = as_text(web.name)
-        lines = [f"{key} = {json.dumps(v, ensure_ascii=False)}\n" for key, v in settings.items()]
+        lines = [
+            f"{key if key.isascii() and ' ' not in key else repr(key)} = "
+            f"{json.dumps(as_text(value), ensure_ascii=False)}\n"
+            for key, value in settings.items()
+        ]
         toml.write_text("".join(lines), encoding="utf-8", newline="\n")
     return paths
 
@@ -70,21 +75,32 @@ def require_room(paths: list[Path], overwrite: bool) -> None:
     taken = [path for path in paths if path.is_symlink() or path.exists()]
     problems = [path for path in taken if path.is_dir() or not (overwrite or is_unfinished(path))]
     if len(paths) > 1 and folder.is_dir():
-        problems += [file for file in folder.iterdir() if is_part(file) and file not in paths]
+        others = [file for file in folder.iterdir() if is_part(file)]
+        if folder / "flows.csv" in paths:
+            others += [
+                *scor_files(folder),
+                *(f for f in folder.iterdir() if is_part(f, FLOW_TITLES)),
+            ]
+        problems += [file for file in dict.fromkeys(others) if file not in paths]
     refuse([f"{path} is in the way. Move it, or choose another place." for path in problems])
 
 
-def _require_readable_names(web: FoodWeb) -> None:
-    species = [*web.predators.index, *web.prey.index]
-    groups = {*web.groups.index, *web.prey["group"], *web.predators["group"]}
-    texts = {web.name, *species, *groups, *web.prey["common_name"], *web.predators["common_name"]}
+def _require_readable_names(web: FoodWeb | FlowWeb) -> None:
+    if isinstance(web, FlowWeb):
+        species = keys = list(web.compartments.index)
+        groups, labels = set(), [web.unit]
+    else:
+        species = [*web.predators.index, *web.prey.index]
+        keys = [*species, *web.groups.index]
+        groups = {*web.groups.index, *web.prey["group"], *web.predators["group"]}
+        labels = [*web.prey["common_name"], *web.predators["common_name"]]
     problems = []
-    for text in sorted(texts):
+    for text in sorted({web.name, *species, *groups, *labels}):
         try:
             same = read_text(str(as_text(text))) == text and len(text) < 32_000
         except CellError:
             same = False
-        if not same or (text.startswith("#") and text in (*species, *web.groups.index)):
+        if not same or (text.startswith("#") and text in keys):
             problems.append(
                 f"The name {text!r} would not be read back as it is. Rename it: it cannot have "
                 "stray spaces, line breaks or a leading #, or stand for an empty cell."
