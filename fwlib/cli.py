@@ -10,12 +10,13 @@ from pathlib import Path
 from typing import Any, get_args
 
 from fwlib import datasets
+from fwlib._core.checks import counted, refuse, require_from_to
 from fwlib._core.forcing import Forcing
 from fwlib._core.model import Regulation, Response
 from fwlib._io.download import is_local
 from fwlib._io.models import load_model
-from fwlib._io.read.opening import WORKBOOKS, holds_web
-from fwlib._io.read.webs import Check, check_web
+from fwlib._io.read.opening import WORKBOOKS, kinds_at
+from fwlib._io.read.webs import ASSUMED, Check, check_web
 from fwlib._io.write.results import check_destination, write_run
 from fwlib._version import __version__
 from fwlib.datasets import _bialowieza, _example
@@ -24,7 +25,7 @@ from fwlib.seasonal import simulate
 
 __all__ = ["main"]
 
-_WEB = "a folder of CSV files, an .xlsx workbook, a saved model, 'example' or 'bialowieza'"
+_WEB = "a folder of CSV or SCOR files, an .xlsx workbook, a saved model, 'example' or 'bialowieza'"
 _EPILOG = """\
 to try it on an invented web, and then make that your own:
   fwlib init my_web
@@ -62,7 +63,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="fwlib",
-        description="Estimate a seasonal food-web model from diets and densities, and simulate it.",
+        description="Estimate a seasonal food-web model from diets and densities, or from\n"
+        "biomasses and flows, and simulate it.",
         epilog=_EPILOG,
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
@@ -80,6 +82,9 @@ def _parser() -> argparse.ArgumentParser:
     init.add_argument(
         "path", metavar="DIR", type=Path, help="a folder for CSV files, or a name ending in .xlsx"
     )
+    init.add_argument(
+        "--flows", action="store_true", help="a web of biomasses and flows, not diets"
+    )
 
     check = commands.add_parser(
         "check",
@@ -95,8 +100,8 @@ def _parser() -> argparse.ArgumentParser:
         "run",
         help="simulate a web, and write the results and a report",
         description="Estimate a web's model and simulate it. Writes report.html, biomass.csv "
-        "(weekly, g/ha), species_parameters.csv, link_parameters.csv and summary.json. It "
-        "replaces no file but those of an earlier run.",
+        "(weekly, in g/ha or a flow web's own unit), species_parameters.csv, link_parameters.csv "
+        "and summary.json. It replaces no file but those of an earlier run.",
         epilog="example: fwlib run bialowieza --out results",
     )
     run.set_defaults(action=_run)
@@ -111,7 +116,7 @@ def _parser() -> argparse.ArgumentParser:
         "--forcing",
         choices=get_args(Forcing),
         help="how the seasons turn: as a wave (sinusoid, the default), or at once and with their "
-        "real lengths (step)",
+        "real lengths (step, which a flow web always has)",
     )
 
     fetch = commands.add_parser(
@@ -137,10 +142,17 @@ def _add_web_arguments(parser: argparse.ArgumentParser) -> None:
         help="predator self-regulation: from maximum intake (model, the default) or from growth "
         "rates (data)",
     )
+    parser.add_argument(
+        "--self-limitation",
+        metavar="Q",
+        type=float,
+        help="for a flow web, in place of those two: the share of each compartment's other losses "
+        "that depends on its density, from 0 to 1 (assumed: 0.5)",
+    )
 
 
 def _init(options: argparse.Namespace) -> None:
-    paths = _example.copy_example(options.path)
+    paths = _example.copy_example(options.path, options.flows)
     where = shlex.quote(str(options.path))
     print(f"Wrote an invented web: {', '.join(map(str, paths))}")
     print(f"Put your own numbers in it, and then:\n  fwlib check {where}")
@@ -171,18 +183,22 @@ def _run(options: argparse.Namespace) -> None:
         caveats.append(_bialowieza.ASSUMED)
         if model.regulation == "data":
             remarks.append("Eq. 21 uses the predator growth rates in the authors' archive.")
-    paths = write_run(run, options.out, html_report(run, found.web, [*remarks, *caveats]))
     title = f"{model.name}: type {model.response} response, regulation from {model.regulation}"
-    print(title, *remarks, sep="\n")
-    print(
-        f"{len(run.persisting)} of {run.biomass.shape[1]} species are alive at year {run.years:g}."
-    )
+    modelled, said = f"{run.biomass.shape[1]} species", remarks
+    if model.regulation == "flows":
+        title = f"{model.name}: self-limitation {model.self_limitation:g}, biomass in {model.unit}"
+        modelled, said = counted(run.biomass.shape[1], "living compartment"), list(found.notes)
+        remarks = [note for note in found.notes if note == ASSUMED]
+    web: Any = found.web
+    paths = write_run(run, options.out, html_report(run, web, [*remarks, *caveats]))
+    print(title, *said, sep="\n")
+    print(f"{len(run.persisting)} of {modelled} are alive at year {run.years:g}.")
     print(f"Wrote {', '.join(path.name for path in paths)} to {options.out}")
 
 
 def _is_built_in(web: str, name: str) -> bool:
     """A folder of the same name comes first, if it holds a web."""
-    return web == name and not holds_web(Path(web))
+    return web == name and not kinds_at(Path(web))
 
 
 def _examine(options: argparse.Namespace) -> Check:
@@ -190,6 +206,8 @@ def _examine(options: argparse.Namespace) -> Check:
         key: value for key in ("response", "regulation") if (value := getattr(options, key))
     }
     path = Path(options.web)
+    if any(_is_built_in(options.web, name) for name in ("example", "bialowieza")):
+        _require_fitting_options(options, of_flows=False)
     if _is_built_in(options.web, "example"):
         return check_web(_example.FOLDER, **asked)
     if _is_built_in(options.web, "bialowieza"):
@@ -198,15 +216,41 @@ def _examine(options: argparse.Namespace) -> Check:
     if not options.web or not path.exists():
         raise InputError(f"WEB is {options.web!r}, which does not exist. Give {_WEB}.")
     if not _looks_like_json(path):
-        return check_web(path, **asked)
+        if kinds := kinds_at(path):
+            _require_fitting_options(options, kinds[0] == "flows")
+        return check_web(path, **asked, self_limitation=options.self_limitation)
     model = load_model(path)
-    for key, value in asked.items():
-        if value != getattr(model, key):
+    _require_fitting_options(options, model.regulation == "flows")
+    for key in "response", "regulation", "self_limitation":
+        if (value := getattr(options, key)) not in (None, own := getattr(model, key)):
+            flag = key.replace("_", "-")
             raise InputError(
-                f"{options.web} was estimated with {key} {getattr(model, key)}, so it cannot run "
-                f"with --{key} {value}. Drop the option, or estimate the model again."
+                f"{options.web} was estimated with {flag} {own}, so it cannot run "
+                f"with --{flag} {value}. Drop the option, or estimate the model again."
             )
     return Check((), (), (), None, model)
+
+
+def _require_fitting_options(options: argparse.Namespace, of_flows: bool) -> None:
+    """Refuse the options that are for the other kind of web."""
+    if options.self_limitation is not None:
+        if not of_flows:
+            raise InputError(
+                f"--self-limitation is for a flow web, and {options.web} is built on diets. "
+                "Drop the option; --regulation is its counterpart."
+            )
+        require_from_to("--self-limitation", options.self_limitation, 0, 1)
+    refuse(
+        [
+            f"--{key} {value} is not for a flow web such as {options.web}: {why}. Drop the option."
+            for key, allowed, why in (
+                ("response", "I", "flows give no handling times, so feeding is linear"),
+                ("regulation", None, "--self-limitation takes its place"),
+                ("forcing", "step", "its seasons switch at once, with their real lengths"),
+            )
+            if of_flows and (value := getattr(options, key, None)) not in (None, allowed)
+        ]
+    )
 
 
 def _looks_like_json(path: Path) -> bool:

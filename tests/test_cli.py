@@ -6,7 +6,7 @@ import sys
 import pandas as pd
 import pytest
 from files import grids, put, save
-from invented import lone_prey, pair
+from invented import lone_prey, marsh, pair
 
 import fwlib
 from fwlib import cli
@@ -156,3 +156,72 @@ def test_a_run_overwrites_only_its_own_files(folder, capsys):
     assert cli.main(command) == 1
     assert "report.html is in the way" in capsys.readouterr().err
     assert contents(web) == before
+
+
+@pytest.fixture
+def reported(monkeypatch):
+    """The web and the remarks that each report is made from."""
+    calls = []
+    monkeypatch.setattr("fwlib.report.html_report", lambda _, *rest: calls.append(rest) or "")
+    return calls
+
+
+@pytest.mark.parametrize(
+    ("web", "flags", "q"), [("example", [], 0.5), ("marsh.xlsx", ["--self-limitation=0.2"], 0.2)]
+)
+def test_a_flow_web_goes_from_init_to_results(web, flags, q, reported, folder, capsys):
+    assert cli.main(["init", web, "--flows"]) == 0
+    assert cli.main(["check", web, *flags]) == 0
+    assert cli.main(["run", web, "--out", "out", "--years", "2", *flags]) == 0
+    printed = "".join(capsys.readouterr())
+    assert f"no problems (7 living compartments, 21 flows, self-limitation {q})" in printed
+    assert f"self-limitation {q}, biomass in g C/m²" in printed
+    assert "7 of 7 living compartments are alive at year 2" in printed
+    assert printed.count("0.5 is assumed") == (0 if flags else 2)
+    ((given, remarks),) = reported
+    assert given.name == "Invented marsh"
+    assert ["0.5 is assumed" in remark for remark in remarks] == ([] if flags else [True])
+
+    model = fwlib.parameterise(fwlib.datasets.example(flows=True), self_limitation=q)
+    written = pd.read_csv("out/biomass.csv", index_col="time")
+    assert written.to_numpy() == pytest.approx(fwlib.simulate(model, 2).biomass.to_numpy())
+    settings = {"wet_days": 180, "unit": "g C/m²", "self_limitation": q, "forcing": "step"}
+    assert settings.items() < summary(folder)["settings"].items()
+    everything = printed + b"".join(contents(folder / "out").values()).decode()
+    assert [word for word in ("g/ha", "summer", "winter", "from flows") if word in everything] == []
+
+
+@pytest.mark.parametrize("flags", ["", "--self-limitation 0.25 --response I --forcing step"])
+def test_a_saved_flow_model_runs_with_its_own_self_limitation(flags, folder, capsys):
+    fwlib.save_model(fwlib.parameterise(marsh(), self_limitation=0.25), "marsh.json")
+    assert cli.main(["run", "marsh.json", "--out", "out", "--years", "2", *flags.split()]) == 0
+    assert "assumed" not in capsys.readouterr().out
+    assert summary(folder)["settings"]["self_limitation"] == 0.25
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("marsh --response II", "--response II is not for a flow web"),
+        ("marsh --regulation model", "--regulation model is not for a flow web"),
+        ("marsh --forcing sinusoid", "--forcing sinusoid is not for a flow web"),
+        ("marsh.json --forcing sinusoid", "--forcing sinusoid is not for a flow web"),
+        (
+            "marsh --self-limitation 1.5",
+            "--self-limitation is 1.5. Use a finite number from 0 to 1",
+        ),
+        ("marsh.json --self-limitation 0", "estimated with self-limitation 0.5, so it cannot run"),
+        ("farm --self-limitation 0", "--self-limitation is for a flow web"),
+        ("example --self-limitation 0.5", "--self-limitation is for a flow web"),
+        ("bialowieza --self-limitation 0.5", "--self-limitation is for a flow web"),
+        ("pair.json --self-limitation 0.5", "--self-limitation is for a flow web"),
+    ],
+)
+def test_an_option_for_the_other_kind_of_web_is_refused(arguments, message, folder, capsys):
+    fwlib.write_web(marsh(), "marsh")
+    fwlib.save_model(fwlib.parameterise(marsh()), "marsh.json")
+    fwlib.save_model(pair("I"), "pair.json")
+    save(folder / "farm", grids())
+    assert cli.main(["run", *arguments.split(), "--out", "out"]) == 1
+    assert message in capsys.readouterr().err
+    assert not (folder / "out").exists()

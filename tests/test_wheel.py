@@ -61,3 +61,8 @@ def test_the_wheel_runs_offline_without_the_books_tools(tmp_path):
         summary = json.loads((tmp_path / web / "summary.json").read_bytes())
         assert (summary["modelled"], summary["persisting"]) == counts
         assert "Extinctions" in (tmp_path / web / "report.html").read_text(encoding="utf-8")
+
+    call(fwlib, "init", "marsh", "--flows")
+    assert "no problems (7 living compartments" in call(fwlib, "check", "marsh")
+    assert "7 of 7 living compartments" in call(fwlib, "run", "marsh", "--out", "flows")
+    assert "Invented marsh" in (tmp_path / "flows" / "report.html").read_text(encoding="utf-8")

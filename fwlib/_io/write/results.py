@@ -94,7 +94,7 @@ def _is_ours(path: Path) -> bool:
 
 
 def _summarise(run: Run) -> dict[str, object]:
-    model = run.model
+    model, of_flows = run.model, run.model.regulation == "flows"
     return {
         "format": _FORMAT,
         "format_version": _VERSION,
@@ -105,14 +105,14 @@ def _summarise(run: Run) -> dict[str, object]:
         "extinct": len(run.extinct),
         "settings": {
             "response": model.response,
-            "regulation": model.regulation,
+            "regulation": None if of_flows else model.regulation,
             "years": run.years,
             "forcing": run.forcing,
             "samples_per_year": run.samples_per_year,
             "tolerance": run.tolerance,
             "extinction_threshold": run.extinction_threshold,
             "seasons": list(model.seasons),
-            "summer_days": float(model.summer_days),
+            f"{model.seasons[0] if of_flows else 'summer'}_days": float(model.summer_days),
             "efficiency": float(model.efficiency),
             "unit": model.unit,
             "self_limitation": model.self_limitation,
