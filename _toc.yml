@@ -34,6 +34,7 @@ parts:
   - caption: Reference
     chapters:
       - file: book/input
+      - file: book/flows
       - file: book/command
       - file: book/running
       - file: book/library
