@@ -118,10 +118,10 @@ def _swallows_rows(cell: str, delimiter: str, width: int) -> bool:
 
 
 def _is_comment(cells: Sequence[Cell]) -> bool:
-    """A row that starts with "# ", or with "#" and has nothing in its other cells."""
+    """A row that starts with "# ", or that has only a cell that starts with "#" or a code fence."""
     first = cells[0]
     return (
         isinstance(first, str)
-        and first.startswith("#")
+        and first.startswith(("#", "```"))
         and (first.startswith("# ") or not has_content(cells[1:]))
     )

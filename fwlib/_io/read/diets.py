@@ -16,12 +16,11 @@ from fwlib._io.read.cells import ALREADY_REPORTED, Sheet, read_cells
 from fwlib._io.read.findings import Findings, quoted, require_few, row_list
 from fwlib._io.read.opening import HEADER_WITHIN, Folder, part_name
 from fwlib._io.read.tables import Table, read_value, split_header
-from fwlib._io.read.values import Cell, CellError, Percent, Row, name_key, read_text
+from fwlib._io.read.values import TOTALS, Cell, CellError, Percent, Row, name_key, read_text
 from fwlib.errors import InputError
 
 _MOST_SUGGESTIONS = 50  # Each one searches every species.
 _SHARE = Column("non-negative", optional=True)
-_TOTALS = ("total", "totals", "sum")
 _CORNERS = {"predatorsinrows": "rows", "predatorsincolumns": "columns"}
 _SEASONS_HINT = (
     'If your seasons have other names, give them in the settings: seasons = ["wet", "dry"].'
@@ -307,7 +306,7 @@ def _find_corner(sheet: Sheet, species: _Species) -> tuple[int, int]:
 
 def _is_total(cell: Cell, species: _Species) -> bool:
     name = species.in_cell(cell)
-    return name_key(split_header(name)[0]) in _TOTALS and not species.has(name)
+    return name_key(split_header(name)[0]) in TOTALS and not species.has(name)
 
 
 def _is_species(name: str, at: int, rows: list[Row], species: _Species) -> bool:

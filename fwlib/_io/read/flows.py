@@ -1,7 +1,7 @@
 """Stage 4: a web of biomasses and flows, from two tables or from a SCOR file for each season."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
@@ -15,7 +15,7 @@ from fwlib._core.flows import FlowWeb, flow_tables, without_biomass
 from fwlib._core.seasons import DAYS_PER_YEAR, season_days
 from fwlib._io.read import units
 from fwlib._io.read.cells import read_cells
-from fwlib._io.read.findings import Findings, located, quoted
+from fwlib._io.read.findings import Findings, located, quoted, row_list
 from fwlib._io.read.opening import (
     FLOW_TITLES,
     HEADER_WITHIN,
@@ -28,7 +28,7 @@ from fwlib._io.read.opening import (
 from fwlib._io.read.scor import BLOCKS, Scor, read_scor
 from fwlib._io.read.settings import Settings, read_settings
 from fwlib._io.read.tables import Schema, Table, header_key, read_table, split_header
-from fwlib._io.read.values import name_key
+from fwlib._io.read.values import TOTALS, Cell, name_key
 from fwlib.errors import InputError
 
 _MOST_SUGGESTIONS = 50  # Each one searches every compartment.
@@ -175,6 +175,9 @@ def _read_table(folder: Folder, title: str, draft: _Draft, found: Findings) -> T
     }
     part = folder.part(title, "Add it; `fwlib init --flows` shows how.")
     sheet = read_cells(part, Schema(key, columns).is_header)
+    if sums := [number for number, row in sheet.rows[-1:] if _is_total(row)]:
+        found.notes.append(f"{sheet.label}, {row_list(sums)}: totals, not read.")
+        sheet = replace(sheet, rows=sheet.rows[:-1])
     top = [(n, [str(cell) for cell in row]) for n, row in sheet.rows[:HEADER_WITHIN]]
     start, header = next((row for row in top if set(key) <= {*map(header_key, row[1])}), (0, []))
     of_units = [text for text in header[:200] if _OF_UNITS.search(split_header(text)[0])]
@@ -200,6 +203,12 @@ def _read_table(folder: Folder, title: str, draft: _Draft, found: Findings) -> T
     titles = {number: " ".join(row) for number, row in top if number < start}
     _doubt_remarks(sheet.label, titles, draft.settings, found)
     return table
+
+
+def _is_total(row: Sequence[Cell]) -> bool:
+    """Whether its only word is "Total": it has neither a target nor a yes or no."""
+    words = [c for c in row if isinstance(c, bool) or re.match(r"\s*[^\W\d]", str(c))]
+    return len(words) == 1 and name_key(str(words[0])) in TOTALS
 
 
 def _unit_fault(written: str, settings: Settings, is_flow: bool) -> str:

@@ -69,8 +69,8 @@ def _toml_entries(label: str, text: str) -> list[_Entry]:
         document = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(
-            f"{label}: {error}. Put text in straight quotes, and write numbers with a decimal "
-            'point, as in name = "My web" and 0.1.'
+            f"{label}: {error}. Put text in straight quotes, as in "
+            'name = "My web", and write numbers with a decimal point.'
         ) from None
     if isinstance(document.get("web"), dict):
         document |= document.pop("web")
@@ -185,7 +185,7 @@ def _value(
     if not isinstance(value, Cell):
         raise CellError(f"{quoted(str(value))} cannot be used. Give one number, or text in quotes.")
     if key in _CHOICES:
-        text = read_text(value).lower()
+        text = column_key(read_text(value))
         check_choice(key, text := units.PERIODS.get(text, text), _CHOICES[key], problems)
         return text
     if key in ("name", "unit", "encoding", "decimal"):

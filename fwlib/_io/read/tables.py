@@ -306,7 +306,7 @@ def _are_units(cells: list[Cell]) -> bool:
         t[:1].isdigit() and t[:2] != "1/" for t in texts
     ):
         return False
-    return any(units.is_unit(text) or text == "%" for text in texts)
+    return any(units.is_unit(text) or units.named_in(text) or text == "%" for text in texts)
 
 
 def _is_percent(unit: str) -> bool:

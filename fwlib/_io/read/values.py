@@ -27,6 +27,7 @@ class CellError(ValueError):
 Cell = str | float | bool | Unreadable
 Row = tuple[int, Sequence[Cell]]  # Its number, as a spreadsheet shows it, and its cells.
 
+TOTALS = ("total", "totals", "sum")  # What a row or column of sums is called.
 _TRACE = Percent(0.01)
 _TRACES = {"+", "tr", "tr.", "trace"}
 _MISSING = {"", "-", "--", "–", "—", "−", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null"}

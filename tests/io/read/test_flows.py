@@ -163,6 +163,19 @@ def test_a_missing_column_is_not_taken_for_zeros(column, tables, tmp_path):
     assert f"row 1: there is no column '{column}'. Add it" in problem
 
 
+def test_a_totals_row_and_a_code_fence_are_not_compartments(tables, tmp_path):
+    tables["compartments"].append(["Total", "", *["9.5"] * 8])
+    tables["flows"] = [["```csv"], *tables["flows"], ["```"]]
+    found = fwlib.check_web(save(tmp_path, tables, TOML))
+    assert_same_flows(found.web, EXAMPLE)
+    assert found.notes[0] == "compartments.csv, row 10: totals, not read."
+
+
+def test_a_row_of_units_is_known_for_one(tables, tmp_path):
+    tables["flows"].insert(1, ["", "", "g C/m²/d", "g C/m²/d"])
+    assert "row 2: this is a row of units" in only_problem(save(tmp_path, tables, TOML))
+
+
 def test_stray_files_are_named(tables, tmp_path):
     save(tmp_path, tables | {"flows (2)": tables["flows"], "imports": []}, TOML)
     (tmp_path / "old.scor").touch()
