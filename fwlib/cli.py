@@ -189,8 +189,7 @@ def _run(options: argparse.Namespace) -> None:
         title = f"{model.name}: self-limitation {model.self_limitation:g}, biomass in {model.unit}"
         modelled, said = counted(run.biomass.shape[1], "living compartment"), list(found.notes)
         remarks = [note for note in found.notes if note == ASSUMED]
-    web: Any = found.web
-    paths = write_run(run, options.out, html_report(run, web, [*remarks, *caveats]))
+    paths = write_run(run, options.out, html_report(run, found.web, [*remarks, *caveats]))
     print(title, *said, sep="\n")
     print(f"{len(run.persisting)} of {modelled} are alive at year {run.years:g}.")
     print(f"Wrote {', '.join(path.name for path in paths)} to {options.out}")

@@ -46,11 +46,12 @@ def describe(web):
     living = web.compartments.query("living")
     levels = seasonal.structure(web).filter(like="trophic_level")
     off = web.budgets.loc[living.index, "imbalance"].abs() > 0.05
+    smallest = living.filter(like="biomass").min(axis=None)
     return {
         "living compartments": len(living),
         "flows": len(web.flows),
         "highest trophic level": f"{levels.max(axis=None):.1f}",
-        "smallest biomass (g C/m²)": f"{living.filter(like='biomass').min(axis=None):.0e}",
+        "smallest biomass (g C/m²)": f"{smallest:.0e}",
         "budgets off by over 5%": off.sum(),
     }
 
@@ -76,9 +77,8 @@ snail, kite = "Apple snail", "Snailkites"
 biomass, flow = marsh.compartments["biomass_wet"], marsh.flows["wet"]
 a = flow[snail, kite] / (biomass[snail] * biomass[kite])
 print(f"Snails: {biomass[snail]:.2g} g C/m². Kites: {biomass[kite]:.2g} g C/m².")
-print(
-    f"Flow: {flow[snail, kite]:.2g} g C/m² a year, so a = {a:.0f} m² a year for each g C of kite"
-)
+print(f"Flow: {flow[snail, kite]:.2g} g C/m² a year.")
+print(f"So a = {a:.0f} m² a year, for each g C of kite.")
 
 # %% [markdown]
 # All that the kites eat counts as their gain. Other animals eat a little of it in turn, and the rest is the kites' **other losses**
@@ -90,9 +90,8 @@ inflow = flow[:, kite].sum() + marsh.compartments["import_wet"][kite]
 eaten = flow[kite].reindex(living).sum()
 turnover = (inflow - eaten) / biomass[kite]
 print(f"A gram of kite takes in {inflow / biomass[kite]:.3f} g a year.")
-print(
-    f"Of that, {eaten / biomass[kite]:.3f} g is eaten, and {turnover:.3f} g is lost in other ways."
-)
+print(f"Of that, {eaten / biomass[kite]:.3f} g is eaten.")
+print(f"So {turnover:.3f} g is lost in other ways.")
 
 # %% [markdown]
 # How would those losses change if there were more kites? One observed state cannot say. So we let a share $q$ of them, the
@@ -111,9 +110,7 @@ print(
 
 # %%
 model = fwlib.parameterise(marsh, self_limitation=0.5)
-print(
-    f"The library's rate in the first season: {model.links['summer'][kite, snail]:.0f}"
-)
+print(f"The library's first rate: {model.links['summer'][kite, snail]:.0f}")
 run = fwlib.simulate(model, years=30)
 run
 
@@ -291,7 +288,7 @@ pd.DataFrame({t: choices(t, 0.02) + " and " + choices(t, 0.5) for t in webs})
 #
 # ## Your own flows
 #
-# A flow web is a folder with two tables, or with two SCOR files, and a few settings. The [input format](../book/input.md) has the
+# A flow web is a folder with two tables, or with two SCOR files, and a few settings. [Flow webs](../book/flows.md) has the
 # details. These commands write a small **invented** one, check it, and give a report that shows how persistence depends on $q$:
 #
 # ```bash

@@ -161,7 +161,7 @@ def check_seasons(seasons: object, problems: list[str], of_flows: bool = False) 
     ):
         problems.append(
             f"seasons is {seasons!r}. Give two names that start with a letter and have no "
-            'punctuation, the breeding season first: ["wet", "dry"].'
+            f'punctuation{", the breeding season first" * (not of_flows)}: ["wet", "dry"].'
         )
         return
     first, second = map(column_key, names)
@@ -172,8 +172,9 @@ def check_seasons(seasons: object, problems: list[str], of_flows: bool = False) 
         )
     elif first == SEASONS[1] or second == SEASONS[0]:
         problems.append(
-            f"seasons is {seasons!r}, but 'summer' always means the first season, when the prey "
-            "breed, and 'winter' the second. Swap them, or choose other names."
+            f"seasons is {seasons!r}, but 'summer' always means the first season"
+            f"{', when the prey breed' * (not of_flows)}, and 'winter' the second. Swap them, or "
+            "choose other names."
         )
 
 
