@@ -186,7 +186,7 @@ plots.curves(
 # %% [markdown]
 # More self-limitation never keeps fewer compartments, in any web and with either kind of losses. That direction is to be expected,
 # since a compartment that has become rare is spared the share $q$ of its losses. What the webs add is how much it takes. With seasonal
-# losses, all four stay whole at 0.5, and only one does at 0.2.
+# losses, all four stay whole at 0.5, and only one does at 0.2. With constant losses, the cypress swamp is not whole even at 1.
 #
 # The paper's claim is about the predators' self-regulation. To test that as the cause, we take it away from the consumers alone, and then
 # from the plants alone. We also take away the switching: one season goes on for ever, from the other season's biomasses.
