@@ -3,7 +3,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 READABLE := .venv/.installed-for-the-book
 READY := .venv/.installed
-# Python compiles what it imports, which is far less than pip would.
+# Python compiles what it imports, which is far less than pip would. It must be allowed to keep that.
+unexport PYTHONDONTWRITEBYTECODE
 INSTALL := $(BIN)/python -m pip install --quiet --no-compile
 BUILD := $(BIN)/jupyter-book build . --warningiserror --keep-going
 
