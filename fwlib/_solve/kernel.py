@@ -80,7 +80,6 @@ class System(NamedTuple):
     link_mean: Floats
     link_swing: Floats
     step_summer: float  # Summer's fraction of the year under step forcing; 0 for the sinusoid.
-    heads_searching: Floats  # Working space, by eater: how many are not busy handling, per ha.
 
 
 class State(NamedTuple):
@@ -94,6 +93,7 @@ class State(NamedTuple):
     # The rest is working space.
     new: Floats  # By species, at the end of the step.
     errors: Floats  # By species.
+    above: Floats  # By species: how far it stays above its threshold.
     slopes: Floats  # By stage (7) and species.
     curves: Floats  # By coefficient (4) and species.
     step: Floats  # The seasonal signal at each of the 7 stages, and then the rows named below.
@@ -113,7 +113,9 @@ _OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}}
 
 def _part(function: _Function) -> _Function:
     """Compile a part of `advance`."""
-    return cast(_Function, register_jitable(**_OPTIONS, no_cfunc_wrapper=True)(function))
+    return cast(
+        _Function, register_jitable(**_OPTIONS, no_cfunc_wrapper=True, forceinline=True)(function)
+    )
 
 
 @_part
@@ -134,7 +136,6 @@ def _widen(s: System, lanes: tuple[int, ...]) -> System:
         across(s.link_mean, lanes),
         across(s.link_swing, lanes),
         s.step_summer,
-        across(s.heads_searching, lanes),
     )
 
 
@@ -150,9 +151,7 @@ def _change(s: System, signal: Wide, y: Wide, out: Wide) -> None:
             alpha += (s.link_mean[j] + s.link_swing[j] * signal) * y[s.link_food[j]]  # eqs. 8, 23
         searching = s.per_gram[i] / (1 + s.handling[i] * alpha)  # eq. 11, per gram of eater
         out[s.eaters[i]] += s.efficiency[i] * alpha * searching
-        s.heads_searching[i] = searching * y[s.eaters[i]]
-    for i in range(s.per_gram.size):
-        heads = s.heads_searching[i]
+        heads = searching * y[s.eaters[i]]  # How many are not busy handling, per ha.
         for j in range(s.first_link[i], s.first_link[i + 1]):
             out[s.link_food[j]] -= (s.link_mean[j] + s.link_swing[j] * signal) * heads
     for k in range(y.size):
@@ -344,7 +343,7 @@ def advance(
     y, new, errors = across(state.y, lanes), across(state.new, lanes), across(state.errors, lanes)
     slopes, curves = across(state.slopes, lanes), across(state.curves, lanes)
     step, by_lane, progress = across(state.step, lanes), state.step, state.progress
-    threshold = across(state.threshold, lanes)
+    threshold, above = across(state.threshold, lanes), across(state.above, lanes)
     known = int(np.int64(0))  # A literal 0 would make Numba compile `_try_step` twice.
 
     for _ in range(most_steps):
@@ -361,9 +360,10 @@ def advance(
         step[_ERROR_SQUARED] = _step_error(step[_LENGTH], y, new, slopes, errors)
         _fit_curves(step[_LENGTH], y, new, slopes, curves)
         margin, highest = 0 * step[_LENGTH] + math.inf, new[0]
+        for k in range(y.size):  # In a loop of its own, which the compiler can vectorise.
+            above[k] = _lower_bound(y, new, curves, k) - threshold[k]
         for k in range(y.size):
-            above = _lower_bound(y, new, curves, k) - threshold[k]
-            margin = if_less(above, margin, above, margin)
+            margin = if_less(above[k], margin, above[k], margin)
             highest = if_less(highest, new[k], new[k], highest)
         step[_MARGIN], step[_HIGHEST] = margin, highest
 

@@ -66,7 +66,6 @@ def pack(network: Network) -> kernel.System:
         link_mean=mean[order],
         link_swing=swing[order],
         step_summer=network.summer if network.forcing == "step" else 0.0,
-        heads_searching=np.empty(n),
     )
 
 
@@ -90,7 +89,7 @@ def solve(
     progress["wanted"] = kernel.FIRST_STEP
     progress["ceiling"] = _CEILING_FACTOR * y.max(axis=0).clip(*_USUAL_STARTS)
     progress["status"][len(networks) :] = kernel.FINISHED
-    shapes = (len(times), n), (n,), (n,), (7, n), (4, n), (kernel.STEP_ROWS,)
+    shapes = (len(times), n), (n,), (n,), (n,), (7, n), (4, n), (kernel.STEP_ROWS,)
     space = (_aligned(*shape, width) for shape in shapes)
     state = kernel.State(progress, y, np.where(y == 0, 0.0, np.nan), floors, *space)
 
