@@ -19,7 +19,7 @@
 # Few studies give the diets, intakes and life histories that the forest has. Most seasonal webs are published as a biomass for each
 # **compartment**, which is a species or a group of them, and a **flow** of matter for each link. This chapter turns such a web into a
 # model. Then it asks of four ecosystems in south Florida what the paper (§6.3) suggests of the forest: is strong self-regulation what
-# keeps a seasonal web together? In these models it is, but the data cannot say how strong it really is.
+# keeps a seasonal web together? In these models it keeps most or all of each web, but the data cannot say how strong it really is.
 #
 # ## Four ecosystems
 #
@@ -88,10 +88,8 @@ print(f"So a = {a:.0f} m² a year, for each g C of kite.")
 living = marsh.compartments.query("living").index
 inflow = flow[:, kite].sum() + marsh.compartments["import_wet"][kite]
 eaten = flow[kite].reindex(living).sum()
-turnover = (inflow - eaten) / biomass[kite]
-print(f"A gram of kite takes in {inflow / biomass[kite]:.3f} g a year.")
-print(f"Of that, {eaten / biomass[kite]:.3f} g is eaten.")
-print(f"So {turnover:.3f} g is lost in other ways.")
+print(f"A gram of kite takes in {inflow / biomass[kite]:.0f} g a year.")
+print(f"Of that, {eaten / inflow:.2%} is eaten, and the rest is lost in other ways.")
 
 # %% [markdown]
 # How would those losses change if there were more kites? One observed state cannot say. So we let a share $q$ of them, the
@@ -110,7 +108,8 @@ print(f"So {turnover:.3f} g is lost in other ways.")
 
 # %%
 model = fwlib.parameterise(marsh, self_limitation=0.5)
-print(f"The library's first rate: {model.links['summer'][kite, snail]:.0f}")
+first_season = model.links["summer"]  # Every model calls its first season summer.
+print(f"The library finds the same a = {first_season[kite, snail]:.0f}.")
 run = fwlib.simulate(model, years=30)
 run
 
@@ -119,6 +118,8 @@ early = run.biomass.loc[:3, [snail, kite]]
 plots.curves(early / early.iloc[0], "Time (years)", "Multiple of the start")
 
 # %% [markdown]
+# No bird breeds tenfold in a few weeks. The model has no migration, so it can reach the dry season's kites only by growing them.
+#
 # ## A close fit is no test
 #
 # Put the observed biomasses into the equation, and the gains cancel the losses, whatever $q$ is. **Each season's observed state is an
@@ -188,7 +189,7 @@ plots.curves(
 # since a compartment that has become rare is spared the share $q$ of its losses. What the webs add is how much it takes. With seasonal
 # losses, all four stay whole at 0.5, and only one does at 0.2. With constant losses, the cypress swamp is not whole even at 1.
 #
-# The paper's claim is about the predators' self-regulation. To test that as the cause, we take it away from the consumers alone, and then
+# The paper's claim is about the predators' self-regulation. To test that as the cause, with seasonal losses, we take it away from the consumers alone, and then
 # from the plants alone. We also take away the switching: one season goes on for ever, from the other season's biomasses.
 
 
@@ -235,13 +236,10 @@ tests
 
 # %% tags=["hide-input", "headline"]
 def span(shares):
-    low, high = (
-        f"{value:.0f}" for value in (shares.min(axis=None), shares.max(axis=None))
-    )
-    return f"{low}%" if low == high else f"{low} to {high}%"
+    return f"{shares.min(axis=None):.0f} to {shares.max(axis=None):.0f}%"
 
 
-strong, weak = (span(persisting.loc["seasonal losses", q]) for q in (0.5, 0.02))
+strong, weak = (span(persisting.xs(q, level="q")) for q in (0.5, 0.02))
 better = fits.loc["constant losses"] > fits.loc["no seasons", ""]
 print(
     f"In {len(webs)} Florida webs, {strong} of the compartments persist for 30 years "
@@ -254,8 +252,8 @@ print(
 # %% [markdown]
 # ## How far it holds
 #
-# The length of the seasons, the length of the run and the rule for extinction are our choices. Each cell has the compartments alive
-# at a self-limitation of 0.02, and then at 0.5.
+# The length of the seasons, the length of the run and the rule for extinction are our choices. Each cell has the compartments alive,
+# with seasonal losses, at a self-limitation of 0.02, and then at 0.5.
 
 
 # %% tags=["hide-input"]
