@@ -162,8 +162,8 @@ def _outcome(network: Network, state: kernel.State, lane: int) -> Solution | Sim
     name = network.species[culprit]
     message = (
         f"{name!r} blew up at year {time:.4g}: its biomass passed {progress['ceiling']:.3g} "
-        f"{network.unit}. Check that its competition or self_regulation is above 0, as a "
-        "self_limitation above 0 makes it for a web of flows."
+        f"{network.unit}. Check that its competition or self_regulation is above 0. For a "
+        "web of flows, raise the self-limitation."
         if status == kernel.BLEW_UP
         else f"The solver stalled at year {time:.4g}: {name!r}, at {state.y[culprit, lane]:.3g} "
         f"{network.unit}, changes too fast to follow. Check the size and units of its rates and "

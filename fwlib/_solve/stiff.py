@@ -31,7 +31,8 @@ def suits(network: Network, time: float, biomass: Floats, step: float, stalled: 
         return False
     with np.errstate(all="ignore"):
         slopes = per_capita_slopes(network)(time, biomass)[np.ix_(biomass > 0, biomass > 0)]
-    if not np.abs(slopes).max(initial=0) < _FASTEST:
+        rates = per_capita_rates(network)(time, biomass)[biomass > 0]
+    if not np.abs([rates, *slopes]).max(initial=0) < _FASTEST:
         return False
     return stalled or bool(np.abs(np.linalg.eigvals(slopes)).max(initial=0) * step > 1)
 

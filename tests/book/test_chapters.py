@@ -73,7 +73,7 @@ def test_a_chapter_is_in_the_book_and_says_whether_it_needs_the_tables(source):
     assert f"notebooks/{source.stem}" in (ROOT / "_toc.yml").read_text(encoding="utf-8")
     code = "".join(c.source for c in jupytext.read(source).cells if c.cell_type == "code")
     assert chapters.needs_tables(source) == bool(
-        re.search(r"(bialowieza(_archive|_networks)?|bylot|georges_bank)\(\)", code)
+        re.search(r"(bialowieza(_archive|_networks)?|bylot|georges_bank)\(\)|florida\(", code)
     )
 
 
