@@ -83,12 +83,12 @@ class FlowWeb:
         """
         table, living = self.compartments, self.compartments["living"]
         to_living = self.flows.index.isin(table.index[living], level="target")
+
+        def total(flows: "pd.Series[float]", end: str) -> "pd.Series[float]":
+            return flows.groupby(end).sum().reindex(table.index, fill_value=0.0)
+
         seasons = {}
         for z in self.seasons:
-
-            def total(flows: "pd.Series[float]", end: str) -> "pd.Series[float]":
-                return flows.groupby(end).sum().reindex(table.index, fill_value=0.0)
-
             inflow = total(self.flows[z], "target") + table[f"import_{z}"].fillna(0.0)
             lost = table[[f"export_{z}", f"respiration_{z}"]].sum(axis="columns")
             outflow = total(self.flows[z], "source") + lost
@@ -118,6 +118,11 @@ def by_season(web: FlowWeb, quantity: str) -> pd.DataFrame:
     """One quantity of the compartments, under the library's names for the seasons. Empty is 0."""
     columns = [f"{quantity}_{z}" for z in web.seasons]
     return web.compartments[columns].fillna(0.0).set_axis(SEASONS, axis="columns")
+
+
+def overeaten(budgets: pd.DataFrame) -> "pd.Series[bool]":
+    """The budgets in which more is eaten than flows in, beyond any rounding."""
+    return budgets["eaten"] > budgets["inflow"] * (1 + 1e-9)
 
 
 def without_biomass(

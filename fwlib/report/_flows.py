@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fwlib import plots, seasonal
-from fwlib._core.flows import OFF, FlowWeb, by_season
+from fwlib._core.flows import OFF, FlowWeb, by_season, overeaten
 from fwlib._core.forcing import competition_by_season, seasonal_growth, summer_of
 from fwlib._core.model import Model, seasonal_values
 from fwlib._core.seasons import SEASONS, own_names
@@ -73,7 +73,7 @@ def _budgets(web: FlowWeb) -> dict[str, Any]:
         **{"Imbalance (%)": 100 * off["imbalance"]},
     )
     shown["What the model did"] = np.select(
-        [~web.compartments["living"][off.index], off["eaten"] > off["inflow"] * (1 + 1e-9)],
+        [~web.compartments["living"][off.index], overeaten(off)],
         ["nothing: it is not living", "took the shortfall as an import"],
         "took other losses as the remainder",
     )

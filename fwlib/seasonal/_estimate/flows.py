@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from fwlib._core.checks import refuse, require_from_to
-from fwlib._core.flows import FlowWeb, by_season
+from fwlib._core.flows import FlowWeb, by_season, overeaten
 from fwlib._core.model import Model
 from fwlib._core.seasons import DAYS_PER_YEAR, SEASONS, season_days
 from fwlib.seasonal._estimate.gaps import Gap, gap_table
@@ -102,13 +102,13 @@ def _close_budgets(
 ) -> tuple[pd.DataFrame, pd.DataFrame, list[Gap]]:
     """The imports and other losses L that balance each compartment, and what had to be assumed."""
     budgets = web.budgets
-    inflow, eaten, outflow = (
-        budgets[part].unstack().loc[observed.index, list(web.seasons)].set_axis(SEASONS, axis=1)
-        for part in ("inflow", "eaten", "outflow")
-    )
     # A negative remainder is no loss. There we trust what goes out, and not what comes in.
-    missing = (outflow - inflow).where(eaten > inflow * (1 + 1e-9), 0.0)
-    losses = (inflow + missing - eaten).clip(lower=0.0)
+    shortfall = (budgets["outflow"] - budgets["inflow"]).where(overeaten(budgets), 0.0)
+    remainder = (budgets["inflow"] + shortfall - budgets["eaten"]).clip(lower=0.0)
+    missing, losses = (
+        part.unstack().loc[observed.index, list(web.seasons)].set_axis(SEASONS, axis=1)
+        for part in (shortfall, remainder)
+    )
 
     living = web.compartments.index[web.compartments["living"]]
     gaps: list[Gap] = [
