@@ -3,10 +3,11 @@ PYTHON ?= python3
 BIN := .venv/bin
 READABLE := .venv/.installed-for-the-book
 READY := .venv/.installed
+WARM := .venv/.warm
 VENV := $(PYTHON) book/_tools/python_version.py && $(PYTHON) -m venv .venv
-# Python compiles what it imports, which is far less than pip would. It must be allowed to keep that.
+# The install compiles nothing, so Python must be allowed to keep what it compiles.
 unexport PYTHONDONTWRITEBYTECODE
-INSTALL := $(BIN)/python -m pip install --quiet --no-compile
+INSTALL := $(BIN)/python book/_tools/install.py
 BUILD := $(BIN)/jupyter-book build . --warningiserror --keep-going
 
 .PHONY: book read browse test lint notebooks models bench clean
@@ -23,7 +24,8 @@ browse: $(READY)
 
 # The tests themselves never download, so the tables are fetched first.
 # A notebook's cells share a kernel, so each file stays in one process. The slow notebooks go first.
-test: lint
+test: $(READY)
+	$(MAKE) --no-print-directory --jobs 2 lint $(WARM)
 	$(BIN)/fwlib fetch || echo "Going on without the field tables."
 	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder $(PYTEST_ARGS)
 
@@ -63,3 +65,10 @@ $(READY): requirements.txt pyproject.toml
 	$(VENV)
 	$(INSTALL) --requirement requirements.txt
 	touch $(READABLE) $@
+
+# While mypy has one core, the other compiles what both test processes would otherwise compile.
+# A failure here is left for the tests to report.
+$(WARM): $(READY)
+	-$(BIN)/pytest --collect-only > /dev/null 2>&1
+	-$(BIN)/python -c "import fwlib; fwlib.simulate(fwlib.datasets.bialowieza_model(), 1)"
+	touch $@

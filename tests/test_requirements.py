@@ -6,6 +6,7 @@ from collections import Counter
 from importlib import metadata
 from pathlib import Path
 
+import install
 import pytest
 from packaging.requirements import Requirement
 from packaging.specifiers import SpecifierSet
@@ -68,6 +69,31 @@ def test_make_refuses_a_python_that_has_no_pins(system, minor, works, monkeypatc
         except SystemExit as refusal:
             said = str(refusal)
     assert said.startswith("The book needs Python 3.11 to") != works
+
+
+@pytest.mark.parametrize(
+    ("settings", "failing", "tried", "works"),
+    [
+        ("", "", ["pip uv", "uv numpy"], True),
+        ("global.extra-index-url='file:///more'", "", ["pip uv", "uv numpy"], True),
+        ("global.index-url='file:///mirror'", "", ["pip numpy"], True),
+        (":env:.no-index='1'", "", ["pip numpy"], True),
+        ("", "pip uv", ["pip uv", "pip numpy"], True),
+        ("", "uv numpy", ["pip uv", "uv numpy", "pip numpy"], True),
+        ("", "uv numpy, pip numpy", ["pip uv", "uv numpy", "pip numpy"], False),
+    ],
+)
+def test_pip_installs_where_it_has_a_mirror_or_uv_fails(
+    settings, failing, tried, works, monkeypatch
+):
+    def succeeds(tool, *arguments):
+        calls.append(f"{tool} {Requirement(arguments[-1]).name}")
+        return calls[-1] not in failing
+
+    calls = []
+    monkeypatch.setattr(install, "succeeds", succeeds)
+    monkeypatch.setattr("subprocess.check_output", lambda _: settings.encode())
+    assert (install.install(["numpy"]), calls) == (works, tried)
 
 
 def test_every_dependency_has_a_lowest_version_to_test(capsys):
