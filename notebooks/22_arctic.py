@@ -328,16 +328,24 @@ plots.segments(changed[0], [brown, collared], "Biomass (kg/km²)", latin)
 # Each time, the stricter rule finds the change in the right year and of the right size. But does it report a change where there is
 # none? And does it still find this one with the limit of 0.5 that we will use on the real counts?
 
+
 # %% tags=["nbval-skip"]
-for draw in range(5):
-    print(f"No change, draw {draw + 1}: {refined(0, draw)}")
-loose = [refined(0.4, draw, most_error=0.5) for draw in range(3)]
-for draw, result in enumerate(loose):
-    print(f"The change with a limit of 0.5, draw {draw + 1}: {result}")
+def breaks(drop, most_error):
+    """The years in which a new segment begins, in each of 20 draws of the noise."""
+    results = [refined(drop, draw, most_error=most_error) for draw in range(20)]
+    return [[part.fitted.index[0] for part in each.segments[1:]] for each in results]
+
+
+null, loose = breaks(0, 0.12), breaks(0.4, 0.5)
+print(f"No change, and a limit of 0.12: {sum(map(any, null))} of 20 draws are cut.")
+print(
+    f"The change, and a limit of 0.5: {sum(13 in years for years in loose)} of 20 "
+    f"are cut in the right year, and {loose.count([])} are not cut at all."
+)
 
 # %% [markdown]
-# It can go wrong in both ways. With the tight limit, one draw in five was cut in two although nothing changed. With
-# the loose one, the 40% drop was found in one draw of three, and was placed late or missed in the others.
+# With the tight limit, false breaks are rare. With the loose one, a drop of 40% usually goes unseen, because one set of
+# parameters fits all 24 years well enough. So the rule works when the limit is set just above the noise, and for real counts we do not know the noise.
 #
 # ### The real series
 #

@@ -1,6 +1,7 @@
 """One bounded least-squares fit of a multi-season model to some years of counts."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import scipy
@@ -10,7 +11,7 @@ from fwlib._core.arrays import Floats
 from fwlib.arctic._model import balance, ceiling
 
 _TOLERANCE = 1e-7  # Of the solver.
-_NUDGE = 1e-4  # For derivatives.
+_NUDGE = 1e-6  # For the derivatives that need no run.
 _FAILED = 10.0  # The log error of a count that a run did not reach.
 _EQUILIBRIUM_WEIGHT = 1.0
 _EQUILIBRIUM_MARGIN = 0.1  # The cost starts below this fraction of a species' floor.
@@ -31,9 +32,17 @@ class Space:
     free_alpha: NDArray[np.bool_]
     reach: float  # The bound on each.
 
-    @property
+    @cached_property
     def size(self) -> int:
         return int(self.free_b.sum() + self.free_alpha.sum())
+
+    @cached_property
+    def columns(self) -> NDArray[np.intp]:
+        """By season and species, where in a point each α is, and last b. −1 if it is not free."""
+        found, split = np.full((*self.b.shape, self.b.shape[1] + 1), -1), self.free_b.sum()
+        found[..., -1][self.free_b] = np.arange(split)
+        found[..., :-1][self.free_alpha] = np.arange(split, self.size)
+        return found
 
     def coefficients(self, points: Floats) -> tuple[Floats, Floats]:
         """b and α for each row of ``points``. Further columns are ignored."""
@@ -59,24 +68,38 @@ class Window:
     lengths: Floats
     counts: NDArray[np.intp]  # How many of those have passed at each count.
 
-    def predict(self, points: Floats) -> Floats:
-        """Biomass by point, year and species; NaN from where a run fails."""
-        from fwlib.arctic._kernel import integrate  # Importing Numba is slow.
+    def predict(self, point: Floats, derivatives: Floats | None = None) -> Floats:
+        """Biomass by year and species; NaN from where the run fails. See `integrate`."""
+        from fwlib.arctic._kernel import NO_DERIVATIVES, integrate  # Importing Numba is slow.
 
-        starts = np.ascontiguousarray(points[:, self.space.size :] + np.log(self.floor))
+        (b,), (alpha,) = self.space.coefficients(point[None])
+        start = point[self.space.size :] + np.log(self.floor)
         top = ceiling(self.space.b, self.space.alpha, self.floor)
-        logs = [
-            integrate(b, alpha, start, self.seasons, self.lengths, _TOLERANCE, top)[self.counts]
-            for b, alpha, start in zip(*self.space.coefficients(points), starts, strict=True)
-        ]
-        return np.exp(np.where(np.isfinite(logs), logs, np.nan))
+        extra = NO_DERIVATIVES if derivatives is None else (self.space.columns, derivatives)
+        logs = integrate(b, alpha, start, self.seasons, self.lengths, _TOLERANCE, top, *extra)
+        return np.exp(np.where(np.isfinite(logs), logs, np.nan)[self.counts])
 
-    def errors(self, points: Floats) -> Floats:
-        """Weighted log errors, whose squares sum to their weighted mean square."""
+    @cached_property
+    def _seen(self) -> tuple[NDArray[np.bool_], Floats]:
+        """Where there is a count, and the weight of each."""
         seen = ~np.isnan(self.observed)
         weights = np.broadcast_to(self.weights, seen.shape)[seen]
-        logs = np.log((self.predict(points) + self.floor) / (self.observed + self.floor))[:, seen]
-        return np.asarray(np.nan_to_num(logs, nan=_FAILED) * np.sqrt(weights / weights.sum()))
+        return seen, np.sqrt(weights / weights.sum())
+
+    def errors(self, point: Floats) -> Floats:
+        """Weighted log errors, whose squares sum to their weighted mean square."""
+        seen, weights = self._seen
+        logs = np.log((self.predict(point) + self.floor) / (self.observed + self.floor))[seen]
+        return np.asarray(np.where(np.isnan(logs), _FAILED, logs) * weights)
+
+    def error_slopes(self, point: Floats) -> Floats:
+        """The derivatives of the `errors`, which one run carries along."""
+        (seen, weights), n = self._seen, len(self.floor)
+        by_season = np.zeros((len(self.seasons) + 1, n, len(point)))
+        by_season[0, :, -n:] = np.eye(n)
+        biomass = self.predict(point, by_season)
+        slopes = (biomass / (biomass + self.floor))[..., None] * by_season[self.counts]
+        return np.asarray(np.where(np.isfinite(slopes), slopes, 0)[seen] * weights[:, None])
 
     def shortfalls(self, points: Floats) -> Floats:
         """How far each season's equilibrium is from safely positive."""
@@ -94,17 +117,16 @@ class Window:
         """
         size = self.space.size
 
-        def residuals(points: Floats) -> Floats:
+        def costs(points: Floats) -> Floats:
             pull = (points[:, :size] - anchor) * np.sqrt(_ANCHOR / size)
-            short = _EQUILIBRIUM_WEIGHT * self.shortfalls(points)
-            return np.hstack([self.errors(points), short, pull])
+            return np.hstack([_EQUILIBRIUM_WEIGHT * self.shortfalls(points), pull])
 
         def slopes(point: Floats) -> Floats:
-            rows = residuals(np.vstack([point, point + _NUDGE * np.eye(len(point))]))
-            return np.asarray((rows[1:] - rows[0]).T / _NUDGE)
+            rows = costs(np.vstack([point, point + _NUDGE * np.eye(len(point))]))
+            return np.vstack([self.error_slopes(point), (rows[1:] - rows[0]).T / _NUDGE])
 
         result = scipy.optimize.least_squares(
-            lambda point: residuals(point[None])[0],
+            lambda point: np.append(self.errors(point), costs(point[None])),
             guess.clip(*bounds),
             slopes,
             bounds,

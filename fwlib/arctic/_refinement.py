@@ -177,8 +177,8 @@ def _segment(model: MultiSeasonModel, data: Window, point: Floats, years: pd.Ind
         ),
         initial_biomass=pd.Series(data.floor * np.exp(point[data.space.size :]), species),
     )
-    fitted = pd.DataFrame(data.predict(point[None])[0], years, species)
-    return Segment(refined, fitted, float(np.linalg.norm(data.errors(point[None]))), True)
+    fitted = pd.DataFrame(data.predict(point), years, species)
+    return Segment(refined, fitted, float(np.linalg.norm(data.errors(point))), True)
 
 
 def _verdict(trial: Segment, most_error: float, drifting: bool, main: Any, reject_on: str) -> str:

@@ -109,7 +109,9 @@ def simulate(
         stop = int(times.searchsorted(end + _SAME_MOMENT))
         edges = np.minimum([start, *times[row:stop], end], end)
         spans = edges[1:] - edges[:-1]
-        path = _kernel.integrate(b, alpha, y, np.full(len(spans), season), spans, tolerance, top)
+        path = _kernel.integrate(
+            b, alpha, y, np.full(len(spans), season), spans, tolerance, top, *_kernel.NO_DERIVATIVES
+        )
         if not path[-1].max() < np.inf:
             at, culprit = np.argwhere(path == np.inf)[0]
             raise SimulationError(

@@ -9,6 +9,8 @@ from scipy.signal import find_peaks
 import fwlib
 from fwlib import arctic
 from fwlib.arctic import MultiSeasonModel, Switch
+from fwlib.arctic._fitting import Window
+from fwlib.arctic._refinement import _space
 from fwlib.errors import InputError, SimulationError
 
 BROWN = "brown lemming"
@@ -180,6 +182,35 @@ def test_refinement_finds_a_change_of_regime_through_gaps_and_only_if_there_is_o
         assert (arctic.equilibria(segment.model) > 0).all(axis=None)
         assert (np.sign(segment.model.interactions) == np.sign(guess.interactions)).all(axis=None)
     assert (result.history["verdict"] != "accepted").sum() == len(firsts) - 1
+
+
+def window(model, observed, seasons):
+    """Counts with the same ``seasons`` between each and the next."""
+    order = np.tile(seasons, len(observed) - 1)
+    weights, counts = 1.0 + np.arange(observed.shape[1]), len(seasons) * np.arange(len(observed))
+    floor, lengths = 0.1 * np.nanmean(observed, axis=0), model.lengths.to_numpy()[order]
+    return Window(_space(model, None, 10), observed, weights, floor, order, lengths, counts)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_fits_derivatives_are_the_differences_of_its_errors(seed):
+    guess, counts, _ = synthetic(0, years=2)
+    counts.iloc[1, 2] = np.nan
+    data = window(guess, counts.to_numpy(), [0, 1, 0, 2])
+    point = np.append(np.zeros(34), np.log(counts.iloc[0] / data.floor))
+    point += np.random.default_rng(seed).normal(0, 0.2, 39)
+    steps = 1e-4 * np.eye(39)
+    differences = np.transpose([data.errors(point + s) - data.errors(point - s) for s in steps])
+    assert data.error_slopes(point) == pytest.approx(differences / 2e-4, rel=1e-3, abs=1e-4)
+
+
+def test_derivatives_hold_at_a_stiff_equilibrium_and_are_0_after_a_blow_up():
+    model = lone({"all": 300}, {"all": 1}, [Switch("all", "all")], crowding=300)
+    slopes = window(model, np.ones((2, 1)), [0]).error_slopes(np.log([1, 1, 10]))
+    # After a year the biomass is b / |α|, whatever it was.
+    assert slopes * 1.1 * np.sqrt(2) == pytest.approx(np.array([[0, 0, 1], [1, -1, 0]]), abs=1e-6)
+    exploding = window(one_season([[1.0]]), np.ones((2, 1)), [0])
+    assert exploding.error_slopes(np.log([1, 1, 10])).any(axis=1).tolist() == [True, False]
 
 
 def test_a_segments_model_gives_its_fitted_values_and_stays_within_bounds():
