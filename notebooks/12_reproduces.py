@@ -652,12 +652,13 @@ def run_with_archived_loss(run):
     extinction.terminal = True
     while len(rows) < len(times):
         options = {"t_eval": times[len(rows) :], "rtol": 1e-7, "atol": 1e-13}
-        part = solve_ivp(change, (t, run.years), y, events=extinction, **options)
+        span = t, run.years
+        part = solve_ivp(change, span, y, "LSODA", events=extinction, **options)
         if not part.success:
             raise RuntimeError(part.message)
-        rows.extend(np.transpose(part.y))
+        rows.extend(row * (y > 0) for row in np.transpose(part.y))
         if part.status == 1:
-            t, y = part.t_events[0][0], part.y_events[0][0]
+            t, y = part.t_events[0][0], part.y_events[0][0] * (y > 0)
             k = np.where(y > 0, y, np.inf).argmin()
             y[k], lost[run.biomass.columns[k]] = 0, t
     biomass = pd.DataFrame(rows, run.biomass.index, run.biomass.columns)

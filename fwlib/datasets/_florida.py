@@ -1,7 +1,9 @@
 """Four ecosystems of south Florida, in the wet and the dry season (Ulanowicz and colleagues)."""
 
 import functools
+import gc
 import warnings
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
@@ -66,7 +68,10 @@ def _networks(path: Path) -> dict[str, Any]:
     """The eight seasonal networks, of the 59 in the file."""
     import rdata  # Slow to import.
 
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), ExitStack() as afterwards:
         warnings.filterwarnings("ignore", "Missing constructor")  # A network is a list.
+        if gc.isenabled():  # Searching a million new objects for garbage takes 40% of the time.
+            gc.disable()
+            afterwards.callback(gc.enable)
         found = rdata.read_rda(path)["troModels"]
     return {key: found[key] for key in found if key.endswith(("(wet)", "(dry)"))}

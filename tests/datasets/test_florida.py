@@ -1,12 +1,12 @@
 """The four Florida webs, against figures from an independent implementation under SciPy."""
 
-import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
 
 import fwlib
 from fwlib import datasets, seasonal
+from fwlib._core.model import started_at
 from fwlib._io.download import table_path
 from fwlib.datasets._florida import _networks
 from fwlib.errors import InputError
@@ -24,17 +24,17 @@ EXPECTED = {
 
 
 def judged_at_the_turns(model):
-    """A run in which a dip within a season does no harm."""
-    floor, judged = 1e-6 * model.species["reference_biomass"], 0
-    while True:
-        run = fwlib.simulate(model, 30, extinction_threshold=1e-199)
+    """Year 30 of a run in which a dip within a season does no harm."""
+    floor = 1e-6 * model.species["reference_biomass"]
+    for _ in range(30):
+        run = fwlib.simulate(model, 1, extinction_threshold=1e-199)
         phases = run._at_phases
-        turns = phases[np.isin((phases.index % 1 * 365).round(6), [0, 183])]
-        low = ((turns < floor) & (turns > 0))[turns.index > judged]
-        if not low.any(axis=None):
-            return run
-        judged = low.any(axis="columns").idxmax()
-        model = seasonal.remove(model, low.columns[low.loc[judged]], judged)
+        (turn,) = phases.index[(phases.index * 365).round(6) == 183]
+        if len(low := floor.index[phases.loc[turn].between(0, floor, "neither")]):
+            run = fwlib.simulate(seasonal.remove(model, low, turn), 1, extinction_threshold=1e-199)
+        end = run.biomass.iloc[-1]
+        model = started_at(model, end.where(end >= floor, 0))
+    return run, (end >= floor).sum()
 
 
 def within_twofold(fit, column):
@@ -47,9 +47,9 @@ def test_persistence_and_fit_are_the_independent_ones(name):
     web, found = datasets.florida(name), []
     for q, constant in SETTINGS:
         model = fwlib.parameterise(web, self_limitation=q, constant_losses=constant)
-        run = judged_at_the_turns(model)
+        run, alive = judged_at_the_turns(model)
         fit = seasonal.compare_biomass(run, web, last=1)
-        found.append((len(run.persisting), within_twofold(fit, "simulated")))
+        found.append((alive, within_twofold(fit, "simulated")))
     assert (found, within_twofold(fit, "no_seasons")) == EXPECTED[name]
 
 

@@ -194,20 +194,24 @@ def _fill_shares(web: FoodWeb, predators: pd.DataFrame, gaps: list[Gap]) -> pd.D
     if pools := pools_eaten(web):
         shares = share_out(shares, pools, _on_offer(web, predators), web.pool_rule, gaps)
     eater, eaten = (shares.index.get_level_values(level) for level in ("predator", "prey"))
+    own_row, migratory = predators.index.get_indexer(eater), web.prey["migratory"].to_numpy()
 
     for season in SEASONS:
-        absent = predators.index[predators[f"days_{season}"] == 0]
-        migrants = web.prey.index[web.prey["migratory"] & (season == "winter")]
-        for rule, names in ("migratory prey are", migrants), ("the eaten predator is", absent):
-            away = eaten.isin(names) & (shares[season] > 0)
+        present = predators[f"days_{season}"].to_numpy() > 0
+        share = shares[season].to_numpy(copy=True)
+        for rule, names in (
+            ("migratory prey are", web.prey.index[migratory & (season == "winter")]),
+            ("the eaten predator is", predators.index[~present]),
+        ):
+            away = eaten.isin(names) & (share > 0)
             gaps += [
                 (predator, f"{season} share of {prey}", 0.0, "", f"{rule} away in {season}")
-                for predator, prey in shares.index[away]
+                for predator, prey in zip(eater[away], eaten[away], strict=True)
             ]
-            shares.loc[away, season] = 0.0
+            share[away] = 0.0
 
-        total = shares[season].groupby("predator").sum().reindex(predators.index, fill_value=0.0)
-        present = predators[f"days_{season}"] > 0
+        sums = pd.Series(share).groupby(own_row).sum()
+        total = sums.reindex(range(len(predators)), fill_value=0.0).to_numpy()
         feeds = present & (total > 0)
         whole = np.isclose(total, 1) | np.isclose(total, 100)
         for rule, value, where in (
@@ -215,8 +219,8 @@ def _fill_shares(web: FoodWeb, predators: pd.DataFrame, gaps: list[Gap]) -> pd.D
             ("no days present, so no intake", 0.0, ~present & (total > 0)),
             ("shares rescaled to sum to 1", 1.0, feeds & ~whole),
         ):
-            gaps += [(name, f"{season} diet", value, "", rule) for name in total.index[where]]
-        shares[season] /= total.where(feeds, np.inf).reindex(eater).to_numpy()
+            gaps += [(name, f"{season} diet", value, "", rule) for name in predators.index[where]]
+        shares[season] = share / np.where(feeds, total, np.inf)[own_row]
 
     kept = shares.sum(axis="columns") > 0
     gaps += [
