@@ -450,17 +450,15 @@ ranges(removals)
 # - **Removing the hawks saves species.** That cannot survive, since a balanced forest loses none. In some balances, it even costs a prey or two.
 #
 # A change in the length of winter needs [step forcing](08_forcing.ipynb#a-step-instead-of-a-wave), and a balance holds under its own
-# forcing only. So we balance again. Under type II that takes several times longer, and so the seeded balances here are of type I.
+# forcing only. So we balance again, with and without a seed.
 
 # %%
 stepped = {
     k: fwlib.balance(model, web, forcing="step") for k, model in estimated.items()
 }
 stepped_others = {
-    label: fwlib.balance(estimated[label], web, forcing="step", seed=seed)
-    for seed, label in enumerate(
-        ["Type I, intake-based", "Type I, growth-based"], start=1
-    )
+    label: fwlib.balance(model, web, forcing="step", seed=seed)
+    for seed, (label, model) in enumerate(estimated.items(), start=1)
 }
 
 
@@ -476,14 +474,16 @@ def winter_answers(model):
 
 
 winters = side_by_side(winter_answers, stepped, stepped_others)
-lost = winters["Balanced"]["Two months longer: species lost"].set_axis(stepped)
-print("Lost to a longer winter, when balanced:", lost.to_dict())
 ranges(winters)
+
+# %% tags=["hide-input"]
+lost = {k: table["Two months longer: species lost"] for k, table in winters.items()}
+pd.DataFrame(lost).set_axis(estimated).rename_axis("Species lost to a longer winter")
 
 # %% [markdown]
 # The effect on biomass survives: two months less of winter give the median prey about 30% more, and two months more take over a third
-# from it. The effect on species does not. As estimated, a shorter winter saves some, but in the balanced forest a change either way costs
-# at least one. How many a longer winter costs depends on the variant far more than on the balance.
+# from it. The effect on species does not. As estimated, a shorter winter saves some, but in the balanced forest it costs up to three.
+# A longer winter costs a few under type I, and around twenty under type II, so that depends on the variant far more than on the balance.
 #
 # These are a handful of balances, all under the same assumed priors. They can show that an answer is fragile, but not that it is right.
 

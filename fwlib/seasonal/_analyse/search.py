@@ -7,7 +7,7 @@ species' change over one year. So one evaluation runs the solver for one year.
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,14 +16,15 @@ from threadpoolctl import threadpool_limits
 from fwlib._core.arrays import Floats
 from fwlib._core.forcing import PHASES, times_of_year
 from fwlib._solve.network import Network
-from fwlib.errors import SimulationError
 from fwlib.seasonal._analyse.annual import NO_THRESHOLD, multipliers_of
+from fwlib.seasonal._analyse.descent import Descent, descend
 
 OWN_RATE, CROWDING, EXPOSURE, _START = range(4)  # What an unknown multiplies.
 STABLE = 0.999  # A cycle's multipliers must be below this, which is beyond their error.
 CONVERGED = 0.3  # The length of the step that is left, in standard errors.
 RESTLESS = 0.02  # A change in log biomass over the year that is too large for a cycle.
 _STEADIED = 0.95  # What a multiplier that is too large is brought down to.
+_MOST_GROWTH = 1.2  # In one round, of a multiplier above 1.
 _UNCOUNTED_ERROR = 1.0  # Of the log start of a species that has no count to fit.
 _LIMIT_ERROR = 0.02  # Of the log of a multiplier that is being brought down.
 _MOST_ROUNDS, _MOST_TRIALS, _MOST_MODES = 12, 40, 3  # The last two are for one round.
@@ -33,6 +34,7 @@ _WORTH_THREADS = 1000  # With fewer unknowns, the threads of linear algebra only
 class _Stage(NamedTuple):
     closure: float  # The error allowed in a year's change, as a share of the smallest other error.
     progress: float  # A step that lowers the sum of squares by a smaller share ends the round.
+    near: float  # So does coming within this many standard errors of the optimum.
     tolerance: float  # Of the solver, for derivatives.
     nudge: float  # Their step.
 
@@ -40,9 +42,9 @@ class _Stage(NamedTuple):
 # The search would crawl along a narrow valley, so it starts in a wide one. The last stage is needed
 # only if the second stops short.
 _STAGES = (
-    _Stage(0.4, 5e-2, 1e-5, 1e-6),
-    _Stage(0.04, 3e-4, 1e-5, 1e-6),
-    _Stage(0.04, 1e-6, 1e-9, 1e-4),
+    _Stage(0.4, 5e-2, 0.1, 1e-5, 1e-6),
+    _Stage(0.04, 3e-4, 0.01, 1e-5, 1e-6),
+    _Stage(0.04, 1e-6, 0.1, 1e-9, 1e-4),
 )
 
 _Residuals = Callable[[Floats, float], Floats]
@@ -68,25 +70,27 @@ def search(
     """
     n, free = len(network.species), len(unknowns)
     residuals = _residuals(network, counts, unknowns)
-    logs, limits, steadied = np.zeros(free + n), np.zeros((0, free + n + 1)), []
+    logs, limits = np.zeros(free + n), np.zeros((0, free + n + 1))
+    steadied: list[str] = []
     smallest = min(0.25, counts["error"].min(), *unknowns["prior"])
-    scale = np.append(unknowns["prior"], np.full(n, 0.5)) * np.sqrt(len(logs)) / 2
+    scale = np.append(unknowns["prior"], np.full(n, 0.5))
     stage, slopes = _STAGES[0], _slopes(residuals, logs, _STAGES[0])
     for _ in range(_MOST_ROUNDS):
         weights = np.append(np.ones(len(slopes) - n), np.full(n, 1 / (smallest * stage.closure)))
-        found = _descend(residuals, logs, slopes, weights, limits, scale, stage)
-        logs, weighted = logs + found.x, found.jac[len(limits) :]
-        slopes = weighted / weights[:, None]
-        left = np.sqrt(abs(found.grad @ np.linalg.solve(found.jac.T @ found.jac, found.grad)))
+        found = _descend(residuals, logs, slopes, weights, limits, scale, stage, n * steady)
+        logs, weighted = logs + found.step, found.slopes[len(limits) :]
+        slopes, left = weighted / weights[:, None], found.left
+        change = residuals(logs[None], 1e-8)[0, -n:]
+        if steadied and stage != _STAGES[0] and found.ended and abs(change).max() > RESTLESS:
+            break
         new = _stability_limits(residuals, logs, slopes[-n:], stage) if steady else limits
         if len(new):
             steadied.append(multipliers_of(slopes[-n:, -n:], network.species)["species"][0])
-        elif stage != _STAGES[0] and (left < CONVERGED or (stage == _STAGES[2] and found.status)):
+        elif stage != _STAGES[0] and (left < CONVERGED or (stage == _STAGES[2] and found.ended)):
             break
-        if stage == _STAGES[0] or (found.status and not len(new)):
+        if stage == _STAGES[0] or (found.ended and not len(new)):
             stage = _STAGES[_STAGES.index(stage) + 1]
         limits = np.vstack([limits, new])
-    change = residuals(logs[None], 1e-8)[0, -n:]
     if steadied and abs(change).max() > RESTLESS:
         return search(network, counts, unknowns, steady=False)
     return Found(
@@ -108,18 +112,19 @@ def _descend(
     limits: Floats,
     scale: Floats,
     stage: _Stage,
-) -> Any:
-    """SciPy's result for the step from ``logs``. The limits' residuals come first."""
-    from scipy.optimize import least_squares  # Slow to import.
+    watched: int,
+) -> Descent:
+    """The step from ``logs``. The limits' residuals come first.
+
+    It stops early if the cycle of the ``watched`` species, which are all or none, grows unstable.
+    A limit is a plane, and one that is drawn far from the edge of stability leads nowhere.
+    """
 
     def excess(step: Floats) -> Floats:
         return np.asarray(limits @ np.append(logs + step, 1) / _LIMIT_ERROR)
 
     def values(step: Floats) -> Floats:
-        try:
-            found = weights * residuals((logs + step)[None], stage.tolerance / 100)[0]
-        except SimulationError:  # The step went too far, and will be shortened.
-            found = weights * np.inf
+        found = weights * residuals((logs + step)[None], stage.tolerance / 100)[0]
         return np.append(excess(step).clip(0), found)
 
     def slopes(step: Floats) -> Floats:
@@ -128,10 +133,16 @@ def _descend(
         binding = limits[:, :-1] * (excess(step) > 0)[:, None] / _LIMIT_ERROR
         return np.vstack([binding, weights[:, None] * found])
 
+    def largest_multiplier(slopes: Floats) -> float:
+        return float(abs(np.linalg.eigvals(np.eye(watched) + slopes[-watched:, -watched:])).max())
+
+    worst = watched and _MOST_GROWTH * max(1, largest_multiplier(first_slopes))
+
+    def astray(weighted: Floats) -> bool:
+        return bool(watched) and largest_multiplier(weighted / weights[-1]) > worst
+
     with threadpool_limits(1 if len(logs) < _WORTH_THREADS else None, "blas"):
-        return least_squares(
-            values, 0 * logs, slopes, x_scale=scale, ftol=stage.progress, max_nfev=_MOST_TRIALS
-        )
+        return descend(values, slopes, scale, stage.progress, stage.near, _MOST_TRIALS, astray)
 
 
 def _slopes(residuals: _Residuals, logs: Floats, stage: _Stage) -> Floats:

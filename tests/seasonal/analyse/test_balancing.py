@@ -264,6 +264,12 @@ def test_an_unstable_cycle_is_steadied_if_it_can_be_and_reported_if_not():
     assert "The cycle is unstable" in failed(model, source, fixed=["vole", "owl"])
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_the_search_turns_back_before_a_wildly_unstable_cycle(seed):
+    # This web's closest fit multiplies a disturbance a hundredfold in a year.
+    assert balanced(random_web(6, omnivory=True), forcing="step", seed=seed).balanced
+
+
 def test_a_web_that_is_too_large_is_refused_before_any_run(monkeypatch):
     monkeypatch.setattr(balancing.search, "search", None)
     prey = lone_prey().prey.iloc[[0] * 501].set_axis([f"vole {k}" for k in range(501)])
