@@ -1,6 +1,7 @@
 """The example web as grids of text, to spoil and save in the ways that people do."""
 
 import csv
+import functools
 import io
 
 import openpyxl
@@ -75,11 +76,16 @@ def saved(book, folder):
     return folder / "web.xlsx"
 
 
+@functools.cache
+def _example_model():
+    return fwlib.parameterise(fwlib.datasets.example())
+
+
 def assert_reads_as_example(path, rtol=0.0):
     """The same model, and not a word of warning."""
     found = fwlib.check_web(path)
     assert (found.problems, found.warnings) == ((), ())
-    assert_same_model(found.model, fwlib.parameterise(fwlib.datasets.example()), rtol)
+    assert_same_model(found.model, _example_model(), rtol)
 
 
 def assert_same_flows(web, expected):

@@ -28,6 +28,8 @@ def pytest_collection_modifyitems(config, items):
     untested = [item for item in items if getattr(item, "options", {}).get("skip")]
     config.hook.pytest_deselected(items=untested)
     items[:] = [item for item in items if item not in untested]
+    # It is slow, and would be the last, with the other core idle.
+    items.sort(key=lambda item: item.path.name != "test_wheel.py")
     try:
         reason = chapters.why_no_tables()
     except fwlib.errors.DamagedTableError as error:

@@ -136,9 +136,9 @@ def side_by_side(
     # On a slow computer, the first kernel to list the fonts would print a warning about the wait.
     import matplotlib.font_manager  # noqa: F401
 
-    pool = joblib.Parallel(
-        min(len(chosen), joblib.cpu_count()) or 1, batch_size=1, return_as="generator_unordered"
-    )
+    # Threads are enough, since each chapter's kernel is a process of its own.
+    cores = min(len(chosen), joblib.cpu_count()) or 1
+    pool = joblib.Parallel(cores, "threading", batch_size=1, return_as="generator_unordered")
     # The later chapters are the slow ones. Starting with them lets the cores finish together.
     tasks = (joblib.delayed(_attempt)(work, source) for source in sorted(chosen, reverse=True))
     errors = []

@@ -97,17 +97,17 @@ def _conforms(table: pd.DataFrame, key: list[str], columns: Mapping[str, Column]
     types = [_TYPES.get(column.kind, _TYPES["finite"]) for column in wanted.values()]
     if names != list(wanted) or index.names != key or table.dtypes.tolist() != types:
         return False
-    if table.attrs or table.columns.name or not len(index) or not index.is_unique:
+    if table.attrs or table.columns.name or not index.is_unique:
         return False
     levels = [index]
     if isinstance(index, pd.MultiIndex):
         levels = list(index.levels)
-        if min(codes.min() for codes in index.codes) < 0:  # A name is missing.
+        if any((codes < 0).any() for codes in index.codes):  # A name is missing.
             return False
     if not all(isinstance(n, str) and n.strip() for level in levels for n in level.tolist()):
         return False
     for cells, column in zip(table.to_numpy().T, wanted.values(), strict=True):
-        if column.kind == "text" and set(map(type, cells)) != {str}:
+        if column.kind == "text" and set(map(type, cells)) - {str}:
             return False
         if column.kind in _RANGES:
             numbers, (low, high, _) = cells.astype(float), _RANGES[column.kind]

@@ -113,7 +113,7 @@ class FoodWeb:
         problems: list[str] = []
         for title, (key, columns) in TABLES.items():
             table = getattr(self, title)
-            if isinstance(table, pd.DataFrame):
+            if isinstance(table, pd.DataFrame) and self.seasons != SEASONS:
                 table = table.rename(columns={o: n for o, n in usual.items() if n in columns})
             object.__setattr__(self, title, conform(table, title, key, columns, problems))
 

@@ -44,7 +44,7 @@ class _Stage(NamedTuple):
 _STAGES = (
     _Stage(0.4, 5e-2, 0.1, 1e-5, 1e-6),
     _Stage(0.04, 3e-4, 0.01, 1e-5, 1e-6),
-    _Stage(0.04, 1e-6, 0.1, 1e-9, 1e-4),
+    _Stage(0.04, 1e-6, 0.1, 1e-7, 1e-5),
 )
 
 _Residuals = Callable[[Floats, float], Floats]

@@ -159,7 +159,9 @@ def _first_known(
 ) -> "pd.Series[float]":
     """Fill the empty cells from each fallback in turn. A fallback's key is its rule."""
     for rule, fallback in fallbacks.items():
-        used = fallback[given.isna()].dropna()
+        if not (empty := given.isna()).any():
+            break
+        used = fallback[empty].dropna()
         gaps += [(str(name), quantity, value, unit, rule) for name, value in used.items()]
         given = given.fillna(fallback)
     return given
