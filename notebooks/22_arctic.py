@@ -372,11 +372,11 @@ steps.rename(columns={"distance": "moved"}).round(2)
 # logarithms. The error soon passes our limit of 0.5, but the dynamics are never poor. So every fit is accepted, and all
 # 29 years end up in one segment.
 
-# %% mystnb={"figure": {"caption": "The public Bylot series, refined by the supplement's rule: our counterpart of the supplement's Fig. 2. The fox's circles are one mean repeated, and the owl has a count only where it bred."}, "image": {"alt": "Counts and fits for all five species from 1995 to 2023, in a single segment. The fitted lemmings rise in each peak summer, by much less than the highest counts."}}
+# %% mystnb={"figure": {"caption": "The public Bylot series, refined by the supplement's rule: our counterpart of the supplement's Fig. 2. The fox's circles are one mean repeated, and the owl has a count only where it bred."}, "image": {"alt": "Counts and fits for all five species from 1995 to 2023, in a single segment. The fitted lemmings rise in the peak summers, but miss the highest counts."}}
 plots.segments(real, list(seen), "Biomass (kg/km²)", latin)
 
 # %% [markdown]
-# The fitted lemmings rise in just the peak summers. But we gave the model those years, so that timing is no success.
+# The fitted lemmings rise in the peak summers. But we gave the model those years, so that timing is no success.
 #
 # Does the stricter rule do better? We run it with two guesses in each cloud, as above, and with one. Beside each error are
 # those of two simple rivals. One holds each species constant within each of the same segments. The other gives it two
@@ -418,7 +418,7 @@ pd.DataFrame(map(summary, results.values()), list(results)).round(2)
 
 # %% [markdown]
 # The supplement finds three segments, the first being 1993–2002. On the public series its rule leaves one. The stricter
-# rule gives many, whose number and dates change with the size of the cloud. They can shift from one computer to another
+# rule gives many, whose dates change with the size of the cloud. Their number and dates can shift from one computer to another
 # too. So we do not read these breaks as changes of regime.
 #
 # The fits beat the constant. But under the supplement's rule, the model does no better than two values for each species.

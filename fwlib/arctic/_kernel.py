@@ -63,7 +63,8 @@ def integrate(
     """
     n = len(start)
     out = np.full((len(lengths) + 1, n), np.nan)
-    out[0] = start
+    for i in range(n):  # Assigning a whole row would double the time to compile.
+        out[0, i] = start[i]
     y, new, biomass, slopes = start.copy(), np.empty(n), np.empty((7, n)), np.empty((7, n))
     wanted, carried = 1e-3, derivatives[0] if len(derivatives) else biomass
     for interval in range(len(lengths)):
@@ -110,8 +111,8 @@ def integrate(
             if steps > _MOST_STEPS:
                 out[interval + 1, culprit] = math.inf
                 return out
-        out[interval + 1] = y
-        for i in range(n if len(derivatives) else 0):
-            for k in range(carried.shape[1]):
+        for i in range(n):
+            out[interval + 1, i] = y[i]
+            for k in range(derivatives.shape[2]):
                 derivatives[interval + 1, i, k] = carried[i, k]
     return out
