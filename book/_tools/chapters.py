@@ -7,6 +7,7 @@ Run this file to execute chapters and store their outputs (`make notebooks`):
 
 import base64
 import functools
+import os
 import sys
 import time
 from collections.abc import Callable
@@ -24,6 +25,8 @@ from fwlib._io.files import replacing
 NOTEBOOKS = Path(__file__).resolve().parents[2] / "notebooks"
 COVER = NOTEBOOKS.parent / "book" / "_static" / "forest.png"
 _PATIENCE = 1800  # Seconds to wait for a kernel to start, or to hand over a cell's output.
+# Chapters run one to a core. Were each to start a thread for every core, they would only wait.
+_ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
 
 def sources() -> list[Path]:
@@ -106,7 +109,7 @@ def execute(source: Path) -> nbformat.NotebookNode:
         raise_on_iopub_timeout=True,
     )
     try:
-        client.execute(cwd=source.parent)
+        client.execute(cwd=source.parent, env=_ONE_THREAD | dict(os.environ))
     except (CellExecutionError, DeadKernelError) as error:
         raise ChapterError(f"{source.name} failed. {error}") from None
     notebook.metadata.language_info = {"name": "python", "pygments_lexer": "ipython3"}

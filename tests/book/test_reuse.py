@@ -152,6 +152,12 @@ def executed(source):
     return str(chapters.execute(source).cells[-1].outputs)
 
 
+def test_a_chapter_gets_one_thread_for_linear_algebra(tmp_path, monkeypatch):
+    monkeypatch.delenv("OPENBLAS_NUM_THREADS")
+    code = "import os\n\nprint('Threads:', os.environ['OPENBLAS_NUM_THREADS'])"
+    assert "Threads: 1" in executed(chapter(tmp_path, "01_threads", code))
+
+
 @pytest.mark.parametrize(
     ("code", "message"),
     [

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
 from fwlib._core.arrays import Floats
 from fwlib._core.change import Change
@@ -48,6 +49,7 @@ _PARAMETERS: dict[str, tuple[int, float, str, str]] = {
 _COUNT_ERROR = 0.25
 _YEARS, _STRAYED, _MISSED = 100, 1.25, 10  # The check, and the factors at which it fails.
 MOST_SPECIES, MOST_LINKS = 500, 10_000
+_WORTH_THREADS = 1000  # With fewer unknowns, the threads of linear algebra only slow each other.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -146,7 +148,8 @@ def balance(
         require_count("seed", seed, least=0)
         free["centre"] = np.random.default_rng(seed).normal(0, free["prior"])
     network = replace(network, start=_first_guess(model, fit))
-    found = search.search(network, fit[fit["fitted"]], free)
+    with threadpool_limits(1 if len(free) + len(network.start) < _WORTH_THREADS else None, "blas"):
+        found = search.search(network, fit[fit["fitted"]], free)
 
     problems = _doubts(found, network.species)
     logs, errors = (pd.Series(each, free.index) for each in (found.logs, found.errors))

@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from threadpoolctl import threadpool_limits
 
 from fwlib._core.arrays import Floats
 from fwlib._core.forcing import PHASES, times_of_year
@@ -28,7 +27,6 @@ _MOST_GROWTH = 1.2  # In one round, of a multiplier above 1.
 _UNCOUNTED_ERROR = 1.0  # Of the log start of a species that has no count to fit.
 _LIMIT_ERROR = 0.02  # Of the log of a multiplier that is being brought down.
 _MOST_ROUNDS, _MOST_TRIALS, _MOST_MODES = 12, 40, 3  # The last two are for one round.
-_WORTH_THREADS = 1000  # With fewer unknowns, the threads of linear algebra only slow each other.
 
 
 class _Stage(NamedTuple):
@@ -141,8 +139,7 @@ def _descend(
     def astray(weighted: Floats) -> bool:
         return bool(watched) and largest_multiplier(weighted / weights[-1]) > worst
 
-    with threadpool_limits(1 if len(logs) < _WORTH_THREADS else None, "blas"):
-        return descend(values, slopes, scale, stage.progress, stage.near, _MOST_TRIALS, astray)
+    return descend(values, slopes, scale, stage.progress, stage.near, _MOST_TRIALS, astray)
 
 
 def _slopes(residuals: _Residuals, logs: Floats, stage: _Stage) -> Floats:
