@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from importlib import import_module
 
 import numpy as np
 import pandas as pd
@@ -148,6 +149,7 @@ def balance(
         require_count("seed", seed, least=0)
         free["centre"] = np.random.default_rng(seed).normal(0, free["prior"])
     network = replace(network, start=_first_guess(model, fit))
+    import_module("scipy.linalg")  # The limit reaches only libraries that are loaded already.
     with threadpool_limits(1 if len(free) + len(network.start) < _WORTH_THREADS else None, "blas"):
         found = search.search(network, fit[fit["fitted"]], free)
 

@@ -1,3 +1,6 @@
+import os
+import subprocess
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -268,6 +271,22 @@ def test_an_unstable_cycle_is_steadied_if_it_can_be_and_reported_if_not():
 def test_the_search_turns_back_before_a_wildly_unstable_cycle(seed):
     # This web's closest fit multiplies a disturbance a hundredfold in a year.
     assert balanced(random_web(6, omnivory=True), forcing="step", seed=seed).balanced
+
+
+def test_a_programs_first_balance_has_one_thread_in_every_library():
+    code = """if True:
+        import fwlib, threadpoolctl
+        from fwlib.seasonal._analyse import search
+        def watched(*arguments, descend=search.descend):
+            found = descend(*arguments)
+            pools = threadpoolctl.threadpool_info()
+            print(max((p["num_threads"] for p in pools if p["user_api"] == "blas"), default=1))
+            return found
+        search.descend, web = watched, fwlib.datasets.example()
+        fwlib.balance(fwlib.parameterise(web), web)
+    """
+    env = os.environ | {"OPENBLAS_NUM_THREADS": "2"}
+    assert set(subprocess.check_output([sys.executable, "-c", code], env=env).split()) == {b"1"}
 
 
 def test_a_web_that_is_too_large_is_refused_before_any_run(monkeypatch):
