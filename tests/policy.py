@@ -16,9 +16,7 @@ def pytest_addoption(parser):
 
 def pytest_configure(config):
     os.environ["FWLIB_OFFLINE"] = "1"  # The notebooks' kernels inherit it.
-    # Tests run one to a core. Were each to start a thread for every core, they would only wait.
-    for threads in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
-        os.environ.setdefault(threads, "1")
+    os.environ.update(chapters.ONE_THREAD | dict(os.environ))
     gc.set_threshold(100_000)  # Figures and tables make objects by the million.
     config.addinivalue_line("markers", "needs_tables: reads the third-party field tables")
 

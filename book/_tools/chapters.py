@@ -25,8 +25,8 @@ from fwlib._io.files import replacing
 NOTEBOOKS = Path(__file__).resolve().parents[2] / "notebooks"
 COVER = NOTEBOOKS.parent / "book" / "_static" / "forest.png"
 _PATIENCE = 1800  # Seconds to wait for a kernel to start, or to hand over a cell's output.
-# Chapters run one to a core. Were each to start a thread for every core, they would only wait.
-_ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+# Chapters and tests run one to a core. With a thread for every core, each would only wait.
+ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
 
 def sources() -> list[Path]:
@@ -109,7 +109,7 @@ def execute(source: Path) -> nbformat.NotebookNode:
         raise_on_iopub_timeout=True,
     )
     try:
-        client.execute(cwd=source.parent, env=_ONE_THREAD | dict(os.environ))
+        client.execute(cwd=source.parent, env=ONE_THREAD | dict(os.environ))
     except (CellExecutionError, DeadKernelError) as error:
         raise ChapterError(f"{source.name} failed. {error}") from None
     notebook.metadata.language_info = {"name": "python", "pygments_lexer": "ipython3"}
