@@ -321,7 +321,7 @@ def by_habitat(result):
 pd.DataFrame({label: by_habitat(result) for label, result in balances.items()})
 
 # %% [markdown]
-# The common vole must be five times harder to find than its density suggests, and it does live in the open, as do the root vole and
+# The common vole must be over five times harder to find than its density suggests, and it does live in the open, as do the root vole and
 # the wagtail. But three woodpeckers and the jay are on the list too, and they are birds of the forest itself. Over all prey, those of open ground
 # and water need no more protection than the others, in any variant. **Habitat may explain a few of the losses, but not the pattern.** The list is
 # coarse, though: it lacks the partridge, a bird of farmland. And only the largest of these changes are certain, since the other intervals include 1.
