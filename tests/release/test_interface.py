@@ -1,10 +1,12 @@
 """A program written against a release keeps working: its names, arguments, flags and columns.
 
-`interface.json` is what `interface()` gave on commit d8d77d0. It may only ever be added to.
+Each file of `RELEASES` is what `interface()` gave on that commit. Never edit one: a new release
+adds a file of its own.
 """
 
 import contextlib
 import dataclasses
+import functools
 import importlib
 import inspect
 import io
@@ -12,13 +14,14 @@ import json
 import re
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
 import fwlib
-from fwlib import arctic, atn, cli, feasibility, seasonal
+from fwlib import arctic, atn, ccm, cli, feasibility, seasonal
 
-RELEASED = Path(__file__).with_name("interface.json")
+RELEASES = {"d8d77d0": "interface.json", "3f1b114": "interface-3f1b114.json"}
 MODULES = [
     "arctic",
     "atn",
@@ -131,10 +134,66 @@ def results():
     }
 
 
+def results_of_questions():
+    """Balancing, scenarios and draws, on a web of diets."""
+    web = fwlib.datasets.example()
+    model = fwlib.parameterise(web)
+    hunted = seasonal.harvest(model, "barn owl", 0.1)
+    draws = list(seasonal.draw_models(web, 2))
+    base = fwlib.ensemble(draws, 2, progress=False)
+    hunted_draws = [seasonal.harvest(draw, "barn owl", 0.1) for draw in draws]
+    scenario = fwlib.ensemble(hunted_draws, 2, progress=False)
+    allometry = seasonal.fit_allometry(model.prey["growth_rate"], web.prey["body_mass"])
+    return {
+        "balance": fwlib.balance(model, web),
+        "compare models": seasonal.compare(hunted, model, 2),
+        "compare ensembles": seasonal.compare(scenario, base),
+        "ensemble.alive": base.alive,
+        "fit_allometry": allometry,
+        "fit_allometry.line": allometry.line([10, 100]),
+    }
+
+
+def results_of_flows():
+    web = fwlib.datasets.example(flows=True)
+    model = fwlib.parameterise(web)
+    run, cycle = fwlib.simulate(model, 2), seasonal.annual_cycle(model)
+    return {
+        "flow web": web,
+        "flow web.budgets": web.budgets,
+        "flow model": model,
+        "flow run": run,
+        "flow annual_cycle": cycle,
+        "flow balance": fwlib.balance(model, web),
+        "flow compare_biomass": seasonal.compare_biomass(run, web),
+        "flow growth_budget": seasonal.growth_budget(cycle),
+        "flow season_counts": seasonal.season_counts(web),
+        "flow seasonal_means": seasonal.seasonal_means(run),
+        "flow structure": seasonal.structure(web),
+    }
+
+
+def results_of_companions():
+    lake = fwlib.datasets.vortsjarv()
+    fit = atn.calibrate(lake.community, start=lake.parameters, restarts=0, progress=False)
+    series = pd.DataFrame(np.random.default_rng(0).random((60, 2)), columns=["vole", "owl"])
+    return {
+        "atn.calibrate": fit,
+        "atn.calibrate.uncertainty": fit.uncertainty,
+        "atn.calibrate.scores": fit.scores,
+        "atn.calibrate.guild_scores": fit.guild_scores,
+        "ccm.simplex": ccm.simplex(series["vole"], 2),
+        "ccm.convergence": ccm.convergence(series["vole"], series["owl"], 2, [10, 20], samples=2),
+        "ccm.cross_maps": ccm.cross_maps(series, 2, [10, 20], samples=2),
+    }
+
+
+@functools.cache
 def columns():
     """The names of each result table's index, and then its columns."""
     tables = {}
-    for name, result in results().items():
+    every = results() | results_of_questions() | results_of_flows() | results_of_companions()
+    for name, result in every.items():
         parts = vars(result) if dataclasses.is_dataclass(result) else {"": result}
         tables |= {f"{name} {k}".strip(): part for k, part in parts.items() if k[:1] != "_"}
     return {
@@ -155,9 +214,10 @@ def accepts_every_old_call(old, new):
     return new[: len(by_position)] == by_position and set(old) <= set(new) and optional
 
 
-@pytest.fixture(scope="module")
-def released():
-    return json.loads(RELEASED.read_text(encoding="utf-8"))
+@pytest.fixture(scope="module", params=RELEASES)
+def released(request):
+    path = Path(__file__).with_name(RELEASES[request.param])
+    return json.loads(path.read_text(encoding="utf-8"))
 
 
 def test_every_name_is_there_and_takes_its_old_arguments(released):
