@@ -160,7 +160,7 @@ def test_a_run_overwrites_only_its_own_files(folder, capsys):
     assert [cli.main(command), cli.main(command)] == [0, 0]
     assert before.items() < contents(web).items()
 
-    (web / "report.html").write_text("My notes")
+    (web / "report.html").write_text("My notes", encoding="utf-8")
     before = contents(web)
     assert cli.main(command) == 1
     assert "report.html is in the way" in capsys.readouterr().err

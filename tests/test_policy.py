@@ -21,7 +21,9 @@ NEEDING_TABLES = ["tests/datasets", "notebooks/06_prey.ipynb", "-k", "intakes_ma
 def test_missing_tables_skip_and_damaged_ones_fail(flags, damaged, code, message, tmp_path):
     if damaged:
         (tmp_path / "bialowieza").mkdir()
-        (tmp_path / "bialowieza" / "PerCapitaIntakePreyBiomass.csv").write_text("half a table")
+        (tmp_path / "bialowieza" / "PerCapitaIntakePreyBiomass.csv").write_text(
+            "half a table", encoding="utf-8"
+        )
     done = subprocess.run(
         [sys.executable, "-m", "pytest", "-p", "no:cacheprovider", *NEEDING_TABLES, *flags],
         cwd=chapters.NOTEBOOKS.parent,

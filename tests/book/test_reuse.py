@@ -48,7 +48,7 @@ def project(tmp_path):
     (tmp_path / "notebooks").mkdir()
     for name, code in ("01_days", DAYS), ("02_sum", "print(1 + 1)"):
         chapters.refresh(chapter(tmp_path / "notebooks", name, code))
-    (tmp_path / "notebooks/runs.log").write_text("")
+    (tmp_path / "notebooks/runs.log").write_text("", encoding="utf-8")
     return tmp_path
 
 
@@ -65,7 +65,7 @@ def build(project, choice="", **github):
     assert done.returncode == 0, done.stdout + done.stderr
     assert (project / "_build/html/_static/explorer-data.js").is_file()
     page = (project / "_build/html/notebooks/01_days.html").read_text(encoding="utf-8")
-    runs = len((project / "notebooks/runs.log").read_text())
+    runs = len((project / "notebooks/runs.log").read_text(encoding="utf-8"))
     reused = "".join(re.findall(r"Reused, .*: (.*)", done.stdout))
     return int(re.search(r"A year has (\d+) days", page)[1]), runs, reused
 
@@ -98,7 +98,7 @@ def test_buttons_come_only_with_a_repository_and_a_launched_chapter_installs_fwl
         f"https://mybinder.org/v2/gh/an-owner/a.book/book-launch?urlpath=lab/tree/{path}.ipynb",
     }
     needed = "fwlib @ git+https://github.com/an-owner/a.book@abc123"
-    assert (project / "_build/launch/requirements.txt").read_text() == f"{needed}\n"
+    assert (project / "_build/launch/requirements.txt").read_text(encoding="utf-8") == f"{needed}\n"
     launched = project / f"_build/launch/{path}.ipynb"
     assert f'%pip install --quiet "{needed}"' in jupytext.read(launched).cells[1].source
     assert "365 days" in executed(launched)
@@ -112,8 +112,8 @@ def inputs(tmp_path, monkeypatch):
     """Small stand-ins for everything that a chapter depends on."""
     for name in "01.py", "fwlib/__init__.py", "fwlib/report/page.html", "data/models/a.json":
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
-        (tmp_path / name).write_text("1")
-    (tmp_path / "requirements.txt").write_text(f"pytest=={pytest.__version__}\n")
+        (tmp_path / name).write_text("1", encoding="utf-8")
+    (tmp_path / "requirements.txt").write_text(f"pytest=={pytest.__version__}\n", encoding="utf-8")
     monkeypatch.setattr(fwlib, "__file__", str(tmp_path / "fwlib/__init__.py"))
     monkeypatch.setattr(reuse, "DATA", tmp_path / "data")
     monkeypatch.setattr(reuse, "_PINS", tmp_path / "requirements.txt")
@@ -135,7 +135,7 @@ def inputs(tmp_path, monkeypatch):
 def test_the_key_follows_what_a_chapter_depends_on(name, matters, inputs):
     before = reuse.key(inputs / "01.py")
     (inputs / name).parent.mkdir(exist_ok=True)
-    (inputs / name).write_text("2")
+    (inputs / name).write_text("2", encoding="utf-8")
     assert (reuse.key(inputs / "01.py") != before) == matters
 
 
@@ -143,7 +143,7 @@ def test_the_key_follows_a_package_that_is_installed_off_its_pin(inputs, monkeyp
     before = reuse.key(inputs / "01.py")
     about = inputs / "site/pytest-0.1.dist-info/METADATA"
     about.parent.mkdir(parents=True)
-    about.write_text("Name: pytest\nVersion: 0.1\n")
+    about.write_text("Name: pytest\nVersion: 0.1\n", encoding="utf-8")
     monkeypatch.syspath_prepend(inputs / "site")
     assert reuse.key(inputs / "01.py") != before
 

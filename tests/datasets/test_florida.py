@@ -96,7 +96,7 @@ def test_an_unknown_web_is_refused_with_the_choices():
 def test_the_cypress_swamps_file_has_the_flows_of_its_r_version(tmp_path):
     data = table_path("florida/Cypress_Wetland_Florida_wet_season.scor").read_bytes()
     settings = 'seasons = ["wet", "dry"]\nwet_days = 180\nflows_per = "year"\n'
-    (tmp_path / "web.toml").write_text(settings)
+    (tmp_path / "web.toml").write_text(settings, encoding="utf-8")
     for season in "wet", "dry":
         (tmp_path / f"{season}.scor").write_bytes(data)
     ours, theirs = fwlib.read_flows(tmp_path), datasets.florida("cypress")

@@ -290,7 +290,7 @@ def test_a_damaged_cache_is_refused_offline_and_mended_online(server, cache, mon
 
 
 def test_a_cache_that_cannot_be_written_says_what_to_set(server, cache):
-    cache.write_text("a file, not a folder")
+    cache.write_text("a file, not a folder", encoding="utf-8")
     with pytest.raises(TableUnavailableError, match="set FWLIB_CACHE"):
         download.table_path(NAME)
 

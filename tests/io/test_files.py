@@ -207,7 +207,7 @@ def test_a_killed_runs_report_goes_if_the_next_run_has_none(killed):
     [("run", "summary.json", "biomass.csv"), ("init", "web.toml", "prey.csv")],
 )
 def test_a_file_edited_after_a_kill_is_the_users(write, killed, edited):
-    (killed / edited).write_text("mine")
+    (killed / edited).write_text("mine", encoding="utf-8")
     before = state(killed)
     with pytest.raises(InputError, match=f"{edited} is in the way"):
         write(killed)
@@ -235,7 +235,7 @@ def test_drafts_stay_while_their_writer_lives_and_go_when_it_is_killed(out):
 
 def test_a_writer_in_the_same_program_keeps_its_draft(out):
     with files.replacing(out / "m.json") as draft:
-        draft.write_text("last")
+        draft.write_text("last", encoding="utf-8")
         fwlib.save_model(pair(), out / "m.json")
     assert contents(out) == {"m.json": b"last"}
 
@@ -268,9 +268,9 @@ def test_a_private_file_is_private_as_a_draft_and_through_a_link(out):
     (out / "link").symlink_to("real")
     with files.replacing(out / "link") as draft:
         assert mode(draft) == 0o600
-        draft.write_text("new")
+        draft.write_text("new", encoding="utf-8")
     assert (out / "link").is_symlink()
-    assert ((out / "real").read_text(), mode(out / "real")) == ("new", 0o600)
+    assert ((out / "real").read_text(encoding="utf-8"), mode(out / "real")) == ("new", 0o600)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="Only Linux keeps access lists")

@@ -80,7 +80,7 @@ def test_a_file_saved_again_by_a_windows_editor_opens(encoding, path):
 )
 def test_a_fault_is_named_with_its_file(old, new, message, path):
     fwlib.save_model(pair(), path)
-    path.write_text(path.read_text().replace(old, new))
+    path.write_text(path.read_text(encoding="utf-8").replace(old, new), encoding="utf-8")
     with pytest.raises(InputError, match=rf"model\.json: .*{message}"):
         fwlib.load_model(path)
 

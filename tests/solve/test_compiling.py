@@ -33,8 +33,8 @@ def python(folder, *arguments, **variables):
 
 @pytest.fixture
 def folder(tmp_path):
-    (tmp_path / "program.py").write_text(PROGRAM)
-    (tmp_path / "helper.py").write_text("FACTOR = 2")
+    (tmp_path / "program.py").write_text(PROGRAM, encoding="utf-8")
+    (tmp_path / "helper.py").write_text("FACTOR = 2", encoding="utf-8")
     return tmp_path
 
 
@@ -63,7 +63,7 @@ def test_no_folder_for_a_cache_is_needed(folder):
 
 def test_an_edit_to_another_file_is_noticed(folder):
     python(folder, "program.py")
-    (folder / "helper.py").write_text("FACTOR = 3")
+    (folder / "helper.py").write_text("FACTOR = 3", encoding="utf-8")
     assert python(folder, "program.py") == "63 compiled"
 
 

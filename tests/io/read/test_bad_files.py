@@ -129,7 +129,7 @@ def test_rows_are_numbered_as_a_spreadsheet_shows_them(tmp_path):
 )
 def test_a_fault_in_a_files_shape_or_settings(file, old, new, message, tmp_path):
     path = save(tmp_path, grids()) / file
-    path.write_text(path.read_text().replace(old, new))
+    path.write_text(path.read_text(encoding="utf-8").replace(old, new), encoding="utf-8")
     problem = only_problem(tmp_path)
     assert problem.startswith(file)
     assert re.search(message, problem)
@@ -164,7 +164,7 @@ def test_an_unusable_file_does_not_hide_the_faults_of_others(content, message, t
 )
 def test_a_path_that_is_not_a_web(name, message, tmp_path):
     for file in "prey.csv", "old.xls", "broken.xlsx":
-        (tmp_path / file).write_text("x")
+        (tmp_path / file).write_text("x", encoding="utf-8")
     (tmp_path / "empty").mkdir()
     with pytest.raises(InputError, match=message):
         fwlib.read_web(tmp_path / name)
@@ -249,7 +249,7 @@ def test_a_short_row_and_a_misnamed_file_get_a_warning(tmp_path):
     tables = grids()
     tables["prey"][1].pop()
     save(tmp_path, tables, toml=None)
-    (tmp_path / "settings.toml").write_text(TOML)
+    (tmp_path / "settings.toml").write_text(TOML, encoding="utf-8")
     first, second = fwlib.check_web(tmp_path).warnings
     assert first.startswith("settings.toml: it is not read")
     assert second.startswith("prey.csv, row 2: there are fewer cells")

@@ -123,7 +123,7 @@ def test_a_bare_ditto_mark_swallows_no_row(gap, tmp_path):
     rows = put(put(grids(), "diets", 5, "summer", "tr"), "diets", 5, "winter", "tr")["diets"]
     notes = ["source", "scats", "scats", '"', '"', *["scats"] * 16]
     text = "\n".join(gap.join([*row, note]) for row, note in zip(rows, notes, strict=True))
-    (save(tmp_path, grids()) / "diets.csv").write_text(text)
+    (save(tmp_path, grids()) / "diets.csv").write_text(text, encoding="utf-8")
     assert fwlib.check_web(tmp_path).web.diets["summer"]["red fox", "partridge"] == 0.01
 
 

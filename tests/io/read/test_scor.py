@@ -21,7 +21,7 @@ QUANTITIES = ("biomass", "import", "export", "respiration")
 
 
 def save(folder, wet=POND, dry=POND, more=""):
-    (folder / "web.toml").write_text(TOML + more)
+    (folder / "web.toml").write_text(TOML + more, encoding="utf-8")
     for name, text in ("wet.scor", wet), ("Dry.DAT", dry):
         (folder / name).write_bytes(text if isinstance(text, bytes) else text.encode())
     return folder

@@ -198,7 +198,7 @@ def test_a_unit_on_one_column_is_doubted_for_its_sisters(tmp_path):
 def test_one_message_names_the_cause(old, new, message, tmp_path):
     for path in save(tmp_path, grids()).glob("*.csv"):
         if path.stem != "predators" or not old.startswith("density"):
-            path.write_text(path.read_text().replace(old, new))
+            path.write_text(path.read_text(encoding="utf-8").replace(old, new), encoding="utf-8")
     assert re.search(message, only_doubt(tmp_path))
 
 
@@ -246,7 +246,7 @@ def test_a_declared_decimal_sign_settles_thousands_unless_it_is_contradicted(tmp
 
 @pytest.mark.parametrize("name", ["web", "web.toml.rtf", "config.toml", "prey (2).csv", "prey.ods"])
 def test_a_file_that_may_be_meant_for_the_web_gets_a_warning(name, tmp_path):
-    (save(tmp_path, grids(), None) / name).write_text("efficiency = 0.3")
+    (save(tmp_path, grids(), None) / name).write_text("efficiency = 0.3", encoding="utf-8")
     assert only_doubt(tmp_path).startswith(f"{name}: it is not read.")
 
 
@@ -267,7 +267,9 @@ def test_a_table_in_another_format_is_called_that(tmp_path):
 
 def test_settings_are_read_however_they_are_pasted(tmp_path):
     lines = ["efficiency = 0.3  # Assumed.", 'seasons = ["summer", "winter"]']
-    (save(tmp_path / "web", grids(), None) / "web.txt").write_text("\n".join(lines))
+    (save(tmp_path / "web", grids(), None) / "web.txt").write_text(
+        "\n".join(lines), encoding="utf-8"
+    )
     assert fwlib.read_web(tmp_path / "web").efficiency == 0.3
     book = workbook(grids() | {"web": [[line] for line in lines]})
     assert fwlib.read_web(saved(book, tmp_path)).efficiency == 0.3

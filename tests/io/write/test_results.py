@@ -60,7 +60,7 @@ def test_a_name_stays_text(name, written, tmp_path):
 
 
 def test_a_second_run_replaces_the_first_and_nothing_else(run, tmp_path):
-    (tmp_path / "notes.txt").write_text("mine")
+    (tmp_path / "notes.txt").write_text("mine", encoding="utf-8")
     fwlib.write_run(run, tmp_path)
     fwlib.write_run(fwlib.simulate(pair(), 3), tmp_path)
     after = contents(tmp_path)
@@ -74,7 +74,7 @@ def test_a_second_run_replaces_the_first_and_nothing_else(run, tmp_path):
 def test_a_file_of_the_users_is_never_overwritten(name, after_a_run, run, tmp_path):
     if after_a_run:
         fwlib.write_run(run, tmp_path)
-    (tmp_path / name).write_text('{"mine": true}')
+    (tmp_path / name).write_text('{"mine": true}', encoding="utf-8")
     before = contents(tmp_path)
     with pytest.raises(InputError, match=f"{name} is in the way"):
         fwlib.write_run(run, tmp_path)
@@ -106,14 +106,14 @@ def test_a_run_with_no_report_removes_the_outdated_one(tmp_path):
     assert tmp_path / "report.html" in fwlib.write_run(run, tmp_path, report="<p>Old")
     fwlib.write_run(run, tmp_path)
     assert not (tmp_path / "report.html").exists()
-    (tmp_path / "report.html").write_text("Mine")
+    (tmp_path / "report.html").write_text("Mine", encoding="utf-8")
     fwlib.write_run(run, tmp_path)
-    assert (tmp_path / "report.html").read_text() == "Mine"
+    assert (tmp_path / "report.html").read_text(encoding="utf-8") == "Mine"
 
 
 def test_the_link_table_uses_the_webs_own_seasons(tmp_path):
     fwlib.write_run(fwlib.simulate(replace(pair(), seasons=("wet", "dry")), 1), tmp_path)
-    assert (tmp_path / "link_parameters.csv").read_text().splitlines() == [
+    assert (tmp_path / "link_parameters.csv").read_text(encoding="utf-8").splitlines() == [
         "predator,prey,wet,dry,mean,amplitude,peak",
         "owl,vole,20.0,20.0,20.0,0.0,wet",
     ]
@@ -141,7 +141,7 @@ def test_an_ensemble_is_stored_as_plain_tables(tmp_path, names):
     pd.testing.assert_frame_equal(winter, runs.seasonal_biomass["winter"], check_names=False)
     assert read("failures")["message"].to_dict() == {names[1]: str(runs.failures[names[1]])}
     assert read("kept")["kept"].to_dict() == runs.kept
-    summary = json.loads((tmp_path / "summary.json").read_text())
+    summary = json.loads((tmp_path / "summary.json").read_text(encoding="utf-8"))
     assert (summary["members"], summary["failed"]) == (3, 1)
 
 
@@ -170,7 +170,7 @@ def test_a_run_and_an_ensemble_replace_each_other_but_no_edited_file(tmp_path):
     run = fwlib.simulate(pair(), 1)
     for result in run, small_ensemble(), run, fwlib.ensemble([], progress=False):
         assert set(fwlib.write_run(result, tmp_path)) == set(tmp_path.iterdir())
-    (tmp_path / "failures.csv").write_text("mine")
+    (tmp_path / "failures.csv").write_text("mine", encoding="utf-8")
     with pytest.raises(InputError, match=r"failures\.csv is in the way"):
         fwlib.write_run(small_ensemble(), tmp_path)
 
@@ -184,5 +184,7 @@ def test_a_report_may_be_made_while_the_tables_are_written(tmp_path):
     late = fwlib.write_run(run, tmp_path / "late", lambda: "page")
     assert [path.read_bytes() for path in late] == [path.read_bytes() for path in early]
     with pytest.raises(InputError, match="is in the way"):
-        fwlib.write_run(run, tmp_path / "late", lambda: str(late[0].write_text("mine")))
-    assert late[0].read_text() == "mine"
+        fwlib.write_run(
+            run, tmp_path / "late", lambda: str(late[0].write_text("mine", encoding="utf-8"))
+        )
+    assert late[0].read_text(encoding="utf-8") == "mine"
