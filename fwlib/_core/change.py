@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Literal, get_args
 
-from fwlib._core.checks import check_choice, check_from_to, check_strictly_between, refuse
+from fwlib._core.checks import Problems, refuse
 
 Kind = Literal["removal", "harvest", "growth"]
 _SHORTEST_REPEAT = 0.01  # years
@@ -32,16 +32,16 @@ class Change:
     every: float | None = None
 
     def __post_init__(self) -> None:
-        problems: list[str] = []
+        problems = Problems()
         if not isinstance(self.species, str):
             problems.append(f"species is {self.species!r}. Give one name.")
-        check_choice("kind", self.kind, get_args(Kind), problems)
-        check_from_to("value", self.value, 0, math.inf, problems)
-        check_from_to("start", self.start, 0, math.inf, problems)
+        problems.choice("kind", self.kind, get_args(Kind))
+        problems.from_to("value", self.value)
+        problems.from_to("start", self.start)
         if self.duration is not None:
-            check_strictly_between("duration", self.duration, 0, math.inf, problems)
+            problems.between("duration", self.duration, 0)
         if self.every is not None:
-            check_strictly_between("every", self.every, _SHORTEST_REPEAT, math.inf, problems)
+            problems.between("every", self.every, _SHORTEST_REPEAT)
         refuse(problems)
         if self.kind == "removal" and (self.duration or self.every):
             refuse(["A removal happens once, and is for ever. Give it no duration or every."])

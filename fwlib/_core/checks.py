@@ -1,7 +1,13 @@
-"""Checks of arguments and settings.
+"""Checks of arguments, and the wording that their messages share.
 
-The ``check_*`` functions append to a list of problems, so that one error can report them all. The
-``require_*`` functions raise at once.
+Each check is written once, and used in either of two ways::
+
+    require.between("years", years, 0)  # Raises at once.
+
+    problems = Problems()  # Collects, so that one error reports them all.
+    problems.between("years", years, 0)
+    problems.choice("forcing", forcing, ["sinusoid", "step"])
+    refuse(problems)
 """
 
 import difflib
@@ -9,18 +15,15 @@ import math
 import re
 import sys
 import unicodedata
+from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from numbers import Integral, Real
 from typing import Self
 
 import pandas as pd
 
-from fwlib._core.seasons import DAYS_PER_YEAR, SEASONS
 from fwlib.errors import InputError
 
-# These would give a season's column the name of another column.
-_NOT_SEASONS = {"spring", "autumn", "mean", "max", "predator", "prey", "amplitude", "peak"}
-_NOT_FLOW_SEASONS = _NOT_SEASONS - {"spring", "autumn", "max"} | {"source", "target"}
 # How to ask for each kind of object.
 _WANTED = {
     "AnnualCycle": "an AnnualCycle. Make one with annual_cycle",
@@ -50,7 +53,10 @@ class Problem(str):
 
     def __new__(cls, table: str, species: object, column: str, fault: str) -> Self:
         self = super().__new__(cls, f"{table}, {species!r}: {fault}")
-        self.table, self.species, self.column, self.fault = table, str(species), column, fault
+        self.table = table
+        self.species = str(species)
+        self.column = column
+        self.fault = fault
         return self
 
     def __reduce__(self) -> tuple[type[Self], tuple[str, ...]]:
@@ -59,6 +65,78 @@ class Problem(str):
 
 class Default(str):
     """An argument's default, which can be told from the same word given on purpose."""
+
+
+class _Checks(ABC):
+    """The checks themselves. A subclass says what becomes of a problem."""
+
+    @abstractmethod
+    def add(self, *problems: str) -> None: ...
+
+    def choice(self, name: str, value: object, choices: Iterable[str]) -> None:
+        """The value must be one of the ``choices``."""
+        options = list(choices)
+        if not isinstance(value, str) or value not in options:
+            self.add(f"{name} is {value!r}. Use {' or '.join(map(repr, options))}.")
+
+    def between(self, name: str, value: object, low: float, high: float = math.inf) -> None:
+        """The value must be a number strictly between ``low`` and ``high``."""
+        if not low < as_float(value) < high:
+            limit = f" and below {high:g}" if math.isfinite(high) else ""
+            self.add(f"{name} is {value!r}. Use a finite number above {low:g}{limit}.")
+
+    def from_to(self, name: str, value: object, low: float = 0, high: float = math.inf) -> None:
+        """The value must be a finite number from ``low`` to ``high``, both included."""
+        if low <= as_float(value) <= min(high, sys.float_info.max):
+            return
+        limits = f"from {low:g} to {high:g}" if math.isfinite(high) else f"that is {low:g} or more"
+        self.add(f"{name} is {value!r}. Use a finite number {limits}.")
+
+    def whole_number(self, name: str, value: object, least: int = 1) -> None:
+        if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+            self.add(f"{name} is {value!r}. Use a whole number, {least} or more.")
+
+    def text(self, name: str, value: object) -> None:
+        if not isinstance(value, str):
+            self.add(f"{name} is {value!r}. Give text.")
+
+    def flag(self, name: str, value: object) -> None:
+        if not isinstance(value, bool):
+            self.add(f"{name} is {value!r}. Use True or False.")
+
+    def species(self, names: Iterable[str], known: pd.Index, kind: str) -> None:
+        """Each name must be ``known``. The ``kind`` says what those are, such as "predator"."""
+        unknown = [name for name in names if name not in known]
+        self.add(*(f"{name!r} is not a {kind} here.{suggestion(name, known)}" for name in unknown))
+
+
+class Problems(_Checks, list[str]):
+    """A list of what the checks have found, for `refuse`."""
+
+    def add(self, *problems: str) -> None:
+        self.extend(problems)
+
+
+class _Require(_Checks):
+    """Checks that raise at once. Nothing can go on with the wrong kind of object."""
+
+    def add(self, *problems: str) -> None:
+        refuse(problems)
+
+    def kind(self, name: str, value: object, kind: type) -> None:
+        if not isinstance(value, kind):
+            self.add(f"{name} is {described(value)}. Give {_WANTED[kind.__name__]}.")
+
+    def each(self, name: str, values: Mapping[str, object], kind: type) -> None:
+        """The values must be a mapping from titles to objects of one kind."""
+        self.kind(name, values, Mapping)
+        if not values:
+            self.add(f"{name} is empty. Give at least one.")
+        for title, value in values.items():
+            self.kind(f"{name}[{title!r}]", value, kind)
+
+
+require = _Require()
 
 
 def refuse(problems: Sequence[str]) -> None:
@@ -73,28 +151,18 @@ def suggestion(name: object, known: Iterable[str]) -> str:
     return f" Did you mean {nearest[0]!r}?" if nearest else ""
 
 
-def require_kind(name: str, value: object, kind: type) -> None:
-    if not isinstance(value, kind):
-        raise InputError(f"{name} is {described(value)}. Give {_WANTED[kind.__name__]}.")
-
-
-def require_each(name: str, values: Mapping[str, object], kind: type) -> None:
-    """A mapping from titles to objects of one kind."""
-    require_kind(name, values, Mapping)
-    if not values:
-        raise InputError(f"{name} is empty. Give at least one.")
-    for title, value in values.items():
-        require_kind(f"{name}[{title!r}]", value, kind)
-
-
 def described(value: object) -> str:
     """What kind of thing a value is, as in "an int"."""
+    if value is None:
+        return "None"
     kind = type(value).__name__
-    return "None" if value is None else f"{'an' if kind[0] in 'AEIOaeio' else 'a'} {kind}"
+    article = "an" if kind[0] in "AEIOaeio" else "a"
+    return f"{article} {kind}"
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
+    """A count with its noun, as in "1 link" or "2 links"."""
+    return f"1 {noun}" if count == 1 else f"{count} {noun}s"
 
 
 def as_list(names: str | Iterable[str]) -> list[str]:
@@ -104,104 +172,9 @@ def as_list(names: str | Iterable[str]) -> list[str]:
     return [names] if isinstance(names, str) else list(names)
 
 
-def check_choice(name: str, value: object, choices: Iterable[str], problems: list[str]) -> None:
-    options = list(choices)
-    if not isinstance(value, str) or value not in options:
-        problems.append(f"{name} is {value!r}. Use {' or '.join(map(repr, options))}.")
-
-
-def require_choice(name: str, value: object, choices: Iterable[str]) -> None:
-    problems: list[str] = []
-    check_choice(name, value, choices, problems)
-    refuse(problems)
-
-
-def check_strictly_between(
-    name: str, value: object, low: float, high: float, problems: list[str]
-) -> None:
-    """The value must be a number strictly between ``low`` and ``high``."""
-    if not low < as_float(value) < high:
-        limit = f" and below {high:g}" if math.isfinite(high) else ""
-        problems.append(f"{name} is {value!r}. Use a finite number above {low:g}{limit}.")
-
-
-def require_strictly_between(name: str, value: object, low: float, high: float) -> None:
-    problems: list[str] = []
-    check_strictly_between(name, value, low, high, problems)
-    refuse(problems)
-
-
-def check_from_to(name: str, value: object, low: float, high: float, problems: list[str]) -> None:
-    """The value must be a finite number from ``low`` to ``high``, both included."""
-    if not low <= as_float(value) <= min(high, sys.float_info.max):
-        limits = f"from {low:g} to {high:g}" if math.isfinite(high) else f"that is {low:g} or more"
-        problems.append(f"{name} is {value!r}. Use a finite number {limits}.")
-
-
-def require_from_to(name: str, value: object, low: float = 0, high: float = math.inf) -> None:
-    problems: list[str] = []
-    check_from_to(name, value, low, high, problems)
-    refuse(problems)
-
-
-def require_count(name: str, value: object, least: int = 1) -> None:
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise InputError(f"{name} is {value!r}. Use a whole number, {least} or more.")
-
-
-def require_species(names: Iterable[str], known: pd.Index, kind: str) -> None:
-    refuse([f"{n!r} is not a {kind} here.{suggestion(n, known)}" for n in names if n not in known])
-
-
-def check_seasons(seasons: object, problems: list[str], of_flows: bool = False) -> None:
-    """The user's names for the breeding season and for the other one."""
-    reserved = _NOT_FLOW_SEASONS if of_flows else _NOT_SEASONS
-    names = list(seasons) if isinstance(seasons, tuple | list) else []
-    if len(names) != 2 or not all(
-        isinstance(name, str) and re.fullmatch(r"[^\W\d_]\w*([ -]\w+)*", name) for name in names
-    ):
-        problems.append(
-            f"seasons is {seasons!r}. Give two names that start with a letter and have no "
-            f'punctuation{", the breeding season first" * (not of_flows)}: ["wet", "dry"].'
-        )
-        return
-    first, second = map(column_key, names)
-    if first == second or {first, second} & reserved:
-        problems.append(
-            f"seasons is {seasons!r}. Give two different names, neither of them one of "
-            f"{', '.join(sorted(reserved))}."
-        )
-    elif first == SEASONS[1] or second == SEASONS[0]:
-        problems.append(
-            f"seasons is {seasons!r}, but 'summer' always means the first season"
-            f"{', when the prey breed' * (not of_flows)}, and 'winter' the second. Swap them, or "
-            "choose other names."
-        )
-
-
 def column_key(name: str) -> str:
     """What is left of a column's name without letter case, spaces and separators."""
     return re.sub(r"[\s_.-]+", "", unicodedata.normalize("NFKC", name)).casefold()
-
-
-def require_settings(
-    name: object, summer_days: object, efficiency: object, seasons: object
-) -> None:
-    """The settings that a web and a model have in common."""
-    problems = [] if isinstance(name, str) else [f"name is {name!r}. Give text."]
-    check_strictly_between("summer_days", summer_days, 0, DAYS_PER_YEAR, problems)
-    check_strictly_between("efficiency", efficiency, 0, 1, problems)
-    check_seasons(seasons, problems)
-    refuse(problems)
-
-
-def require_flow_settings(name: object, summer_days: object, unit: object, seasons: object) -> None:
-    """The settings that a flow web and its model have in common."""
-    texts = {"name": name, "unit": unit}
-    problems = [f"{k} is {v!r}. Give text." for k, v in texts.items() if not isinstance(v, str)]
-    check_strictly_between("summer_days", summer_days, 0, DAYS_PER_YEAR, problems)
-    check_seasons(seasons, problems, of_flows=True)
-    refuse(problems)
 
 
 def as_float(value: object) -> float:

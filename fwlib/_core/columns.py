@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from fwlib._core.checks import as_float, refuse, require_kind, suggestion
+from fwlib._core.checks import as_float, refuse, require, suggestion
 from fwlib.errors import InputError
 
 # Kind of number: lowest, highest, and how to ask for it.
@@ -148,7 +148,7 @@ def _keyed(
     table: pd.DataFrame, title: str, key: list[str], columns: Mapping[str, Column]
 ) -> pd.DataFrame:
     """The table indexed by its key, once its columns and row names are known to be sound."""
-    require_kind(title, table, pd.DataFrame)
+    require.kind(title, table, pd.DataFrame)
     refuse(
         [
             f"{title} has the column {name!r} more than once. Keep one."

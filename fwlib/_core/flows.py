@@ -1,12 +1,14 @@
 """A web as most are published: a biomass for each compartment and a flow for each link."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from fwlib._core.checks import Problem, counted, refuse, require_flow_settings, suggestion
+from fwlib._core.checks import Problem, counted, refuse, suggestion
 from fwlib._core.columns import Column, conform
 from fwlib._core.seasons import SEASONS
+from fwlib._core.settings import setting_problems
+from fwlib._core.words import OF_FLOWS, Words
 
 OFF = 0.05  # A budget whose two sides differ by more than this does not close.
 _AMOUNT = Column("non-negative", optional=True)
@@ -53,7 +55,7 @@ class FlowWeb:
     unit: str = "own units"
 
     def __post_init__(self) -> None:
-        require_flow_settings(self.name, self.summer_days, self.unit, self.seasons)
+        refuse(setting_problems(self))
         object.__setattr__(self, "seasons", tuple(self.seasons))
         problems: list[str] = []
         for title, (key, columns) in flow_tables(self.seasons).items():
@@ -68,6 +70,10 @@ class FlowWeb:
             for name in self.flows.index.unique(end).difference(known)
         ]
         refuse([*problems, *without_biomass(self.compartments, self.flows, self.seasons)])
+
+    @property
+    def _words(self) -> Words:
+        return replace(OF_FLOWS, unit=self.unit)
 
     @property
     def budgets(self) -> pd.DataFrame:

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from fwlib._core.arrays import Floats
-from fwlib._core.checks import Default, require_choice, require_kind
+from fwlib._core.checks import Default, require
 from fwlib._core.model import Model, seasonal_values
 from fwlib._core.seasons import DAYS_PER_YEAR, SEASONS
 
@@ -62,7 +62,7 @@ def phase_times(years: float, summer: float, last: float = 10) -> dict[str, Floa
 
 def summer_fraction(forcing: Forcing, summer_days: float) -> float:
     """The part of the simulated year that summer takes."""
-    require_choice("forcing", forcing, get_args(Forcing))
+    require.choice("forcing", forcing, get_args(Forcing))
     return 0.5 if forcing == "sinusoid" else summer_days / DAYS_PER_YEAR
 
 
@@ -92,7 +92,7 @@ def seasonal_growth(model: Model, forcing: Forcing = "sinusoid") -> pd.DataFrame
     winter growth is 0; the sinusoid peaks at twice the mean, and the step holds the mean divided
     by summer's fraction of the year. A ``step_only`` model always has the step.
     """
-    require_kind("model", model, Model)
+    require.kind("model", model, Model)
     summer = summer_of(model, forcing)
     mean, amplitude = (model.prey[name].to_numpy() for name in ("growth_rate", "growth_amplitude"))
     in_summer, in_winter = seasonal_values(model.prey, "growth_rate", summer)

@@ -9,18 +9,11 @@ import pandas as pd
 
 from fwlib._core.arrays import Floats
 from fwlib._core.change import Change
-from fwlib._core.checks import (
-    check_choice,
-    check_from_to,
-    counted,
-    refuse,
-    require_flow_settings,
-    require_kind,
-    require_settings,
-    suggestion,
-)
+from fwlib._core.checks import Problems, counted, refuse, require, suggestion
 from fwlib._core.columns import TEXT, Column, check_links, conform
 from fwlib._core.seasons import DAYS_PER_YEAR, SEASONS
+from fwlib._core.settings import setting_problems
+from fwlib._core.words import OF_DIETS, OF_FLOWS, Words
 
 Response = Literal["I", "II"]
 Regulation = Literal["model", "data"]
@@ -132,18 +125,18 @@ class Model:
     balanced: bool | None = None
 
     def __post_init__(self) -> None:
-        if self.regulation == "flows":
-            require_flow_settings(self.name, self.summer_days, self.unit, self.seasons)
-            problems = _variant_problems(self.response, "model")
-            check_from_to("efficiency", self.efficiency, 0, 1, problems)
-            check_from_to("self_limitation", self.self_limitation, 0, 1, problems)
+        problems = setting_problems(self)
+        if not self._words.of_flows:
+            problems.between("efficiency", self.efficiency, 0, 1)
+        refuse(problems)
+        problems.choice("response", self.response, get_args(Response))
+        if self._words.of_flows:
+            problems.from_to("efficiency", self.efficiency, 0, 1)
+            problems.from_to("self_limitation", self.self_limitation, 0, 1)
         else:
-            require_settings(self.name, self.summer_days, self.efficiency, self.seasons)
-            problems = _variant_problems(self.response, self.regulation)
-            if not isinstance(self.unit, str):
-                problems.append(f"unit is {self.unit!r}. Give text.")
+            problems.choice("regulation", self.regulation, get_args(Regulation))
             if self.self_limitation is not None:
-                problems.append("self_limitation is only for a model of flows. Leave it out.")
+                problems.add("self_limitation is only for a model of flows. Leave it out.")
         object.__setattr__(self, "seasons", tuple(self.seasons))
         for title, (key, columns) in _TABLES.items():
             table = conform(getattr(self, title), title, key, columns, problems)
@@ -203,6 +196,11 @@ class Model:
         return problems
 
     @property
+    def _words(self) -> Words:
+        words = OF_FLOWS if self.regulation == "flows" else OF_DIETS
+        return replace(words, unit=self.unit)
+
+    @property
     def species(self) -> pd.DataFrame:
         """Every dynamic species, predators first, with its ``level`` and its parameters."""
         levels = {"predator": self.predators, "prey": self.prey}
@@ -231,7 +229,7 @@ def seasonal_values(table: pd.DataFrame, rate: str, summer: float) -> Floats:
 
 def checked_model(model: Model) -> Model:
     """A copy that later edits cannot reach, checked again in case of earlier ones."""
-    require_kind("model", model, Model)
+    require.kind("model", model, Model)
     return replace(model)
 
 
@@ -252,11 +250,7 @@ def species_names(model: Model) -> pd.Index:
 
 
 def require_variant(response: object, regulation: object) -> None:
-    refuse(_variant_problems(response, regulation))
-
-
-def _variant_problems(response: object, regulation: object) -> list[str]:
-    problems: list[str] = []
-    check_choice("response", response, get_args(Response), problems)
-    check_choice("regulation", regulation, get_args(Regulation), problems)
-    return problems
+    problems = Problems()
+    problems.choice("response", response, get_args(Response))
+    problems.choice("regulation", regulation, get_args(Regulation))
+    refuse(problems)

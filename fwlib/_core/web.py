@@ -6,9 +6,11 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from fwlib._core.checks import Problem, check_choice, counted, refuse, require_settings, suggestion
+from fwlib._core.checks import Problem, counted, refuse, suggestion
 from fwlib._core.columns import TEXT, Column, check_links, conform
 from fwlib._core.seasons import SEASONS, own_names, season_days
+from fwlib._core.settings import setting_problems
+from fwlib._core.words import OF_DIETS, Words
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -107,17 +109,18 @@ class FoodWeb:
     pool_rule: str = "identified"
 
     def __post_init__(self) -> None:
-        require_settings(self.name, self.summer_days, self.efficiency, self.seasons)
+        problems = setting_problems(self)
+        problems.between("efficiency", self.efficiency, 0, 1)
+        refuse(problems)
         object.__setattr__(self, "seasons", tuple(self.seasons))
         usual = {own: name for name, own in own_names(self.seasons, SEASON_PREFIXES).items()}
-        problems: list[str] = []
         for title, (key, columns) in TABLES.items():
             table = getattr(self, title)
             if isinstance(table, pd.DataFrame) and self.seasons != SEASONS:
                 table = table.rename(columns={o: n for o, n in usual.items() if n in columns})
             object.__setattr__(self, title, conform(table, title, key, columns, problems))
 
-        check_choice("pool_rule", self.pool_rule, POOL_RULES, problems)
+        problems.choice("pool_rule", self.pool_rule, POOL_RULES)
         predators, prey = self.predators.index.tolist(), self.prey.index.tolist()
         species, pools = {*predators, *prey}, self.pools.index
         problems += [
@@ -132,6 +135,10 @@ class FoodWeb:
         pooled = sorted({*pools.unique("pool"), *self.prey["group"].tolist()} - species - {""})
         check_links(self.diets, "diets", predators, [*prey, *pooled], problems)
         refuse([*problems, *overstays(self.predators, self.summer_days, self.seasons)])
+
+    @property
+    def _words(self) -> Words:
+        return OF_DIETS
 
     @property
     def common_names(self) -> "pd.Series[str]":

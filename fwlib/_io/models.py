@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from fwlib._core.change import Change
-from fwlib._core.checks import refuse, require_kind, suggestion
+from fwlib._core.checks import refuse, require, suggestion
 from fwlib._core.model import Model
 from fwlib._io.files import explaining, replacing
 from fwlib.errors import InputError
@@ -36,7 +36,7 @@ def save_model(model: Model, path: str | PathLike[str]) -> None:
         >>> fwlib.load_model("farm.json").links.equals(model.links)
         True
     """
-    require_kind("model", model, Model)
+    require.kind("model", model, Model)
     model = replace(model)  # Never write a file that cannot be loaded.
     # The lowest version that holds the model, so that an earlier fwlib can open it too.
     extras = model.species.filter(regex="_swing|reference").shape[1]

@@ -8,15 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fwlib._core.arrays import Floats
-from fwlib._core.checks import (
-    as_list,
-    check_from_to,
-    check_strictly_between,
-    refuse,
-    require_kind,
-    require_species,
-    suggestion,
-)
+from fwlib._core.checks import Problems, as_list, refuse, require, suggestion
 from fwlib.errors import InputError
 
 _SHORTEST_SEASON = 1e-4  # years
@@ -39,9 +31,9 @@ class Switch:
     threshold: float = 0
 
     def __post_init__(self) -> None:
-        problems: list[str] = []
-        check_from_to("probability", self.probability, 0, 1, problems)
-        check_from_to("threshold", self.threshold, 0, math.inf, problems)
+        problems = Problems()
+        problems.from_to("probability", self.probability, 0, 1)
+        problems.from_to("threshold", self.threshold)
         if self.threshold and not self.watches:
             problems.append("A switch has a threshold, but watches no species. Name them.")
         refuse(problems)
@@ -73,16 +65,14 @@ class MultiSeasonModel:
     def __post_init__(self) -> None:
         lengths, start = (pd.Series(s, dtype=object) for s in (self.lengths, self.initial_biomass))
         seasons, species = lengths.index.rename("season"), start.index.rename("species")
-        problems: list[str] = []
+        problems = Problems()
         for title, names in ("lengths", seasons), ("initial_biomass", species):
             if names.empty or not names.is_unique:
                 raise InputError(f"{title} must have at least one name, and each name once.")
         for season, length in lengths.items():
-            check_strictly_between(
-                f"The length of {season!r}", length, _SHORTEST_SEASON, math.inf, problems
-            )
+            problems.between(f"The length of {season!r}", length, _SHORTEST_SEASON)
         for name, value in start.items():
-            check_from_to(f"The initial biomass of {name!r}", value, 0, math.inf, problems)
+            problems.from_to(f"The initial biomass of {name!r}", value)
         tables = {
             "growth": _aligned(self.growth, "growth", seasons, species, problems),
             "interactions": _aligned(
@@ -95,7 +85,7 @@ class MultiSeasonModel:
         }
         switches = tuple(self.switches)
         refuse([*problems, *_switch_problems(switches, seasons)])
-        require_species(
+        require.species(
             {name for switch in switches for name in switch.watches}, species, "species"
         )
         for field, checked in (
@@ -120,7 +110,7 @@ def arrays(model: MultiSeasonModel) -> tuple[Floats, Floats]:
 
 def equilibria(model: MultiSeasonModel) -> pd.DataFrame:
     """Where each season would balance if it went on for ever: αB = −b. Empty if α is singular."""
-    require_kind("model", model, MultiSeasonModel)
+    require.kind("model", model, MultiSeasonModel)
     b, alpha = arrays(model)
     scaled = alpha
     for axis in 2, 1:  # A species with weak links, or with a small biomass, is not singular.
@@ -150,11 +140,11 @@ def static(
 
     A run's ``shares`` are the fractions of its time that the seasons took.
     """
-    require_kind("model", model, MultiSeasonModel)
-    problems: list[str] = []
-    require_species(shares.keys(), model.lengths.index, "season")
+    require.kind("model", model, MultiSeasonModel)
+    problems = Problems()
+    require.species(shares.keys(), model.lengths.index, "season")
     for season, share in shares.items():
-        check_from_to(f"The share of {season!r}", share, 0, math.inf, problems)
+        problems.from_to(f"The share of {season!r}", share)
     refuse(problems)
     weights = np.array([shares.get(season, 0.0) for season in model.lengths.index])
     if not weights.any():
@@ -173,7 +163,7 @@ def static(
 def _aligned(
     table: pd.DataFrame, title: str, rows: pd.Index, columns: pd.Index, problems: list[str]
 ) -> pd.DataFrame:
-    require_kind(title, table, pd.DataFrame)
+    require.kind(title, table, pd.DataFrame)
     for kind, given, wanted in ("row", table.index, rows), ("column", table.columns, columns):
         odd = [*(set(given) ^ set(wanted)), *given[given.duplicated()]]
         refuse(

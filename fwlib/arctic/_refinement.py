@@ -9,16 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fwlib._core.arrays import Floats
-from fwlib._core.checks import (
-    as_list,
-    check_choice,
-    check_from_to,
-    check_strictly_between,
-    refuse,
-    require_count,
-    require_kind,
-    require_species,
-)
+from fwlib._core.checks import Problems, as_list, refuse, require
 from fwlib.arctic._fitting import Space, Window
 from fwlib.arctic._model import MultiSeasonModel, arrays, equilibria
 from fwlib.errors import InputError
@@ -106,14 +97,14 @@ def refine(
     """
     import joblib  # Slow to import.
 
-    require_kind("model", model, MultiSeasonModel)
+    require.kind("model", model, MultiSeasonModel)
     model = replace(model)
     for name, value, least in ("step", step, 2), ("cloud", cloud, 1), ("seed", seed, 0):
-        require_count(name, value, least)
-    problems: list[str] = []
-    check_strictly_between("most_error", most_error, 0, math.inf, problems)
-    check_strictly_between("reach", reach, 1, math.inf, problems)
-    check_choice("reject_on", reject_on, ("either", "both"), problems)
+        require.whole_number(name, value, least)
+    problems = Problems()
+    problems.between("most_error", most_error, 0)
+    problems.between("reach", reach, 1)
+    problems.choice("reject_on", reject_on, ("either", "both"))
     refuse(problems)
     observed, weight = _checked_counts(observed, weights or {}, model)
     years = observed.index
@@ -197,7 +188,7 @@ def _verdict(trial: Segment, most_error: float, drifting: bool, main: Any, rejec
 def _space(model: MultiSeasonModel, free_links: Sequence[str] | None, reach: float) -> Space:
     names = model.lengths.index
     free = as_list(names[:1] if free_links is None else free_links)
-    require_species(free, names, "season")
+    require.species(free, names, "season")
     b, alpha = arrays(model)
     movable = np.eye(b.shape[1], dtype=bool) | names.isin(free)[:, None, None]
     return Space(b, alpha, b != 0, movable & (alpha != 0), math.log(reach))
@@ -212,13 +203,13 @@ def _checked_counts(
         raise InputError("observed must be a DataFrame with whole years as its index.")
     if not (observed.index.is_unique and observed.columns.is_unique):
         raise InputError("observed has a year or a species twice. Keep one.")
-    require_species([*observed.columns, *weights.keys()], species, "modelled species")
-    problems: list[str] = []
+    require.species([*observed.columns, *weights.keys()], species, "modelled species")
+    problems = Problems()
     for name, column in observed.items():
         for year, value in column.dropna().items():
-            check_from_to(f"observed, year {year}, {name!r}", value, 0, math.inf, problems)
+            problems.from_to(f"observed, year {year}, {name!r}", value)
     for name, value in weights.items():
-        check_strictly_between(f"The weight of {name!r}", value, 0, math.inf, problems)
+        problems.between(f"The weight of {name!r}", value, 0)
     years = observed.dropna(how="all").index
     if len(years) < 2:
         problems.append("observed has fewer than two years with a count. Give more.")
@@ -239,5 +230,5 @@ def _checked_calendar(
         ]
     )
     names = model.lengths.index
-    require_species({season for year in years for season in calendar[year]}, names, "season")
+    require.species({season for year in years for season in calendar[year]}, names, "season")
     return [names.get_indexer(pd.Index(calendar[year])).tolist() for year in years]

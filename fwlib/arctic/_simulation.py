@@ -1,18 +1,12 @@
 """Running a multi-season model."""
 
-import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from fwlib._core.arrays import Floats, output_times
-from fwlib._core.checks import (
-    require_count,
-    require_from_to,
-    require_kind,
-    require_strictly_between,
-)
+from fwlib._core.checks import require
 from fwlib.arctic._model import MultiSeasonModel, arrays, ceiling
 from fwlib.errors import InputError, SimulationError
 
@@ -79,13 +73,13 @@ def simulate(
     """
     from fwlib.arctic import _kernel  # Importing Numba is slow.
 
-    require_kind("model", model, MultiSeasonModel)
+    require.kind("model", model, MultiSeasonModel)
     model = replace(model)  # Check again: a table may have been edited in place.
-    require_count("seed", seed, least=0)
-    require_strictly_between("years", years, _SAME_MOMENT, math.inf)
-    require_strictly_between("samples_per_year", samples_per_year, 0, math.inf)
-    require_from_to("shock", shock, 0, 10)
-    require_strictly_between("tolerance", tolerance, 1e-14, 1e-2)
+    require.whole_number("seed", seed, least=0)
+    require.between("years", years, _SAME_MOMENT)
+    require.between("samples_per_year", samples_per_year, 0)
+    require.from_to("shock", shock, 0, 10)
+    require.between("tolerance", tolerance, 1e-14, 1e-2)
     species, names, lengths = model.growth.columns, model.lengths.index, model.lengths.tolist()
     if years * max(samples_per_year, 1 / min(lengths)) * len(species) > _MOST_VALUES:
         raise InputError(

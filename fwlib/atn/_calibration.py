@@ -7,7 +7,7 @@ from typing import Literal, get_args
 import numpy as np
 import pandas as pd
 
-from fwlib._core.checks import require_choice, require_count
+from fwlib._core.checks import require
 from fwlib.atn._community import Community
 from fwlib.atn._fit import Fit, confirmed, evaluate
 from fwlib.atn._parameters import fitted_years
@@ -77,12 +77,12 @@ def calibrate(
 
     variant = or_default(variant)
     fitted_years(community, until)
-    require_count("seed", seed, least=0)
-    require_count("generations", generations)
-    require_count("restarts", restarts, least=0)
-    require_count("population", population, least=8)
+    require.whole_number("seed", seed, least=0)
+    require.whole_number("generations", generations)
+    require.whole_number("restarts", restarts, least=0)
+    require.whole_number("population", population, least=8)
     if method is not None:
-        require_choice("method", method, get_args(Method))
+        require.choice("method", method, get_args(Method))
     elif not diagonal or (generations, population) != (_GENERATIONS, _POPULATION):
         method = "both"
     loss = _loss.prepare(replace(community), variant, until, start)
@@ -97,7 +97,7 @@ def calibrate(
         )
     if iterations is None:
         iterations = int(_ITERATIONS * min(1, (1000 / count) ** 2))
-    require_count("iterations", iterations)
+    require.whole_number("iterations", iterations)
 
     search = _search.Search(loss, np.random.default_rng(seed), iterations, progress)
     evolve = partial(search.evolve, generations, restarts, population, diagonal)

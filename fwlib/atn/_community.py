@@ -1,12 +1,11 @@
 """The data that a model is fitted to: guilds, their links, and their yearly records."""
 
-import math
 from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
-from fwlib._core.checks import Problem, refuse, require_kind, require_strictly_between, suggestion
+from fwlib._core.checks import Problem, refuse, require, suggestion
 from fwlib._core.columns import Column, conform
 from fwlib.errors import InputError
 
@@ -31,10 +30,10 @@ def metabolic_bound(body_mass: float, at_one_kg: float | None = None) -> float:
     masses give all ten of their bounds to the last digit. The default is 0.4% higher: it is scaled
     to exactly 1 for their pike.
     """
-    require_strictly_between("body_mass", body_mass, 0, math.inf)
+    require.between("body_mass", body_mass, 0)
     if at_one_kg is None:
         return float((_PIKE / body_mass) ** 0.25)
-    require_strictly_between("at_one_kg", at_one_kg, 0, math.inf)
+    require.between("at_one_kg", at_one_kg, 0)
     return float(at_one_kg * (1000 / body_mass) ** 0.25)
 
 
@@ -100,7 +99,7 @@ class Community:
 
 def _yearly(table: pd.DataFrame, title: str, problems: list[str]) -> pd.DataFrame:
     """A table of numbers by year and guild, both in order."""
-    require_kind(title, table, pd.DataFrame)
+    require.kind(title, table, pd.DataFrame)
     table = table.set_index("year") if "year" in table else table
     years = pd.to_numeric(table.index.to_series(), errors="coerce").to_numpy(float)
     if len(years) and not ((years % 1 == 0).all() and np.ptp(years) < MOST_YEARS):

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from fwlib._core.checks import require_count, require_kind
+from fwlib._core.checks import require
 from fwlib.atn._community import Community
 from fwlib.atn._variant import Variant, or_default
 from fwlib.errors import InputError
@@ -26,7 +26,7 @@ def flows(
     ``assimilated`` and kept, its ``maintenance``, what is ``eaten`` of it, and, for detritus, its
     ``supply``. Constant food counts as a biomass of 1.
     """
-    require_kind("community", community, Community)
+    require.kind("community", community, Community)
     variant, guilds = or_default(variant), community.guilds
     B = biomass.reindex(guilds.index).mask(guilds["role"] == "constant", 1.0)
     if B.isna().any() or (B < 0).any():
@@ -84,9 +84,9 @@ def synthesise(
     They start from its first year's biomasses, and keep its years and catches. A record that
     would be negative is 0.
     """
-    require_kind("community", community, Community)
+    require.kind("community", community, Community)
     variant = or_default(variant)
-    require_count("seed", seed, least=0)
+    require.whole_number("seed", seed, least=0)
     if (variant.scale, variant.distribution, variant.steps) != ("absolute", "normal", 1):
         raise InputError("Only absolute normal noise, with one step a year, can be synthesised.")
     guilds, random = community.biomass.columns, np.random.default_rng(seed)

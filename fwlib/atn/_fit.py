@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from fwlib._core.checks import require_each
+from fwlib._core.checks import require
 from fwlib.atn._community import Community
 from fwlib.atn._parameters import fitted_years
 from fwlib.atn._variant import Variant, or_default
@@ -203,7 +203,7 @@ def compare(fits: Mapping[str, Fit]) -> pd.DataFrame:
     distance from the best. AICs can be compared only over the same records, so a fit to other
     records than the first converged fit's is not ranked. Observation noise has one more year.
     """
-    require_each("fits", fits, Fit)
+    require.each("fits", fits, Fit)
     rows = {}
     for name, fit in fits.items():
         scores = fit.scores

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from fwlib._core.checks import refuse, require_kind
+from fwlib._core.checks import refuse, require
 from fwlib.atn._community import Community
 from fwlib.atn._equations import ingestion, of
 from fwlib.atn._variant import Variant, or_default
@@ -63,7 +63,7 @@ def balanced(
     biomasses, and the producers grow to match. The share of detritus is adjusted to its supply, if
     it can be. ``half_saturation`` gives B0 by link, in place of the foods' mean biomasses.
     """
-    require_kind("community", community, Community)
+    require.kind("community", community, Community)
     variant, links = or_default(variant), community.links.index
     values, mean = starting_values(community, variant, until), mean_biomass(community, until)
     kind = values.index.get_level_values("parameter")
@@ -119,7 +119,7 @@ def balanced(
 
 def fitted_years(community: Community, until: int | None) -> pd.DataFrame:
     """The records that a fit may see."""
-    require_kind("community", community, Community)
+    require.kind("community", community, Community)
     years = community.biomass.index
     if until is not None and (isinstance(until, bool) or until not in years[2:]):
         raise InputError(f"until is {until!r}. Use a year from {years[2]} to {years[-1]}.")

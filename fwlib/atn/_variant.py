@@ -1,10 +1,9 @@
 """Which version of the model to fit."""
 
-import math
 from dataclasses import dataclass
 from typing import Literal, get_args
 
-from fwlib._core.checks import check_choice, check_from_to, refuse, require_count, require_kind
+from fwlib._core.checks import Problems, refuse, require
 
 Noise = Literal["environmental", "observation"]
 Scale = Literal["absolute", "relative", "logarithmic"]
@@ -49,18 +48,18 @@ class Variant:
     shrinkage: float = 0
 
     def __post_init__(self) -> None:
-        require_count("steps", self.steps)
-        problems: list[str] = []
+        require.whole_number("steps", self.steps)
+        problems = Problems()
         for name, kind in ("noise", Noise), ("scale", Scale), ("distribution", Distribution):
-            check_choice(name, getattr(self, name), get_args(kind), problems)
+            problems.choice(name, getattr(self, name), get_args(kind))
         if not problems and (self.scale, self.distribution) == ("logarithmic", "normal"):
             problems.append("The scale 'logarithmic' needs the distribution 'lognormal'.")
         if self.exponent is not None:
-            check_from_to("exponent", self.exponent, 0, 10, problems)
-        check_from_to("activity", self.activity, 0.01, 1, problems)
-        check_from_to("exudation", self.exudation, 0, 0.99, problems)
-        check_from_to("penalty", self.penalty, 0, math.inf, problems)
-        check_from_to("shrinkage", self.shrinkage, 0, math.inf, problems)
+            problems.from_to("exponent", self.exponent, 0, 10)
+        problems.from_to("activity", self.activity, 0.01, 1)
+        problems.from_to("exudation", self.exudation, 0, 0.99)
+        problems.from_to("penalty", self.penalty)
+        problems.from_to("shrinkage", self.shrinkage)
         if not isinstance(self.interference, bool):
             problems.append(f"interference is {self.interference!r}. Use True or False.")
         refuse(problems)
@@ -69,5 +68,5 @@ class Variant:
 def or_default(variant: Variant | None) -> Variant:
     if variant is None:
         return Variant()
-    require_kind("variant", variant, Variant)
+    require.kind("variant", variant, Variant)
     return variant

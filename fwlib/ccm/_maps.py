@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from fwlib._core.arrays import Floats
-from fwlib._core.checks import require_count
+from fwlib._core.checks import require
 from fwlib.ccm._neighbours import Shadow, shadow
 from fwlib.ccm._series import paired, standardised
 from fwlib.errors import InputError
@@ -18,7 +18,7 @@ def simplex(series: ArrayLike, most: int = 10, lag: int = 1) -> "pd.Series[float
 
     The first half is the library and the second is forecast. Take the dimension with the highest ρ.
     """
-    require_count("most", most)
+    require.whole_number("most", most)
     values = standardised(series, "series")
     following = np.append(values[1:], np.nan)
     skills = {}
@@ -141,13 +141,13 @@ def defined(rho: float) -> float:
 
 
 def _by_size(past: Shadow, values: Floats, sizes: Sequence[int], samples: int, seed: int) -> Floats:
-    require_count("samples", samples)
-    require_count("seed", seed, least=0)
+    require.whole_number("samples", samples)
+    require.whole_number("seed", seed, least=0)
     if not len(sizes):
         raise InputError("sizes is empty. Give at least one library size.")
     random, full, rows = np.random.default_rng(seed), len(past.library), []
     for size in sizes:
-        require_count("A library size", size, least=past.smallest)
+        require.whole_number("A library size", size, least=past.smallest)
         if size > full:
             raise InputError(f"A library size is {size}, and the full library has {full} moments.")
         draws = 1 if size == full else samples

@@ -9,7 +9,7 @@ import scipy
 from numpy.typing import NDArray
 
 from fwlib._core.arrays import Floats
-from fwlib._core.checks import require_count
+from fwlib._core.checks import require
 from fwlib.ccm._series import CONSTANT, FEWEST
 from fwlib.errors import InputError
 
@@ -109,9 +109,9 @@ def shadow(
     series: Floats, known: NDArray[np.bool_], dimension: int, lag: int, split: bool, exclusion: int
 ) -> Shadow:
     """The histories of a series, at the moments that have a whole one and are ``known``."""
-    require_count("dimension", dimension)
-    require_count("lag", lag)
-    require_count("exclusion", exclusion, least=0)
+    require.whole_number("dimension", dimension)
+    require.whole_number("lag", lag)
+    require.whole_number("exclusion", exclusion, least=0)
     n, needed = len(series), max(dimension + 2 + 2 * exclusion, FEWEST)
     histories = np.full((n, min(dimension, n)), np.nan)
     for column, back in enumerate(range(0, min(dimension * lag, n), lag)):

@@ -7,12 +7,7 @@ import scipy
 from numpy.typing import ArrayLike
 
 from fwlib._core.arrays import Floats
-from fwlib._core.checks import (
-    require_choice,
-    require_count,
-    require_from_to,
-    require_strictly_between,
-)
+from fwlib._core.checks import require
 from fwlib.ccm._maps import defined
 from fwlib.ccm._neighbours import shadow
 from fwlib.ccm._series import CONSTANT, paired
@@ -29,16 +24,16 @@ def fisher_p(rho: float, size: int) -> float:
 
     It takes the ``size`` points to be independent, which those of a time series seldom are.
     """
-    require_from_to("rho", rho, -1, 1)
-    require_count("size", size, least=4)
+    require.from_to("rho", rho, -1, 1)
+    require.whole_number("size", size, least=4)
     z = math.atanh(abs(rho)) if abs(rho) < 1 else math.inf  # eq. 3.1
     return float(2 * scipy.stats.norm.sf(z * math.sqrt(size - 3)))  # eq. 3.2
 
 
 def critical_rho(size: int, level: float = 0.05) -> float:
     """The ρ at which `fisher_p` equals ``level``."""
-    require_count("size", size, least=4)
-    require_strictly_between("level", level, 0, 1)
+    require.whole_number("size", size, least=4)
+    require.between("level", level, 0, 1)
     return math.tanh(scipy.stats.norm.isf(level / 2) / math.sqrt(size - 3))
 
 
@@ -68,10 +63,10 @@ def seasonal_p(
     ``period`` is the number of values in a year. A last, incomplete year is left out. Gaps stay
     where they are in every surrogate. The other arguments are those of `cross_map`.
     """
-    require_choice("method", method, ("shuffle", "shift"))
-    require_count("period", period)
-    require_count("surrogates", surrogates)
-    require_count("seed", seed, least=0)
+    require.choice("method", method, ("shuffle", "shift"))
+    require.whole_number("period", period)
+    require.whole_number("surrogates", surrogates)
+    require.whole_number("seed", seed, least=0)
     x, y = paired(cause, effect, period)
     x, y = (each[: len(x) // period * period] for each in (x, y))
     table = x.reshape(-1, period)

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, get_args
 
 from fwlib import datasets
-from fwlib._core.checks import refuse, require_from_to
+from fwlib._core.checks import refuse, require
 from fwlib._core.forcing import Forcing
 from fwlib._core.model import Regulation, Response
 from fwlib._io.download import is_local
@@ -294,7 +294,7 @@ def _require_fitting_options(options: argparse.Namespace, of_flows: bool) -> Non
                 f"--self-limitation is for a flow web, and {options.web} is built on diets. "
                 "Drop the option; --regulation is its counterpart."
             )
-        require_from_to("--self-limitation", options.self_limitation, 0, 1)
+        require.from_to("--self-limitation", options.self_limitation, 0, 1)
     refuse(
         [
             f"--{key} {value} is not for a flow web such as {options.web}: {why}. Drop the option."

@@ -13,12 +13,7 @@ import numpy as np
 from tqdm import tqdm
 
 from fwlib import datasets, seasonal
-from fwlib._core.checks import (
-    check_from_to,
-    check_strictly_between,
-    refuse,
-    require_strictly_between,
-)
+from fwlib._core.checks import Problems, refuse, require
 from fwlib._core.flows import FlowWeb
 from fwlib._core.forcing import Forcing
 from fwlib._core.model import Model
@@ -36,7 +31,7 @@ def answer(
     options: Namespace, model: Model, web: FoodWeb | FlowWeb | None, is_forest: bool
 ) -> tuple[Run, dict[str, Any]]:
     """The run to write, and the other results that its report takes, by their arguments' names."""
-    require_strictly_between("--years", options.years, 0, np.inf)
+    require.between("--years", options.years, 0)
     steps = _scenarios(options, model)
     needs_step = model.step_only or options.winter_days is not None
     forcing: Forcing = options.forcing or ("step" if needs_step else "sinusoid")
@@ -108,7 +103,7 @@ def _draws(web: Any, like: Model, count: int, balanced_under: Forcing | None) ->
 
 def _scenarios(options: Namespace, model: Model) -> list[_Scenario]:
     """What the options ask to change. Every fault in them is reported at once."""
-    problems: list[str] = []
+    problems = Problems()
     removed = [_species(f"--remove {name}", name, model, problems) for name in options.remove]
     rates: dict[str, float] = {}
     for text in options.harvest:
@@ -119,13 +114,13 @@ def _scenarios(options: Namespace, model: Model) -> list[_Scenario]:
         species, rate = _species(f"--harvest {text}", name, model, problems), number
         with suppress(ValueError):
             rate = float(number.replace("_", " "))
-        check_from_to(f"--harvest {text}: the rate, a year,", rate, 0, np.inf, problems)
+        problems.from_to(f"--harvest {text}: the rate, a year,", rate)
         if species and (species in rates or species in removed):
             clash = "harvested twice" if species in rates else "both removed and harvested"
             problems.append(f"--harvest {text}: {species!r} is {clash}. Name it once.")
         rates[species] = rate
     if options.winter_days is not None:
-        check_strictly_between("--winter-days", options.winter_days, 0, DAYS_PER_YEAR, problems)
+        problems.between("--winter-days", options.winter_days, 0, DAYS_PER_YEAR)
         if options.forcing == "sinusoid":
             problems.append(
                 "--winter-days needs the step, since the sinusoid gives each season half of the "

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from fwlib._core.checks import require_strictly_between
+from fwlib._core.checks import require
 from fwlib._io.download import table_path
 from fwlib.arctic import MultiSeasonModel, Switch
 
@@ -75,7 +75,7 @@ def bylot_model(
         probability: That they do come then, which makes it a peak summer.
         summer_months: The length of either summer. Winter is the rest of the year.
     """
-    require_strictly_between("summer_months", summer_months, 0, 12)
+    require.between("summer_months", summer_months, 0, 12)
     species, summer = list(_SPECIES.values()), summer_months / 12
     return MultiSeasonModel(
         growth=pd.DataFrame(_GROWTH, species).T,

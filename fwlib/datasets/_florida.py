@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from fwlib._core.checks import column_key, require_choice
+from fwlib._core.checks import column_key, require
 from fwlib._core.flows import FlowWeb
 from fwlib._io.download import table_path
 
@@ -39,7 +39,7 @@ def florida(name: str) -> FlowWeb:
     """
     keys = {column_key(key): key for key in _TITLES} | {"bay": "florida bay"}
     name = keys.get(column_key(name), name) if isinstance(name, str) else name
-    require_choice("name", name, _TITLES)
+    require.choice("name", name, _TITLES)
     title, networks = _TITLES[name], _networks(table_path("florida/troModels.rda"))
     nodes = {z: _rows(networks[f"{title} ({z})"]["val"]) for z in _SEASONS}
     names = nodes["dry"]["vertex.names"].map(str)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fwlib._core.checks import require_count
+from fwlib._core.checks import require
 from fwlib.atn import Community, balanced, synthesise
 from fwlib.errors import InputError
 
@@ -58,7 +58,7 @@ def vortsjarv(links: int = 75, years: int = 18, seed: int = 0) -> SyntheticLake:
     """
     if links not in (72, 75):
         raise InputError(f"links is {links!r}. Use 72 or 75.")
-    require_count("years", years, least=3)
+    require.whole_number("years", years, least=3)
     pairs = [
         (name, food) for name, (_, foods) in _CONSUMERS.items() for food in (*foods, "detritus")
     ]

@@ -8,7 +8,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from fwlib._core.checks import refuse, require_from_to, require_strictly_between
+from fwlib._core.checks import refuse, require
 from fwlib.errors import InputError
 
 MOST_DELTA = 4  # Beyond it, a weak link is lost in rounding beside a strong one.
@@ -39,9 +39,9 @@ def log_omega(
 
 def gain(strength: float | None, efficiency: float) -> float:
     """εγ₀, through which alone the two affect Ω. NaN asks for the best."""
-    require_strictly_between("efficiency", efficiency, 0, math.inf)
+    require.between("efficiency", efficiency, 0)
     if strength is not None:
-        require_from_to("strength", strength)
+        require.from_to("strength", strength)
     return math.nan if strength is None else float(efficiency * strength)
 
 
@@ -62,8 +62,8 @@ def best_strength(links: pd.DataFrame, delta: float = 1.0, efficiency: float = 0
 
 def interaction_strengths(links: pd.DataFrame, strength: float, delta: float = 1.0) -> pd.DataFrame:
     """γ of eq. 1, by prey and predator: γ₀ / d^δ for each link of a prey with d predators."""
-    require_from_to("strength", strength)
-    require_from_to("delta", delta, 0, MOST_DELTA)
+    require.from_to("strength", strength)
+    require.from_to("delta", delta, 0, MOST_DELTA)
     links = checked(links, "links")
     return links.mul(strength / links.sum(axis="columns").clip(lower=1) ** delta, axis="index")
 
@@ -76,7 +76,7 @@ def community_matrix(
     Its rows are each predator's m and then each prey's α. Its columns are the prey's biomasses and
     then the predators'. The columns span the feasibility domain (eq. 3).
     """
-    require_strictly_between("efficiency", efficiency, 0, math.inf)
+    require.between("efficiency", efficiency, 0)
     gamma = interaction_strengths(links, strength, delta).to_numpy()
     n_prey, n = gamma.shape
     blocks = np.block([[efficiency * gamma.T, np.zeros((n, n))], [np.eye(n_prey), gamma]])  # eq. 5
@@ -130,7 +130,7 @@ def _require_table(links: pd.DataFrame, title: str) -> None:
 def _evaluate(links: pd.DataFrame, delta: float, x: float) -> tuple[float, float]:
     from fwlib.feasibility import _kernel  # Importing Numba is slow.
 
-    require_from_to("delta", delta, 0, MOST_DELTA)
+    require.from_to("delta", delta, 0, MOST_DELTA)
     _require_table(links, "links")
     cells = links.to_numpy()
     if cells.dtype.kind not in "biuf":

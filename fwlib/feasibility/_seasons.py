@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from fwlib._core.checks import require_count, require_from_to
+from fwlib._core.checks import require
 from fwlib.errors import InputError
 from fwlib.feasibility._domain import MOST_DELTA, checked, gain
 
@@ -61,10 +61,10 @@ def random_pairs(
     """
     from fwlib.feasibility import _kernel  # Importing Numba is slow.
 
-    require_count("draws", draws)
-    require_count("seed", seed, least=0)
-    require_count("shared", shared, least=0)
-    require_from_to("delta", delta, 0, MOST_DELTA)
+    require.whole_number("draws", draws)
+    require.whole_number("seed", seed, least=0)
+    require.whole_number("shared", shared, least=0)
+    require.from_to("delta", delta, 0, MOST_DELTA)
     x, meta = gain(strength, efficiency), permanent_links(summer, winter)
     pool, (in_summer, in_winter) = len(meta), meta.sum().tolist()
     fewest, most = (in_summer + in_winter - pool if exact else 0), min(in_summer, in_winter)

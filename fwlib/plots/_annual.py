@@ -9,7 +9,7 @@ from matplotlib.patches import Circle
 from matplotlib.ticker import LogLocator, NullLocator, PercentFormatter
 
 from fwlib import seasonal
-from fwlib._core.checks import require_each
+from fwlib._core.checks import require
 from fwlib.errors import InputError
 from fwlib.plots._layout import WIDTH, log_axes, new_panels
 from fwlib.plots._names import full_names, short_names
@@ -23,7 +23,7 @@ def multipliers(cycles: Mapping[str, AnnualCycle]) -> Figure:
 
     They are blue inside it and red outside. Those of an undecided cycle are black, and it says so.
     """
-    require_each("cycles", cycles, AnnualCycle)
+    require.each("cycles", cycles, AnnualCycle)
     height = 0.8 + min(3.2, (WIDTH - 0.8) / len(cycles))
     figure, grid = new_panels(height, len(cycles), len(cycles), sharey=True)
     values = [cycle.multipliers["multiplier"].to_numpy() for cycle in cycles.values()]

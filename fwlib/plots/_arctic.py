@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from fwlib._core.checks import require_kind
+from fwlib._core.checks import require
 from fwlib.arctic import Refinement
 from fwlib.plots._layout import log_axes, new_panels, with_legend
 from fwlib.plots._names import chosen, with_latin
@@ -59,7 +59,7 @@ def segments(
 
     ``latin`` gives scientific names, to show beside the model's.
     """
-    require_kind("refinement", refinement, Refinement)
+    require.kind("refinement", refinement, Refinement)
     species = chosen(species, refinement.observed.columns)
     figure, grid = new_panels(0.8 + 1.4 * len(species), len(species), sharex=True)
     for axes, name in zip(grid, species, strict=True):

@@ -5,7 +5,7 @@ from math import ceil
 
 from matplotlib.figure import Figure
 
-from fwlib._core.checks import require_kind
+from fwlib._core.checks import require
 from fwlib.atn import Fit
 from fwlib.plots._layout import new_panels, with_legend
 from fwlib.plots._names import chosen, shortened, with_latin
@@ -23,7 +23,7 @@ def calibration(
 
     ``latin`` gives scientific names, to show under those of the guilds.
     """
-    require_kind("fit", fit, Fit)
+    require.kind("fit", fit, Fit)
     years, known = fit.observed.index, fit.observed.columns
     names = chosen(known if guilds is None else guilds, known, "guild")
     height = 0.8 + (1.55 if latin else 1.4) * ceil(len(names) / 3)

@@ -10,7 +10,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from fwlib._core.checks import require_each, require_kind
+from fwlib._core.checks import require
 from fwlib.errors import InputError
 from fwlib.plots._layout import WIDTH, log_axes, new_panels, one_panel, with_legend
 from fwlib.plots._names import chosen, full_names, roles, short_names, shortened
@@ -36,7 +36,7 @@ def curves(
 @styled
 def biomass(run: Run, species: Sequence[str], start: float = 0, end: float | None = None) -> Figure:
     """Some species' biomass between two years, on a log scale. A line stops at extinction."""
-    require_kind("run", run, Run)
+    require.kind("run", run, Run)
     table = run.biomass.loc[start:end, chosen(species, run.biomass.columns)]
     names = full_names(run.model.species["common_name"])
     figure, axes = one_panel(3.6, "Time (years)", f"Biomass ({run.model.unit})", log="y")
@@ -50,7 +50,7 @@ def histories(run: Run, species: Sequence[str]) -> Figure:
 
     In a run of more than 20 years, a band from each year's lowest to its highest replaces the line.
     """
-    require_kind("run", run, Run)
+    require.kind("run", run, Run)
     species = chosen(species, run.biomass.columns)
     labels, columns = short_names(run.model), min(len(species), 4)
     height = 0.6 + 1.35 * ceil(len(species) / 4)
@@ -89,7 +89,7 @@ def histories(run: Run, species: Sequence[str]) -> Figure:
 @styled
 def dynamics(runs: Mapping[str, Run], last: float = 10) -> Figure:
     """A row for each named run: its phase portrait, and its ``last`` years (the paper's Fig. 4)."""
-    require_each("runs", runs, Run)
+    require.each("runs", runs, Run)
     if len({(run.model.unit, run.model.regulation == "flows") for run in runs.values()}) > 1:
         raise InputError(
             "These runs differ in their units or kind of web, so draw each on its own."

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
-from fwlib._core.checks import as_list, require_species
+from fwlib._core.checks import as_list, require
 from fwlib._core.model import Model
 from fwlib.seasonal import FilledWeb
 
@@ -14,7 +14,7 @@ IN_PROSE = 80  # The longest name that a sentence gives whole.
 def chosen(names: Iterable[str], known: pd.Index, kind: str = "modelled species") -> list[str]:
     """The species that a figure is asked for, which must be some of those ``known``."""
     names = as_list(names)
-    require_species(names, known, kind)
+    require.species(names, known, kind)
     return names
 
 

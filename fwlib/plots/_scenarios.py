@@ -9,7 +9,7 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from fwlib._core.checks import require_kind, require_species
+from fwlib._core.checks import require
 from fwlib._core.model import Model
 from fwlib.plots._layout import log_axes, new_panels, one_panel, with_legend
 from fwlib.plots._names import full_names, short_names
@@ -26,9 +26,9 @@ def effects(ratios: pd.DataFrame, model: Model) -> Figure:
 
     A member named after a species gets its common name. Saved and lost species are marked.
     """
-    require_kind("model", model, Model)
+    require.kind("model", model, Model)
     names = short_names(model)
-    require_species(ratios.columns, names.index, "modelled species")
+    require.species(ratios.columns, names.index, "modelled species")
     values = ratios.to_numpy().T
     figure, axes = one_panel(2.2 + 0.125 * len(values), "", "")
     doublings = np.log2(values.clip(2.0**-_MOST_DOUBLINGS, 2.0**_MOST_DOUBLINGS))
@@ -91,9 +91,9 @@ def grid_map(
 @styled
 def intervals(outlook: pd.DataFrame, model: Model) -> Figure:
     """Rows of `fwlib.seasonal.outlook`, in their order, with the model's starting biomasses."""
-    require_kind("model", model, Model)
+    require.kind("model", model, Model)
     names, about = full_names(model.species["common_name"]), model.species
-    require_species(outlook.index, names.index, "modelled species")
+    require.species(outlook.index, names.index, "modelled species")
     rows, start = np.arange(len(outlook)), about["initial_biomass"][outlook.index]
     colours = about["level"][outlook.index].map(LEVEL_COLOURS).tolist()
     height = 1.1 + 0.15 * len(rows)

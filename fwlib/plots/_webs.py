@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.path import Path
 
-from fwlib._core.checks import require_kind, require_species
+from fwlib._core.checks import require
 from fwlib._core.flows import FlowWeb
 from fwlib._core.model import Model
 from fwlib._core.seasons import SEASONS
@@ -133,7 +133,7 @@ def _draw_bands(
 @styled
 def link_matrix(model: Model) -> Figure:
     """A mark for each link in each season, with the best-linked species first. Any size fits."""
-    require_kind("model", model, Model)
+    require.kind("model", model, Model)
     names, eaters = short_names(model), roles(model, plural=True)["predator"]
     sides = {
         level: model.links.groupby(level).size().sort_values(ascending=False, kind="stable").index
@@ -163,7 +163,7 @@ def link_matrix(model: Model) -> Figure:
 def diet(web: FoodWeb | FilledWeb, predator: str, most: int = 10) -> Figure:
     """What one predator eats in each season: its ``most`` important foods, and the rest."""
     web = diet_web(web)
-    require_species([predator], web.predators.index, "predator")
+    require.species([predator], web.predators.index, "predator")
     eaten = intakes(web).loc[[predator]].droplevel("predator") / 1000
     eaten = eaten.loc[eaten.sum(axis="columns").sort_values(ascending=False).index]
     shown, rest = eaten.iloc[:most], eaten.iloc[most:]

@@ -13,7 +13,7 @@ import pandas as pd
 
 from fwlib import plots, seasonal
 from fwlib._core.aside import aside
-from fwlib._core.checks import as_list, require_kind
+from fwlib._core.checks import as_list, require
 from fwlib._core.flows import FlowWeb
 from fwlib._core.model import Model
 from fwlib._core.seasons import own_names, season_days
@@ -72,11 +72,11 @@ def page_and_findings(
     base_draws: Ensemble | None = None,
 ) -> tuple[str, list[str]]:
     """`html_report`, and the sentences that it leads with."""
-    require_kind("run", run, Run)
+    require.kind("run", run, Run)
     others = ("base", base, Run), ("balance", balance, Balance), ("draws", draws, Ensemble)
     for name, value, wanted in *others, ("base_draws", base_draws, Ensemble):
         if value is not None:
-            require_kind(name, value, wanted)
+            require.kind(name, value, wanted)
     model = run.model
     of_flows = model.regulation == "flows"
     if web is not None and of_flows != isinstance(web, FlowWeb):

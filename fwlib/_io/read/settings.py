@@ -8,15 +8,11 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from fwlib._core.checks import (
-    check_choice,
-    check_seasons,
-    check_strictly_between,
-    column_key,
-    suggestion,
-)
+from fwlib._core.checks import Problems, column_key, suggestion
 from fwlib._core.seasons import DAYS_PER_YEAR, SEASONS
+from fwlib._core.settings import season_problems
 from fwlib._core.web import POOL_RULES, FoodWeb
+from fwlib._core.words import OF_DIETS, OF_FLOWS
 from fwlib._io.read import units
 from fwlib._io.read.cells import Sheet, read_cells
 from fwlib._io.read.decoding import is_encoding
@@ -158,7 +154,7 @@ def _settings(label: str, entries: list[_Entry], of_flows: bool, found: Findings
     ):
         name, unit = split_header(typed)
         key = keys.get(column_key(name))
-        problems = []
+        problems = Problems()
         given.add(key)
         if of_flows and "seasons" not in values and column_key(name).endswith("days"):
             given.add("summer_days")  # Whose it is cannot be told.
@@ -211,13 +207,13 @@ def _settings(label: str, entries: list[_Entry], of_flows: bool, found: Findings
 
 
 def _value(
-    key: str, value: Any, unit: str, decimal: str | None, of_flows: bool, problems: list[str]
+    key: str, value: Any, unit: str, decimal: str | None, of_flows: bool, problems: Problems
 ) -> Any:
     if key == "seasons":
         names = re.split("[,;/]", value) if isinstance(value, str) else value
         if isinstance(names, list):
             names = [tidy(name) if isinstance(name, str) else name for name in names]
-        check_seasons(names, problems, of_flows)
+        problems += season_problems(names, OF_FLOWS if of_flows else OF_DIETS)
         return None if problems else tuple(names)
     if isinstance(value, int) and not isinstance(value, bool):
         value = str(value)
@@ -225,7 +221,7 @@ def _value(
         raise CellError(f"{quoted(str(value))} cannot be used. Give one number, or text in quotes.")
     if key in _CHOICES:
         text = column_key(read_text(value))
-        check_choice(key, text := units.PERIODS.get(text, text), _CHOICES[key], problems)
+        problems.choice(key, text := units.PERIODS.get(text, text), _CHOICES[key])
         return text
     if key in ("name", "unit", "encoding", "decimal"):
         text = read_text(value)
@@ -242,5 +238,5 @@ def _value(
         if (factor := units.conversion(unit, "days")) is None:
             raise CellError(f"{quoted(unit)} is not a unit of time. Give it in days.")
         number = units.convert(number, factor)
-    check_strictly_between(key, number, 0, 1 if key == "efficiency" else DAYS_PER_YEAR, problems)
+    problems.between(key, number, 0, 1 if key == "efficiency" else DAYS_PER_YEAR)
     return number

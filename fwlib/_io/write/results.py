@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 
 from fwlib._core.aside import aside
-from fwlib._core.checks import refuse, require_kind
+from fwlib._core.checks import refuse, require
 from fwlib._core.forcing import PHASES
 from fwlib._core.model import Model
 from fwlib._core.seasons import own_names
@@ -57,7 +57,7 @@ def write_run(
     if isinstance(run, Ensemble):
         contents = {f"{name}.csv": table for name, table in _ensemble_tables(run).items()}
     else:
-        require_kind("run", run, Run)
+        require.kind("run", run, Run)
         tables = run.biomass, run.model.species, link_table(run.model)
         contents = dict(zip(_TABLES, tables, strict=True))
     folder = Path(folder)

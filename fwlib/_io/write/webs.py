@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from fwlib._core.checks import refuse, require_kind
+from fwlib._core.checks import refuse, require
 from fwlib._core.flows import FlowWeb
 from fwlib._core.seasons import own_names
 from fwlib._core.web import SEASON_PREFIXES, TABLES, FoodWeb, pools_eaten
@@ -32,7 +32,7 @@ def write_web(
             written, or if a name would not be read back as it is.
     """
     if not isinstance(web, FlowWeb):
-        require_kind("web", web, FoodWeb)
+        require.kind("web", web, FoodWeb)
     web, path = replace(web), Path(path)
     _require_readable_names(web)
     settings: dict[str, Any] = {"name": web.name, "seasons": list(web.seasons)}

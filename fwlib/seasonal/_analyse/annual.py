@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from fwlib._core.arrays import Floats
 from fwlib._core.change import Change
-from fwlib._core.checks import require_count
+from fwlib._core.checks import require
 from fwlib._core.forcing import USUAL, Forcing, forcing_for
 from fwlib._core.model import Model, checked_model, started_at
 from fwlib._solve.network import Network, network_of
@@ -143,7 +143,7 @@ def annual_cycle(
     """
     model = checked_model(model)
     forcing = forcing_for(model, forcing)
-    require_count("settle", settle)
+    require.whole_number("settle", settle)
     if len(model.prey) + len(model.predators) > _MOST_SPECIES:
         raise InputError(f"The model has over {_MOST_SPECIES:,} species. Use simulate instead.")
     settled = replace(model, changes=tuple(c for each in model.changes for c in in_the_end(each)))

@@ -15,13 +15,7 @@ from threadpoolctl import threadpool_limits
 
 from fwlib._core.arrays import Floats
 from fwlib._core.change import Change
-from fwlib._core.checks import (
-    check_strictly_between,
-    refuse,
-    require_count,
-    require_species,
-    require_strictly_between,
-)
+from fwlib._core.checks import Problems, refuse, require
 from fwlib._core.flows import FlowWeb
 from fwlib._core.forcing import USUAL, Forcing, forcing_for
 from fwlib._core.model import SWINGS, Model, checked_model, species_names, started_at
@@ -146,7 +140,7 @@ def balance(
     free = changes[changes["prior"] > 0].sort_index()
     free = free.assign(kind=np.array([_PARAMETERS[name][0] for _, name in free.index]), centre=0.0)
     if seed is not None:
-        require_count("seed", seed, least=0)
+        require.whole_number("seed", seed, least=0)
         free["centre"] = np.random.default_rng(seed).normal(0, free["prior"])
     network = replace(network, start=_first_guess(model, fit))
     import_module("scipy.linalg")  # The limit reaches only libraries that are loaded already.
@@ -208,11 +202,11 @@ def _keys(name: str, keys: str | Iterable[Key]) -> list[Key]:
 
 
 def _spreads(name: str, given: Mapping[Key, float]) -> Mapping[Key, float]:
-    problems: list[str] = []
+    problems = Problems()
     if not isinstance(given, Mapping | pd.Series):
         raise InputError(f"{name} is {given!r}. Give a dict, with a number for each key.")
     for key, value in given.items():
-        check_strictly_between(f"{name}[{key!r}]", value, 1e-4, 10, problems)
+        problems.between(f"{name}[{key!r}]", value, 1e-4, 10)
     refuse(problems)
     return dict(given.items())
 
@@ -225,9 +219,9 @@ def _chosen_counts(
 ) -> pd.DataFrame:
     table, levels = observed_counts(web), model.species["level"]
     species, seasons = (table.index.get_level_values(level) for level in (0, 1))
-    require_species(species.unique(), levels.index, "modelled species")
+    require.species(species.unique(), levels.index, "modelled species")
     tables = [web.compartments] if isinstance(web, FlowWeb) else [web.predators, web.prey]
-    require_species(levels.index, pd.concat(tables).index, "species of the web")
+    require.species(levels.index, pd.concat(tables).index, "species of the web")
     table.insert(0, "level", levels[species].to_numpy())
     aliases = {own: table.index[seasons == name] for name, own in own_names(model.seasons).items()}
     usual: list[Key] = list(model.seasons)
@@ -241,7 +235,7 @@ def _chosen_counts(
     if isinstance(error, Mapping | pd.Series):
         errors = by_key("error", _spreads("error", error), none + _COUNT_ERROR, aliases)
     else:
-        require_strictly_between("error", error, 1e-4, 10)
+        require.between("error", error, 1e-4, 10)
         errors = none + error
     return table.assign(fitted=fitted, error=errors)
 

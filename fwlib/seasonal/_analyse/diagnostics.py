@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from fwlib._core.checks import require_kind, require_species, require_strictly_between
+from fwlib._core.checks import require
 from fwlib._core.flows import FlowWeb, by_season
 from fwlib._core.forcing import phase_times, summer_fraction
 from fwlib._core.seasons import own_names
@@ -25,8 +25,8 @@ def seasonal_means(run: Run, last: float = 10) -> pd.DataFrame:
     Raises:
         InputError: if the run is too short, or too thinly sampled to read those times from.
     """
-    require_kind("run", run, Run)
-    require_strictly_between("last", last, 0, np.inf)
+    require.kind("run", run, Run)
+    require.between("last", last, 0)
     table = run.biomass if run._at_phases is None else run._at_phases
     times, values = table.index.to_numpy(), table.to_numpy()
     summer = summer_fraction(run.forcing, run.model.summer_days)
@@ -62,7 +62,7 @@ def compare_biomass(run: Run, web: FoodWeb | FilledWeb | FlowWeb, last: float = 
     is present, in its own unit. A further column, no_seasons, is the simplest rival: the geometric
     mean of the compartment's observed biomasses.
     """
-    require_kind("run", run, Run)
+    require.kind("run", run, Run)
     means = seasonal_means(run, last)
     if isinstance(web, FlowWeb):
         table, filled = _observed_in_flows(web, run), pd.Index([])
@@ -71,8 +71,8 @@ def compare_biomass(run: Run, web: FoodWeb | FilledWeb | FlowWeb, last: float = 
         web = fill_gaps(web)
         table, filled = _observed_in_counts(web), web.filled.index
     species = table.index.get_level_values("species")
-    require_species(species.unique(), run.biomass.columns, "simulated species")
-    require_species(run.biomass.columns, species.unique(), "species of the web")
+    require.species(species.unique(), run.biomass.columns, "simulated species")
+    require.species(run.biomass.columns, species.unique(), "species of the web")
 
     simulated = pd.Series(means.stack(future_stack=True), index=table.index)
     extinct = species.isin(run.extinct)
@@ -137,9 +137,9 @@ def relative_biomass(runs: Ensemble, reference: Run) -> pd.DataFrame:
     ratio is 0 for a species that is lost, infinite for one that is saved, and empty for one that
     is extinct in both. A row for each member, a column for each species.
     """
-    require_kind("runs", runs, Ensemble)
-    require_kind("reference", reference, Run)
-    require_species(runs.final_biomass.columns, reference.biomass.columns, "reference species")
+    require.kind("runs", runs, Ensemble)
+    require.kind("reference", reference, Run)
+    require.species(runs.final_biomass.columns, reference.biomass.columns, "reference species")
     after = closing_biomasses(runs)
     return after / closing_biomass(reference)[after.columns]
 
@@ -165,5 +165,5 @@ def rank_abundance(biomass: "pd.Series[float]") -> "pd.Series[float]":
 
 def persistence(run: Run) -> "pd.Series[float]":
     """The fraction of the modelled species that is alive at each time."""
-    require_kind("run", run, Run)
+    require.kind("run", run, Run)
     return (run.biomass > 0).mean(axis="columns").rename("persistence")

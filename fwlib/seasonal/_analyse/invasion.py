@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from fwlib._core.checks import require_kind
+from fwlib._core.checks import require
 from fwlib._core.forcing import Forcing
 from fwlib._core.model import Model
 from fwlib._core.seasons import SEASONS
@@ -23,7 +23,7 @@ def growth_budget(cycle: AnnualCycle) -> pd.DataFrame:
     Rows go by ``species``, ``term`` and ``partner``. The terms are "growth" or "mortality",
     "crowding", "harvest", and, with the partner named, "feeding" or "predation".
     """
-    require_kind("cycle", cycle, AnnualCycle)
+    require.kind("cycle", cycle, AnnualCycle)
     return first_budget(cycle.model, cycle.forcing, TOLERANCE)
 
 

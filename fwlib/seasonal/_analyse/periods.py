@@ -5,7 +5,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from fwlib._core.arrays import Floats
-from fwlib._core.checks import check_strictly_between, refuse, require_count, require_kind
+from fwlib._core.checks import Problems, refuse, require
 from fwlib.seasonal._simulate.run import Run
 
 _NOISE = 30  # The error of a run, as a multiple of the tolerance of one step.
@@ -29,10 +29,10 @@ def cycle_periods(run: Run, longest: int = 10, tolerance: float = 1e-3) -> pd.Da
     Raises:
         InputError: if the run is too short, or its samples do not fall alike in every year.
     """
-    require_kind("run", run, Run)
-    require_count("longest", longest)
-    problems: list[str] = []
-    check_strictly_between("tolerance", tolerance, 0, np.inf, problems)
+    require.kind("run", run, Run)
+    require.whole_number("longest", longest)
+    problems = Problems()
+    problems.between("tolerance", tolerance, 0)
     year = int(run.samples_per_year)
     if run.years < 3 * longest:
         problems.append(

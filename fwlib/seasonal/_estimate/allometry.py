@@ -7,7 +7,7 @@ import pandas as pd
 import scipy
 from numpy.typing import ArrayLike
 
-from fwlib._core.checks import refuse, require_choice
+from fwlib._core.checks import refuse, require
 from fwlib._core.columns import Column, conform
 from fwlib.errors import InputError
 
@@ -43,7 +43,7 @@ class Allometry:
 
     def line(self, body_mass: ArrayLike, group: str = "all") -> pd.DataFrame:
         """A group's fitted ``rate`` at each mass, within its 95% band ``low`` to ``high``."""
-        require_choice("group", group, self.groups.index)
+        require.choice("group", group, self.groups.index)
         mass = np.atleast_1d(np.asarray(body_mass, dtype=float))
         x = np.log(mass / self.mean_mass)
         df, squares = self.anova["df"]["residual"], self.anova["sum_of_squares"]["residual"]

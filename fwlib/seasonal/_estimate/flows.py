@@ -10,7 +10,7 @@ where p is its gain from imports and non-living food, and L is what flows in and
 import numpy as np
 import pandas as pd
 
-from fwlib._core.checks import refuse, require_from_to
+from fwlib._core.checks import refuse, require
 from fwlib._core.flows import FlowWeb, by_season, overeaten
 from fwlib._core.model import Model
 from fwlib._core.seasons import DAYS_PER_YEAR, SEASONS, season_days
@@ -31,7 +31,7 @@ def feeding_flows(web: FlowWeb) -> pd.DataFrame:
 
 def model_of_flows(web: FlowWeb, q: float, constant_losses: bool) -> Model:
     """A compartment that feeds on no other is a prey, and every other living one a predator."""
-    require_from_to("self_limitation", q, 0, 1)
+    require.from_to("self_limitation", q, 0, 1)
     if not isinstance(constant_losses, bool):
         refuse([f"constant_losses is {constant_losses!r}. Use True or False."])
     stock, living = by_season(web, "biomass").sort_index(), web.compartments["living"]

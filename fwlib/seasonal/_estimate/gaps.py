@@ -7,9 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from fwlib._core.checks import Problem, counted, refuse, require_kind
+from fwlib._core.checks import Problem, counted, refuse, require
 from fwlib._core.seasons import DAYS_PER_YEAR, SEASONS, own_names, season_days
 from fwlib._core.web import FoodWeb, pools_eaten
+from fwlib._core.words import OF_DIETS, Words
 from fwlib.seasonal._estimate.pools import share_out
 
 # Species, quantity, value, unit, rule.
@@ -46,6 +47,10 @@ class FilledWeb:
     def season_names(self) -> dict[str, str]:
         """What the web calls summer and winter."""
         return own_names(self.source.seasons)
+
+    @property
+    def _words(self) -> Words:
+        return OF_DIETS
 
     def __repr__(self) -> str:
         return (
@@ -86,7 +91,7 @@ def fill_gaps(web: FoodWeb | FilledWeb) -> FilledWeb:
 
 def fill_what_can_be(web: FoodWeb) -> tuple[FilledWeb, list[str]]:
     """`fill_gaps`, but the gaps that no rule fills stay empty, and come back as problems."""
-    require_kind("web", web, FoodWeb)
+    require.kind("web", web, FoodWeb)
     web = replace(web)  # Check again: a table may have been edited in place.
     gaps: list[Gap] = []
     problems: list[str] = []

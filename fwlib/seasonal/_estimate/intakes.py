@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from fwlib._core.checks import require_choice
+from fwlib._core.checks import require
 from fwlib._core.seasons import SEASONS
 from fwlib._core.web import FoodWeb
 from fwlib.seasonal._estimate.gaps import FilledWeb, fill_gaps
@@ -46,7 +46,7 @@ def season_graph(web: FoodWeb | FilledWeb, season: str) -> "nx.DiGraph":
 
     web = fill_gaps(web)
     seasons = {name: usual for usual, own in web.season_names.items() for name in (own, usual)}
-    require_choice("season", season, seasons)
+    require.choice("season", season, seasons)
     season = seasons[season]
     edges = pd.DataFrame({"intake": intakes(web)[season], "flux": fluxes(web)[season]})
     graph = nx.from_pandas_edgelist(

@@ -5,7 +5,7 @@ from typing import get_args
 import numpy as np
 import pandas as pd
 
-from fwlib._core.checks import Problem, refuse, require_choice
+from fwlib._core.checks import Problem, refuse, require
 from fwlib._core.model import Regulation
 from fwlib._core.web import FoodWeb
 from fwlib.seasonal._estimate.gaps import FilledWeb, fill_gaps
@@ -37,7 +37,7 @@ def self_regulation(web: FoodWeb | FilledWeb, regulation: Regulation) -> pd.Data
     Raises:
         InputError: if eq. 22 is needed for a predator that cannot grow on any amount of food.
     """
-    require_choice("regulation", regulation, get_args(Regulation))
+    require.choice("regulation", regulation, get_args(Regulation))
     web = fill_gaps(web)
     predators, mortality = web.predators, baseline_mortality(web)
 

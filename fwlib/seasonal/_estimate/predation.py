@@ -4,7 +4,7 @@ from typing import get_args
 
 import pandas as pd
 
-from fwlib._core.checks import Problem, refuse, require_choice
+from fwlib._core.checks import Problem, refuse, require
 from fwlib._core.model import Response
 from fwlib._core.seasons import DAYS_PER_YEAR
 from fwlib._core.web import FoodWeb
@@ -55,7 +55,7 @@ def discovery_rates(web: FoodWeb | FilledWeb, response: Response) -> pd.DataFram
     Constant food counts as a biomass of 1, which makes its rate one of g/y per head (§4.2). A
     predator that is eaten has its autumn biomass in summer, and its spring biomass in winter.
     """
-    require_choice("response", response, get_args(Response))
+    require.choice("response", response, get_args(Response))
     web = fill_gaps(web)
     if response == "I":
         found = intakes(web) / web.season_fractions  # eq. 6
@@ -72,7 +72,7 @@ def predicted_intakes(
     This runs the estimation forwards (eqs. 5 and 8–12), so the web's own `discovery_rates` give
     back its `intakes`.
     """
-    require_choice("response", response, get_args(Response))
+    require.choice("response", response, get_args(Response))
     web = fill_gaps(web)
     found = rates * _food_biomass(web)  # α p of eqs. 8–9
     if response == "II":

@@ -6,18 +6,10 @@ Where ``species`` is asked for, give one name or several.
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
 from fwlib._core.change import Change
-from fwlib._core.checks import (
-    as_list,
-    require_choice,
-    require_count,
-    require_from_to,
-    require_species,
-    require_strictly_between,
-)
+from fwlib._core.checks import as_list, require
 from fwlib._core.forcing import (
     Forcing,
     competition_by_season,
@@ -49,8 +41,8 @@ def remove(model: Model, species: Names, year: float = 0, interval: float = 0) -
         >>> print(seasonal.simulate(scenario, years=20).extinction_times["Lynx_lynx"])
         15.0
     """
-    require_from_to("year", year)
-    require_from_to("interval", interval)
+    require.from_to("year", year)
+    require.from_to("interval", interval)
     names = _names(model, species, "modelled species")
     changes = (Change(name, "removal", start=year + n * interval) for n, name in enumerate(names))
     return _with(model, changes)
@@ -85,13 +77,13 @@ def harvest(
         >>> print(seasonal.compare(hunted, model)["ratio"].round(1)["Cervus_elaphus"])
         0.2
     """
-    require_from_to("rate", rate)
-    require_from_to("year", year)
+    require.from_to("rate", rate)
+    require.from_to("year", year)
     if until is not None:
-        require_strictly_between("until", until, year, np.inf)
+        require.between("until", until, year)
     duration = None if until is None else until - year
     if every is not None:
-        require_strictly_between("every", every, 0, np.inf)
+        require.between("every", every, 0)
         if duration is None or duration > every + 1e-9:
             raise InputError(
                 f"until is {until!r}. A harvest from year {year:g} that repeats every {every:g} "
@@ -111,9 +103,9 @@ def mast_years(
     scaled so that its long-term mean is unchanged; without, the lean years keep the usual rate.
     Competition stays as it is, so the carrying capacity r/β rises and falls with growth.
     """
-    require_count("every", every, least=2)
-    require_strictly_between("boost", boost, 0, np.inf)
-    require_from_to("year", year)
+    require.whole_number("every", every, least=2)
+    require.between("boost", boost, 0)
+    require.from_to("year", year)
     names = _names(model, species, "modelled prey")
     changes = [Change(name, "growth", boost, year, duration=1, every=every) for name in names]
     if keep_mean:
@@ -127,7 +119,7 @@ def seasonal_competition(model: Model, amplitude: float, species: Names | None =
     It rises in winter, so that its yearly mean is unchanged. By default this is for every prey.
     It takes the place of any swing that β had.
     """
-    require_from_to("amplitude", amplitude, 0, 1)
+    require.from_to("amplitude", amplitude, 0, 1)
     names = _names(model, species, "modelled prey")
     prey = model.prey.copy()
     prey.loc[names, "competition_amplitude"] = amplitude
@@ -137,7 +129,7 @@ def seasonal_competition(model: Model, amplitude: float, species: Names | None =
 
 def scale_regulation(model: Model, factor: float, species: Names | None = None) -> Model:
     """Multiply the self-regulation g of some predators, or by default of all (§6.3)."""
-    require_from_to("factor", factor)
+    require.from_to("factor", factor)
     names = _names(model, species, "predator")
     predators = model.predators.copy()
     predators.loc[names, ["self_regulation", *_swings(predators, "self_regulation")]] *= factor
@@ -150,7 +142,7 @@ def scale_seasonality(model: Model, strength: float, forcing: Forcing = "sinusoi
     The yearly mean of each growth, competition and discovery rate is held constant, as it is under
     the ``forcing`` that you will run the model with. After `winter_length`, that is the step.
     """
-    require_from_to("strength", strength, 0, 1)
+    require.from_to("strength", strength, 0, 1)
     model = checked_model(model)
     summer, links = summer_of(model, forcing), model.links
     mean = summer * links["summer"] + (1 - summer) * links["winter"]
@@ -185,8 +177,8 @@ def winter_length(model: Model, days: float, hold: str = "daily growth") -> Mode
         >>> len(seasonal.simulate(short, forcing="step").persisting)
         128
     """
-    require_strictly_between("days", days, 0, DAYS_PER_YEAR)
-    require_choice("hold", hold, ("daily growth", "yearly growth"))
+    require.between("days", days, 0, DAYS_PER_YEAR)
+    require.choice("hold", hold, ("daily growth", "yearly growth"))
     model = checked_model(model)
     weights = pd.Series({"summer": DAYS_PER_YEAR - days, "winter": days}) / DAYS_PER_YEAR
     prey, predators = model.prey.copy(), model.predators.copy()
@@ -230,7 +222,7 @@ def _names(model: Model, species: Names | None, kind: str) -> list[str]:
         or len(set(names)) < len(names)
     ):
         raise InputError(f"species is {species!r}. Give a name, or a list of different names.")
-    require_species(names, known, kind)
+    require.species(names, known, kind)
     return names
 
 

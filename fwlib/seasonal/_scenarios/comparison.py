@@ -5,7 +5,7 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
-from fwlib._core.checks import described, require_from_to, require_species
+from fwlib._core.checks import described, require
 from fwlib._core.forcing import USUAL, Forcing
 from fwlib._core.model import Model
 from fwlib.errors import InputError
@@ -57,7 +57,7 @@ def compare(
         >>> table["fate"]["Parus_major"]  # The great tit, without the sparrowhawk.
         'saved'
     """
-    require_from_to("level", level, 0, 1)
+    require.from_to("level", level, 0, 1)
     if isinstance(scenario, Model) and isinstance(base, Model):
         if forcing is USUAL and (scenario.step_only or base.step_only):
             forcing = "step"
@@ -78,8 +78,8 @@ def compare(
 
 
 def _require_same_species(scenario: pd.Index, base: pd.Index) -> None:
-    require_species(scenario, base, "species of the base")
-    require_species(base, scenario, "species of the scenario")
+    require.species(scenario, base, "species of the base")
+    require.species(base, scenario, "species of the scenario")
 
 
 def _of_runs(scenario: Run, base: Run) -> pd.DataFrame:

@@ -6,13 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from fwlib._core.checks import (
-    check_strictly_between,
-    refuse,
-    require_count,
-    require_kind,
-    require_species,
-)
+from fwlib._core.checks import Problems, refuse, require
 from fwlib._core.model import Model, species_names
 from fwlib._core.web import FoodWeb
 from fwlib.errors import InputError
@@ -41,11 +35,11 @@ def perturbations(
     Returns:
         The factor of each of the group's species, by (group, size, replicate).
     """
-    require_count("replicates", replicates)
-    require_count("seed", seed, least=0)
-    problems: list[str] = []
+    require.whole_number("replicates", replicates)
+    require.whole_number("seed", seed, least=0)
+    problems = Problems()
     for size in sizes:
-        check_strictly_between("A size", size, 0, 1, problems)
+        problems.between("A size", size, 0, 1)
     members = {group: sorted(set(names)) for group, names in groups.items()}
     problems += [
         f"The group {group!r} is {groups[group]!r}. Give a list of species."
@@ -64,7 +58,7 @@ def perturbations(
 
 def scale_start(model: Model, factors: Factors) -> Model:
     """The model with some initial biomasses multiplied, and nothing else changed (D)."""
-    require_kind("model", model, Model)
+    require.kind("model", model, Model)
     _check_factors(factors, species_names(model), "modelled species")
     return replace(
         model,
@@ -96,8 +90,8 @@ def sensitivity(runs: Ensemble, reference: Run) -> pd.DataFrame:
 
     A member that failed is left out.
     """
-    require_kind("runs", runs, Ensemble)
-    require_kind("reference", reference, Run)
+    require.kind("runs", runs, Ensemble)
+    require.kind("reference", reference, Run)
     final = runs.final_biomass.dropna(how="all")
     if set(final.columns) != set(reference.biomass.columns) or final.isna().any(axis=None):
         raise InputError("The members and the reference differ in species. Give like with like.")
@@ -118,10 +112,10 @@ def sensitivity(runs: Ensemble, reference: Run) -> pd.DataFrame:
 
 
 def _check_factors(factors: Factors, known: pd.Index, kind: str) -> None:
-    require_species(factors.keys(), known, kind)
-    problems: list[str] = []
+    require.species(factors.keys(), known, kind)
+    problems = Problems()
     for name, factor in factors.items():
-        check_strictly_between(f"The factor of {name!r}", factor, 0, np.inf, problems)
+        problems.between(f"The factor of {name!r}", factor, 0)
     refuse(problems)
 
 

@@ -7,7 +7,7 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
-from fwlib._core.checks import require_choice, require_count, require_from_to, require_kind
+from fwlib._core.checks import require
 from fwlib._core.flows import FlowWeb
 from fwlib._core.forcing import PHASES
 from fwlib._core.model import Model, Regulation, Response
@@ -35,10 +35,10 @@ def resample(web: _Web, seed: int, density_error: float = 0.3, diet_error: float
         density_error, diet_error: The factors' coefficients of variation: 0.3 is 30%.
     """
     if not isinstance(web, FlowWeb):
-        require_kind("web", web, FoodWeb)
-    require_count("seed", seed, least=0)
-    require_from_to("density_error", density_error, 0, _LARGEST_ERROR)
-    require_from_to("diet_error", diet_error, 0, _LARGEST_ERROR)
+        require.kind("web", web, FoodWeb)
+    require.whole_number("seed", seed, least=0)
+    require.from_to("density_error", density_error, 0, _LARGEST_ERROR)
+    require.from_to("diet_error", diet_error, 0, _LARGEST_ERROR)
     if not isinstance(web, FlowWeb):
         return Surveys(web, density_error, diet_error).web(seed)
     random = np.random.default_rng(seed)
@@ -66,10 +66,10 @@ def draw_models(
     asking for more draws leaves the first ones as they were. A draw takes milliseconds, or
     about a tenth of a second if a diet names a pool. ``workers`` has no effect.
     """
-    require_count("draws", draws)
-    require_count("seed", seed, least=0)
+    require.whole_number("draws", draws)
+    require.whole_number("seed", seed, least=0)
     if workers is not None:
-        require_count("workers", workers)
+        require.whole_number("workers", workers)
     first, *others = np.random.SeedSequence(seed).generate_state(draws, np.uint64).tolist()
     # Any error comes now, and plainly.
     model = parameterise(resample(web, first, density_error, diet_error), response, regulation)
@@ -97,9 +97,9 @@ def outlook(runs: Ensemble, level: float = 0.9, season: str = "spring") -> pd.Da
     - low, median, high: its biomass in ``season``, in g/ha. The interval holds the central
       ``level`` of the draws, and an extinction counts as 0.
     """
-    require_kind("runs", runs, Ensemble)
-    require_from_to("level", level, 0, 1)
-    require_choice("season", season, PHASES)
+    require.kind("runs", runs, Ensemble)
+    require.from_to("level", level, 0, 1)
+    require.choice("season", season, PHASES)
     final = runs.final_biomass
     if final.empty:
         raise InputError("No member of the ensemble ran. See its failures.")

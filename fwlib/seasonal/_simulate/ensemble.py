@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
-from fwlib._core.checks import counted, described, require_count
+from fwlib._core.checks import counted, described, require
 from fwlib._core.forcing import PHASES, USUAL, Forcing
 from fwlib._core.model import Model
 from fwlib.errors import InputError
@@ -115,7 +115,7 @@ def ensemble(
     if client is None:
         if workers is None:  # The spare one fills the core of another that waits for Python.
             workers = joblib.cpu_count() + 1  # It knows container limits.
-        require_count("workers", workers)
+        require.whole_number("workers", workers)
         executor = ThreadPoolExecutor(workers)
     elif workers is not None or not hasattr(client, "get_executor"):
         raise InputError("Give either workers, as a number, or client, as a Dask Client.")

@@ -1,6 +1,5 @@
 """Running a model through time (§4.3)."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple, get_args
@@ -9,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fwlib._core.arrays import Floats, output_times
-from fwlib._core.checks import check_choice, check_strictly_between, refuse
+from fwlib._core.checks import Problems, refuse
 from fwlib._core.forcing import USUAL, Forcing, phase_times
 from fwlib._core.model import Model, checked_model
 from fwlib._solve.network import Network, network_of, per_capita_rates
@@ -165,11 +164,11 @@ def checked_limits(
     years: float, forcing: Forcing, tolerance: float, threshold: float, samples_per_year: float = 52
 ) -> tuple[float, float]:
     """Check a run's settings, and give the tolerance and extinction threshold to use."""
-    problems: list[str] = []
-    check_choice("forcing", forcing, get_args(Forcing), problems)
-    check_strictly_between("years", years, 0, math.inf, problems)
-    check_strictly_between("samples_per_year", samples_per_year, 0, math.inf, problems)
-    check_strictly_between("tolerance", tolerance, 1e-14, 1, problems)
-    check_strictly_between("extinction_threshold", threshold, 1e-200, math.inf, problems)
+    problems = Problems()
+    problems.choice("forcing", forcing, get_args(Forcing))
+    problems.between("years", years, 0)
+    problems.between("samples_per_year", samples_per_year, 0)
+    problems.between("tolerance", tolerance, 1e-14, 1)
+    problems.between("extinction_threshold", threshold, 1e-200)
     refuse(problems)
     return min(float(tolerance), _LOOSEST_TOLERANCE), float(threshold)
