@@ -1,7 +1,7 @@
 """Imports run one way, and computation neither reads files nor draws."""
 
 import ast
-import re
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -55,12 +55,17 @@ def test_the_seasonal_workflow_runs_one_way():
         assert [later for later in stages[rank + 1 :] if f"seasonal.{later}" in text] == []
 
 
-def test_reading_runs_one_way_through_the_stages_that_its_docstring_names():
-    stages = re.findall(r"^\d\. .*?\((.*?)\)", fwlib._io.read.__doc__, re.MULTILINE)
-    order = ["findings", "values", *re.findall(r"\w+", " ".join(stages))]
-    assert len(stages) == 4
-    assert {path.stem for path in PACKAGE.glob("_io/read/*.py")} == {"__init__", *order}
-    for rank, module in enumerate(order):
-        names = imported([PACKAGE / f"_io/read/{module}.py"])
-        used = {name.split(".")[3] for name in names if name.startswith("fwlib._io.read.")}
-        assert used <= set(order[:rank]), module
+def test_reading_runs_one_way_from_files_to_tables_to_webs():
+    imports = {path.stem: imported([path]) for path in PACKAGE.glob("_io/read/*.py")}
+    uses = {
+        module: {name.split(".")[3] for name in names if name.startswith("fwlib._io.read.")}
+        for module, names in imports.items()
+    }
+    web_classes = {"FoodWeb", "FlowWeb", "Community"}
+    builders = set()  # The modules that know of a kind of web, themselves or through another.
+    for module in TopologicalSorter(uses).static_order():  # A cycle raises an error.
+        own = {name.rpartition(".")[2] for name in imports[module]}
+        if own & web_classes or uses[module] & builders:
+            builders.add(module)
+    assert builders >= {"webs", "flows", "communities"}
+    assert not builders & {"opening", "cells", "tables"}
