@@ -15,7 +15,7 @@ _Function = TypeVar("_Function", bound=Callable[..., object])
 class _Cache(FunctionCache):  # type: ignore[misc]
     """Numba's cache, but a file that cannot be read or written counts as absent."""
 
-    needs_runtime = True
+    needs_runtime = True  # Whether the function uses Numba's runtime, to allocate arrays.
 
     def load_overload(self, *arguments: Any) -> Any:
         try:
@@ -42,7 +42,8 @@ def compiled(*also_uses: Any, **options: Any) -> Callable[[_Function], _Function
         if numba.config.DISABLE_JIT:
             return function
         for module in also_uses:  # The cache is filed under the function's name.
-            function.__qualname__ += f"_{zlib.crc32(Path(module.__file__).read_bytes()):x}"
+            checksum = zlib.crc32(Path(module.__file__).read_bytes())
+            function.__qualname__ += f"_{checksum:x}"
         dispatcher = numba.njit(nogil=True, **options)(function)
         with suppress(RuntimeError, OSError):  # No folder can be written to.
             dispatcher._cache = _Cache(function)

@@ -1,7 +1,8 @@
 """A Numba number that holds four floats, which are called lanes.
 
-The processor adds or multiplies all lanes in one instruction, and each is rounded as a plain float
-would be. Numba's own loop vectoriser gains under half as much here, as the loops are so short.
+The processor adds or multiplies all lanes in one instruction, and treats every lane alike. Where it
+can, it fuses a product and a sum and rounds them once, so the last digits depend on the processor.
+Numba's own loop vectoriser gains under half as much here, as the loops are so short.
 """
 
 import operator
@@ -12,13 +13,16 @@ from numba import types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 LANES = 4
+FLOAT_BYTES = 8
+_CELL_BYTES = 4
 
 
 class _Lanes(types.Type):
     pass
 
 
-_WIDE, _VECTOR = _Lanes("Lanes"), ir.VectorType(ir.DoubleType(), LANES)
+_WIDE = _Lanes("Lanes")  # As Numba knows it.
+_VECTOR = ir.VectorType(ir.DoubleType(), LANES)  # As LLVM does.
 
 
 @register_model(_Lanes)
@@ -35,14 +39,15 @@ def across(_: Any, array: Any) -> Any:
     def build(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
         old = context.make_array(array)(context, builder, arguments[0])
         new = context.make_array(view)(context, builder)
-        *shape, last = (builder.extract_value(old.shape, axis) for axis in range(view.ndim))
+        shape = [builder.extract_value(old.shape, axis) for axis in range(view.ndim)]
+        last = shape.pop()
         strides = [builder.extract_value(old.strides, axis) for axis in range(view.ndim - 1)]
         context.populate_array(
             new,
             data=builder.bitcast(old.data, new.data.type),
             shape=[*shape, builder.udiv(last, last.type(LANES))],
-            strides=[*strides, last.type(8 * LANES)],
-            itemsize=8 * LANES,
+            strides=[*strides, last.type(FLOAT_BYTES * LANES)],
+            itemsize=FLOAT_BYTES * LANES,
             meminfo=None,
         )
         return new._getvalue()
@@ -52,18 +57,23 @@ def across(_: Any, array: Any) -> Any:
 
 def _pointers(context: Any, builder: Any, signature: Any, arguments: Any) -> list[Any]:
     """To the cells that a row names: four floats, or one vector if ``runs`` is a tuple of four."""
-    values, cells = (
-        context.make_array(signature.args[n])(context, builder, arguments[n]).data for n in (1, 2)
-    )
-    floats, row = builder.bitcast(values, ir.DoubleType().as_pointer()), arguments[3]
-    if len(signature.args[0]) > 1:
-        cell = builder.zext(builder.load(builder.gep(cells, [row])), row.type)
+    runs_type, values_type, cells_type = signature.args[:3]
+    _, values, cells, row = arguments[:4]
+    first_value = context.make_array(values_type)(context, builder, values).data
+    first_cell = context.make_array(cells_type)(context, builder, cells).data
+    floats = builder.bitcast(first_value, ir.DoubleType().as_pointer())
+    if len(runs_type) > 1:
+        cell = builder.zext(builder.load(builder.gep(first_cell, [row])), row.type)
         return [builder.bitcast(builder.gep(floats, [cell]), _VECTOR.as_pointer())]
-    pairs = builder.gep(builder.bitcast(cells, row.type.as_pointer()), [builder.add(row, row)])
+    # The row's four 32-bit cells are read as two 64-bit pairs, which takes half as many loads.
+    all_pairs = builder.bitcast(first_cell, row.type.as_pointer())
+    pairs = builder.gep(all_pairs, [builder.add(row, row)])
     found = []
     for n in range(2):
-        pair = builder.load(builder.gep(pairs, [row.type(n)]), align=4)
-        found += [builder.and_(pair, row.type(2**32 - 1)), builder.lshr(pair, row.type(32))]
+        pair = builder.load(builder.gep(pairs, [row.type(n)]), align=_CELL_BYTES)
+        low_half = builder.and_(pair, row.type(2**32 - 1))
+        high_half = builder.lshr(pair, row.type(32))
+        found += [low_half, high_half]
     return [builder.gep(floats, [cell]) for cell in found]
 
 
@@ -75,9 +85,8 @@ def take(_: Any, runs: Any, values: Any, cells: Any, row: Any) -> Any:
     """
 
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        found = [
-            builder.load(p, align=8) for p in _pointers(context, builder, signature, arguments)
-        ]
+        pointers = _pointers(context, builder, signature, arguments)
+        found = [builder.load(pointer, align=FLOAT_BYTES) for pointer in pointers]
         return _joined(builder, found) if len(found) > 1 else found[0]
 
     return _WIDE(runs, values, cells, types.uint64), build
@@ -88,10 +97,11 @@ def put(_: Any, runs: Any, values: Any, cells: Any, row: Any, new: Any) -> Any:
     """Write the lanes of ``new`` to where `take` reads."""
 
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        pointers, whole = _pointers(context, builder, signature, arguments), arguments[4]
+        pointers = _pointers(context, builder, signature, arguments)
+        whole = arguments[-1]
         for lane, pointer in enumerate(pointers):
             part = builder.extract_element(whole, ir.IntType(32)(lane))
-            builder.store(part if len(pointers) > 1 else whole, pointer, align=8)
+            builder.store(part if len(pointers) > 1 else whole, pointer, align=FLOAT_BYTES)
 
     return types.none(runs, values, cells, types.uint64, new), build
 
@@ -122,15 +132,18 @@ def _joined(builder: Any, floats: Any) -> Any:
 
 def _spread(context: Any, builder: Any, signature: Any, arguments: Any) -> list[Any]:
     """The arguments, with each plain number copied into every lane."""
-    return [
-        value
-        if kind == _WIDE
-        else _joined(builder, [context.cast(builder, value, kind, types.float64)] * LANES)
-        for value, kind in zip(arguments, signature.args, strict=True)
-    ]
+
+    def in_lanes(value: Any, kind: Any) -> Any:
+        if kind == _WIDE:
+            return value
+        return _joined(builder, [context.cast(builder, value, kind, types.float64)] * LANES)
+
+    return list(map(in_lanes, arguments, signature.args))
 
 
 def _define(operation: Any, instruction: str) -> None:
+    """Teach Numba an operator, between two numbers in lanes or one and a plain number."""
+
     def result(a: Any, b: Any) -> Any:
         return _WIDE if _WIDE in (a, b) else None
 

@@ -7,133 +7,178 @@ sorted by that number. Lanes that are left over name a spare species, whose biom
 import math
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fwlib._core.arrays import Floats
-from fwlib._solve import kernel
-from fwlib._solve.lanes import LANES
+from fwlib._solve.lanes import FLOAT_BYTES, LANES
+from fwlib._solve.layout import SPACE_ROWS, STEP_ROWS, Links, Places, System
 from fwlib._solve.network import CONSTANT, Network
 
 _Positions = NDArray[np.intp]
+_SPARE = -1  # The spare species' position: after all the others.
+_CACHE_LINE = 64  # bytes
+
+
+class SharedLinks(NamedTuple):
+    """Each link that any of some networks has."""
+
+    eater: _Positions
+    food: _Positions
+    discovery: list[Floats]  # By network. The rate is 0 in one that lacks the link.
 
 
 class _Rows(NamedTuple):
-    """Eaters or species in rows, and their links. Any position will do for a lane left over."""
+    """Eaters or species in rows, and their links. Any link will do for a lane left over."""
 
     members: _Positions
-    first: NDArray[np.uint64]
+    first: NDArray[np.uint64]  # As in `Links`.
     links: _Positions
-    partners: _Positions  # −1 for the spare species.
+    partners: _Positions  # The species at each link's other end.
 
 
-def pack(networks: Sequence[Network], alive: NDArray[np.bool_]) -> kernel.System:
+class _Plan(NamedTuple):
+    """Where everything goes, whatever the rates are."""
+
+    species: _Rows
+    eaters: _Rows
+    predator_cells: Places  # Of the species' partners.
+    eater_cells: Places  # Of the eaters themselves.
+    food_cells: Places  # Of the eaters' partners.
+
+
+def pack(networks: Sequence[Network], alive: NDArray[np.bool_]) -> System:
     """One network, or `LANES` of one shape, for the species that are ``alive`` in any of them."""
-    one, runs = networks[0], len(networks)
-    eater, food, discovery = shared_links(networks)
-    plan = _plan(
-        runs, *(each.astype(np.intp).tobytes() for each in (alive, one.eaters, eater, food))
-    )
-    species, eaters, places = plan
-    # Each eater's rates on constant food, summed in the order that its own network has them.
-    constant = [
-        [np.bincount(n.link_eater[fixed], rate[fixed], len(n.eaters)) for rate in n.discovery]
-        for n in networks
-        for fixed in [n.link_food == CONSTANT]
-    ]
-
-    def of_each(name: str, rows: _Rows) -> Floats:
-        return _in_lanes([getattr(network, name) for network in networks], rows.members)
-
-    return kernel.System(
+    one = networks[0]
+    runs = len(networks)
+    links = shared_links(networks)
+    arrays = alive, one.eaters, links.eater, links.food
+    plan = _cached_plan(runs, *(each.astype(np.intp).tobytes() for each in arrays))
+    species, eaters = plan.species, plan.eaters
+    return System(
         runs=runs,
         species=species.members[: alive.sum()].astype(np.uint32),
-        growth=of_each("growth", species),
-        crowding=of_each("crowding", species),
-        predators=kernel.Links(species.first, places[0], _in_lanes(discovery, species.links)),
-        eaters=places[1],
-        per_gram=of_each("per_gram", eaters),
-        handling=of_each("handling", eaters),
-        efficiency=of_each("efficiency", eaters),
-        constant=_in_lanes(constant, eaters.members),
-        foods=kernel.Links(eaters.first, places[2], _in_lanes(discovery, eaters.links)),
+        growth=_in_lanes([n.growth for n in networks], species.members),
+        crowding=_in_lanes([n.crowding for n in networks], species.members),
+        predators=Links(
+            species.first, plan.predator_cells, _in_lanes(links.discovery, species.links)
+        ),
+        eaters=plan.eater_cells,
+        per_gram=_in_lanes([n.per_gram for n in networks], eaters.members),
+        handling=_in_lanes([n.handling for n in networks], eaters.members),
+        efficiency=_in_lanes([n.efficiency for n in networks], eaters.members),
+        constant=_in_lanes([_on_constant_food(n) for n in networks], eaters.members),
+        foods=Links(eaters.first, plan.food_cells, _in_lanes(links.discovery, eaters.links)),
         step_summer=one.summer if one.forcing == "step" else 0.0,
-        space=_aligned(kernel.SPACE_ROWS, len(species.members) * runs),
-        step=_aligned(kernel.STEP_ROWS * LANES),
+        space=_aligned(SPACE_ROWS, len(species.members) * runs),
+        step=_aligned(STEP_ROWS * LANES),
     )
 
 
-def shared_links(networks: Sequence[Network]) -> tuple[_Positions, _Positions, Any]:
-    """The eater and food of each link that any network has, and each one's rates, or else 0."""
+def shared_links(networks: Sequence[Network]) -> SharedLinks:
     one = networks[0]
-    if all(
-        _same(n.link_eater, one.link_eater) and _same(n.link_food, one.link_food) for n in networks
-    ):
-        return one.link_eater, one.link_food, [n.discovery for n in networks]
-    size = len(one.start) + 1
-    keys = [n.link_eater * size + n.link_food - CONSTANT for n in networks]
+    if all(_same_links(network, one) for network in networks):
+        return SharedLinks(one.link_eater, one.link_food, [n.discovery for n in networks])
+    # Each link gets one number, from its eater and its food. Constant food is food number 0.
+    foods = len(one.start) + 1
+    keys = [n.link_eater * foods + (n.link_food - CONSTANT) for n in networks]
     union = np.unique(np.concatenate(keys))
-    discovery = np.zeros((len(networks), 2, len(union)))
+    discovery = [np.zeros((2, len(union))) for _ in networks]
     for rates, network, own in zip(discovery, networks, keys, strict=True):
         rates[:, union.searchsorted(own)] = network.discovery  # Constant food is summed apart.
-    return union // size, union % size + CONSTANT, discovery
+    return SharedLinks(union // foods, union % foods + CONSTANT, discovery)
 
 
-def _same(a: _Positions, b: _Positions) -> bool:
-    return a.tobytes() == b.tobytes()
+def _same_links(a: Network, b: Network) -> bool:
+    same_eaters = a.link_eater.tobytes() == b.link_eater.tobytes()
+    return same_eaters and a.link_food.tobytes() == b.link_food.tobytes()
 
 
-def _in_lanes(by_run: Any, positions: _Positions) -> Floats:
+def _on_constant_food(network: Network) -> Floats:
+    """Each eater's seasonal rate on all constant food, summed in the network's own order."""
+    constant = network.link_food == CONSTANT
+    eater = network.link_eater[constant]
+    size = len(network.eaters)
+    return np.array([np.bincount(eater, rate[constant], size) for rate in network.discovery])
+
+
+def _in_lanes(by_run: Sequence[Floats], positions: _Positions) -> Floats:
     """Each run's values at some positions along their last axis, with the runs interleaved."""
-    *rows, _ = np.shape(by_run[0])
-    cells = _aligned(*rows, len(positions) * len(by_run))
+    runs = len(by_run)
+    cells = _aligned(*by_run[0].shape[:-1], len(positions) * runs)
     for run, values in enumerate(by_run):
-        cells[..., run :: len(by_run)] = np.asarray(values).take(positions, axis=-1)
+        cells[..., run::runs] = values.take(positions, axis=-1)
     return cells
 
 
 @lru_cache(maxsize=8)  # A search solves hundreds of networks with the same links.
-def _plan(runs: int, *arrays: bytes) -> tuple[_Rows, _Rows, list[kernel.Places]]:
-    """The rows of species and of eaters, and the places of the predators, eaters and foods."""
-    alive, eating, eater, food = (np.frombuffer(each, np.intp) for each in arrays)
-    living, width = np.flatnonzero(alive), LANES // runs
-    links = np.lexsort((food, eater))  # Sums run in this order, whatever the layout.
-    links = links[((food != CONSTANT) & (alive[food] & alive[eating[eater]] > 0))[links]]
-    species = _rows(
-        np.append(living, -1), links[: None if runs == 1 else 0], food, eating[eater], width
+def _cached_plan(runs: int, *arrays: bytes) -> _Plan:
+    """`_plan`, of arrays that are given as bytes so that they can be a key."""
+    return _plan(runs, *(np.frombuffer(each, np.intp) for each in arrays))
+
+
+def _plan(
+    runs: int, alive: _Positions, eaters: _Positions, link_eater: _Positions, link_food: _Positions
+) -> _Plan:
+    """``alive`` is 1 or 0, by species. The last three are as in a `Network`."""
+    living = np.flatnonzero(alive)
+    link_predator = eaters[link_eater]
+    in_use = (link_food != CONSTANT) & (alive[link_food] == 1) & (alive[link_predator] == 1)
+    in_order = np.lexsort((link_food, link_eater))  # Sums run in this order, whatever the layout.
+    links = in_order[in_use[in_order]]
+
+    width = LANES // runs
+    losses = links if runs == 1 else np.empty(0, np.intp)  # Four runs need only the eaters' links.
+    species_rows = _rows(np.append(living, _SPARE), losses, link_food, link_predator, width)
+    eater_rows = _rows(np.flatnonzero(alive[eaters]), links, link_eater, link_food, width)
+
+    place = np.full(len(alive) + 1, len(living), np.uint32)  # The spare one follows the living.
+    place[species_rows.members[: len(living)]] = np.arange(len(living))
+    cell = runs * place
+    eating = np.append(eaters, _SPARE)[eater_rows.members]
+    return _Plan(
+        species_rows,
+        eater_rows,
+        cell[species_rows.partners],
+        cell[eating],
+        cell[eater_rows.partners],
     )
-    eaters = _rows(np.flatnonzero(alive[eating]), links, eater, food, width)
-    place = np.full(len(alive) + 1, len(living), np.uint32)
-    place[species.members[: len(living)]] = np.arange(len(living))
-    named = species.partners, np.append(eating, -1)[eaters.members], eaters.partners
-    return species, eaters, [runs * place[each] for each in named]
 
 
 def _rows(
     members: _Positions, links: _Positions, owner: _Positions, partner: _Positions, width: int
 ) -> _Rows:
     """Put the ``members`` in rows of some width, those with most links first if rows are shared."""
-    links = links[owner[links].argsort(kind="stable")]
-    begins = owner[links].searchsorted(members)
-    counts = owner[links].searchsorted(members, "right") - begins
-    order = np.argsort(-counts * (width > 1), kind="stable")
-    members, begins, counts = (
-        np.append(each[order], np.full(-len(order) % width, spare))
-        for each, spare in ((members, -1), (begins, 0), (counts, 0))
-    )
-    lengths = counts[::width]
-    first = np.append(0, lengths.cumsum())
-    row = np.repeat(np.arange(len(lengths)), lengths)
+    by_owner = links[owner[links].argsort(kind="stable")]
+    begins = owner[by_owner].searchsorted(members)
+    counts = owner[by_owner].searchsorted(members, "right") - begins
+    order = np.argsort(-counts, kind="stable") if width > 1 else np.arange(len(members))
+
+    def in_rows(values: _Positions, left_over: int) -> _Positions:
+        filling = np.full(-len(members) % width, left_over)
+        return np.append(values[order], filling).reshape(-1, width)
+
+    # A row has as many slots as its first member has links. Slot n has each member's nth link.
+    row_counts = in_rows(counts, 0)
+    slots = row_counts[:, 0]
+    first = np.append(0, slots.cumsum())
+    row = np.repeat(np.arange(len(slots)), slots)  # By slot, as are the next three.
     nth = (np.arange(len(row)) - first[row])[:, None]
-    real = (nth < counts.reshape(-1, width)[row]).ravel()
-    chosen = links[(begins.reshape(-1, width)[row] + nth).ravel() * real]
-    return _Rows(members, first.astype(np.uint64), chosen, np.where(real, partner[chosen], -1))
+    is_real = nth < row_counts[row]
+    chosen = by_owner[np.where(is_real, in_rows(begins, 0)[row] + nth, 0)]
+    return _Rows(
+        members=in_rows(members, _SPARE).ravel(),
+        first=first.astype(np.uint64),
+        links=chosen.ravel(),
+        partners=np.where(is_real, partner[chosen], _SPARE).ravel(),
+    )
 
 
 def _aligned(*shape: int) -> Floats:
     """An array of zeros that starts on a cache line, so that no vector straddles two."""
     size = math.prod(shape)
-    spare = np.zeros(size + 8)
-    return spare[-spare.ctypes.data % 64 // 8 :][:size].reshape(shape)
+    roomy = np.zeros(size + _CACHE_LINE // FLOAT_BYTES)
+    start = (-roomy.ctypes.data % _CACHE_LINE) // FLOAT_BYTES
+    return roomy[start : start + size].reshape(shape)

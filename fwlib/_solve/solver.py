@@ -1,16 +1,30 @@
 """Between networks and the compiled kernel: arrays in, biomasses or errors out."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
 import numba
 import numpy as np
+from numpy.typing import NDArray
 
 from fwlib._core.arrays import Floats
+from fwlib._core.change import Change
 from fwlib._solve import kernel
 from fwlib._solve.lanes import LANES
+from fwlib._solve.layout import (
+    BLEW_UP,
+    FINISHED,
+    PAUSED,
+    PROGRESS,
+    RUNNING,
+    SLOW,
+    STALLED,
+    STIFF,
+    State,
+    System,
+)
 from fwlib._solve.network import Network, timetable
 from fwlib._solve.packing import pack
 from fwlib.errors import FwlibError, SimulationError
@@ -22,7 +36,9 @@ _TIGHTER_UNDER_STEP = 0.2
 _WORK_PER_CALL = 2_000_000
 # A biomass has blown up at this many times the largest start, so that the test holds in any unit.
 # Even from a small start, that is 10¹² g/ha: a hundred tonnes on each square metre.
-_CEILING_FACTOR, _USUAL_STARTS = 1e8, (1e4, 1e40)
+_CEILING_FACTOR = 1e8
+_USUAL_STARTS = 1e4, 1e40  # A start outside this range counts as the nearer end of it.
+_THROUGHOUT = (0, None, None)  # The `_timing` of a change that never switches on or off.
 
 
 class Solution(NamedTuple):
@@ -39,9 +55,8 @@ def require_compiler() -> None:
 
 def shape_of(network: Network) -> Hashable:
     """What networks must share to be solved side by side. A link that one lacks has a rate of 0."""
-    moments = frozenset((c.start, c.duration, c.every) for c in network.changes)
-    layout = len(network.start), network.eaters.tobytes()
-    return layout, network.forcing, network.summer, moments - {(0, None, None)}
+    timings = frozenset(map(_timing, network.changes)) - {_THROUGHOUT}
+    return len(network.start), network.eaters.tobytes(), network.forcing, network.summer, timings
 
 
 def solve(
@@ -53,56 +68,45 @@ def solve(
 ) -> list[Solution | SimulationError]:
     """Integrate up to `LANES` networks of one shape, for as long as the answer is ``wanted``."""
     require_compiler()
-    runs = 1 if len(networks) == 1 else LANES
-    now = [*networks, *[networks[0]] * (runs - len(networks))]  # With the changes in force.
-    floors = threshold * np.array([each.reference for each in now])
-    y = np.array([each.start for each in now], float)
-    y[y < floors] = 0.0
-    progress = np.zeros(runs, kernel.PROGRESS)
-    status = progress["status"]
-    progress["wanted"] = kernel.FIRST_STEP
-    progress["ceiling"] = _CEILING_FACTOR * y.max(axis=1).clip(*_USUAL_STARTS)
-    status[len(networks) :], y[len(networks) :] = kernel.FINISHED, 0.0
-    biomass = np.zeros((len(networks), len(times), y.shape[1]))
-    state = kernel.State(progress, y, np.where(y == 0, 0.0, np.nan), floors, biomass)
-
-    system = pack(now, y.max(axis=0) > 0)
-    most_steps = max(1, _WORK_PER_CALL // (len(now[0].link_food) + y.shape[1]))
-    steps, end = max(1, most_steps // 8), float(times[-1])  # Most extinctions come early.
-    allowed = tolerance * (_TIGHTER_UNDER_STEP if system.step_summer else 1.0)
-    scenarios = {run: timetable(each) for run, each in enumerate(networks) if each.changes}
-    moments = {(c.start, c.duration, c.every): c for c in networks[0].changes}
-    switches = {time for change in moments.values() for time in change.switches(end)}
 
     def check() -> None:
         if not wanted():
             raise KeyboardInterrupt
 
-    # No change falls within a step. The last span has no length, and is for a removal at the end.
-    for begin, until in pairwise([*sorted({0.0, *switches, end}), end]):
-        status[status == kernel.PAUSED] = kernel.RUNNING
+    in_force = _one_or_four(networks)  # Each run's network, with the changes of the current span.
+    state = _first_state(in_force, len(networks), len(times), threshold)
+    status = state.progress["status"]
+    system = pack(in_force, _alive(state))
+    allowed = tolerance * (_TIGHTER_UNDER_STEP if system.step_summer else 1.0)
+    steps_per_call = _steps_per_call(networks[0])
+    scenarios = {run: timetable(each) for run, each in enumerate(networks) if each.changes}
+
+    for begin, until in _spans(networks[0], float(times[-1])):
+        status[status == PAUSED] = RUNNING
         for run, scenario in scenarios.items():
             factor, harvest, _ = scenario((begin + until) / 2)
-            growth = networks[run].growth * factor
-            growth[0] -= harvest
-            now[run] = replace(networks[run], growth=growth, changes=())
-            system.growth[:, run::runs][:, : len(system.species)] = growth[:, system.species]
-            gone = (scenario(begin)[2] > 0) & (y[run] > 0)
-            y[run, gone], state.extinct_at[run, gone] = 0.0, begin
-        while kernel.RUNNING in (before := status.tolist()):
-            check()
-            if (alive := y.max(axis=0) > 0).sum() < _WORTH_PACKING * len(system.species):
-                system = pack(now, alive)
-            kernel.advance(system, state, times, until, allowed, steps)
-            steps = min(2 * steps, most_steps)
-            for run, after in enumerate(status.tolist()):
-                if after != before[run] and after in (kernel.SLOW, kernel.STALLED):
-                    _hand_over_or_go_on(networks[run], state, run)
-        for run in np.flatnonzero(status == kernel.STIFF).tolist():
-            from fwlib._solve import stiff
+            in_force[run] = _changed(networks[run], factor, harvest)
+            _set_growth(system, run, in_force[run].growth)
+            _, _, removed = scenario(begin)
+            _remove(state, run, removed > 0, begin)
 
-            stiff.advance(now[run], state, run, times, until, tolerance, check)
-    biomass[:, -1] = y[: len(networks)]
+        while RUNNING in status.tolist():
+            check()
+            alive = _alive(state)
+            if alive.sum() < _WORTH_PACKING * len(system.species):
+                system = pack(in_force, alive)
+            before = status.tolist()
+            kernel.advance(system, state, times, until, allowed, next(steps_per_call))
+            for run, after in enumerate(status.tolist()):
+                if after != before[run] and after in (SLOW, STALLED):
+                    _hand_over_or_go_on(networks[run], state, run)
+
+        for run in np.flatnonzero(status == STIFF).tolist():
+            from fwlib._solve import stiff  # SciPy's integrators are slow to import.
+
+            stiff.advance(in_force[run], state, run, times, until, tolerance, check)
+
+    state.biomass[:, -1] = state.y[: len(networks)]
     return [_outcome(network, state, run) for run, network in enumerate(networks)]
 
 
@@ -119,29 +123,102 @@ def solve_all(
     return solutions
 
 
-def _hand_over_or_go_on(network: Network, state: kernel.State, run: int) -> None:
+def _one_or_four(networks: Sequence[Network]) -> list[Network]:
+    """The kernel takes one run or `LANES`, so the first network stands in for any that lack."""
+    lacking = 0 if len(networks) == 1 else LANES - len(networks)
+    return [*networks, *(networks[0] for _ in range(lacking))]
+
+
+def _first_state(networks: Sequence[Network], real: int, rows: int, threshold: float) -> State:
+    """The runs at time 0. Those after the ``real`` ones are stand-ins, with nothing to do."""
+    floors = threshold * np.array([each.reference for each in networks])
+    y = np.array([each.start for each in networks], float)
+    y[y < floors] = 0.0
+    progress = np.zeros(len(networks), PROGRESS)
+    progress["wanted"] = kernel.FIRST_STEP
+    progress["ceiling"] = _CEILING_FACTOR * y.max(axis=1).clip(*_USUAL_STARTS)
+    progress["status"][real:] = FINISHED
+    y[real:] = 0.0
+    extinct_at = np.where(y == 0, 0.0, np.nan)
+    return State(progress, y, extinct_at, floors, biomass=np.zeros((real, rows, y.shape[1])))
+
+
+def _alive(state: State) -> NDArray[np.bool_]:
+    """Whether each species lives in any of the runs."""
+    return np.asarray(state.y.max(axis=0) > 0)
+
+
+def _steps_per_call(network: Network) -> Iterator[int]:
+    """The first calls are short, since most extinctions come early and make packing worth while."""
+    most = max(1, _WORK_PER_CALL // (len(network.link_food) + len(network.start)))
+    steps = max(1, most // 8)
+    while True:
+        yield steps
+        steps = min(2 * steps, most)
+
+
+def _timing(change: Change) -> tuple[float, float | None, float | None]:
+    return change.start, change.duration, change.every
+
+
+def _spans(network: Network, end: float) -> Iterator[tuple[float, float]]:
+    """The stretches of time within which no change begins or ends.
+
+    The last has no length, and is for a removal at the very end.
+    """
+    one_of_each = {_timing(change): change for change in network.changes}
+    switches = {time for change in one_of_each.values() for time in change.switches(end)}
+    return pairwise([*sorted({0.0, *switches, end}), end])
+
+
+def _changed(network: Network, factor: Floats, harvest: Floats) -> Network:
+    """The network with the changes of one span built into its growth rates."""
+    growth = network.growth * factor
+    growth[0] -= harvest  # From the mean, and not from the swing.
+    return replace(network, growth=growth, changes=())
+
+
+def _set_growth(system: System, run: int, growth: Floats) -> None:
+    """Give one run other growth rates, without packing all the rest again."""
+    cells = system.growth[:, run :: system.runs]
+    cells[:, : len(system.species)] = growth[:, system.species]
+
+
+def _remove(state: State, run: int, removed: NDArray[np.bool_], time: float) -> None:
+    gone = removed & (state.y[run] > 0)
+    state.y[run, gone] = 0.0
+    state.extinct_at[run, gone] = time
+
+
+def _hand_over_or_go_on(network: Network, state: State, run: int) -> None:
+    """Decide what becomes of a run that is slow or has stalled."""
     from fwlib._solve import stiff  # SciPy's integrators are slow to import.
 
-    p = state.progress[run]
-    if stiff.suits(network, p["time"], state.y[run], p["wanted"], p["status"] == kernel.STALLED):
-        p["status"] = kernel.STIFF
-    elif p["status"] == kernel.SLOW:
-        p["status"] = kernel.RUNNING
-
-
-def _outcome(network: Network, state: kernel.State, run: int) -> Solution | SimulationError:
     progress = state.progress[run]
-    status, culprit, time = progress[["status", "culprit", "time"]].item()
-    if status in (kernel.FINISHED, kernel.STIFF):
+    stalled = progress["status"] == STALLED
+    if stiff.suits(network, progress["time"], state.y[run], progress["wanted"], stalled):
+        progress["status"] = STIFF
+    elif not stalled:
+        progress["status"] = RUNNING
+
+
+def _outcome(network: Network, state: State, run: int) -> Solution | SimulationError:
+    progress = state.progress[run]
+    if progress["status"] in (FINISHED, STIFF):
         return Solution(state.biomass[run], state.extinct_at[run])
+    culprit = int(progress["culprit"])
     name = network.species[culprit]
-    message = (
-        f"{name!r} blew up at year {time:.4g}: its biomass passed {progress['ceiling']:.3g} "
-        f"{network.unit}. Check that its competition or self_regulation is above 0. For a "
-        "web of flows, raise the self-limitation."
-        if status == kernel.BLEW_UP
-        else f"The solver stalled at year {time:.4g}: {name!r}, at {state.y[run, culprit]:.3g} "
-        f"{network.unit}, changes too fast to follow. Check the size and units of its rates and "
-        "links."
-    )
+    time = float(progress["time"])
+    if progress["status"] == BLEW_UP:
+        message = (
+            f"{name!r} blew up at year {time:.4g}: its biomass passed {progress['ceiling']:.3g} "
+            f"{network.unit}. Check that its competition or self_regulation is above 0. For a "
+            "web of flows, raise the self-limitation."
+        )
+    else:
+        message = (
+            f"The solver stalled at year {time:.4g}: {name!r}, at {state.y[run, culprit]:.3g} "
+            f"{network.unit}, changes too fast to follow. Check the size and units of its rates "
+            "and links."
+        )
     return SimulationError(message, name, time)

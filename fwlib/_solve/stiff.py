@@ -8,11 +8,13 @@ from itertools import islice
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.integrate import BDF, LSODA
 from scipy.optimize import brentq
 
 from fwlib._core.arrays import Floats
-from fwlib._solve import kernel
+from fwlib._solve.kernel import LONGEST_STEP
+from fwlib._solve.layout import BLEW_UP, STALLED, STIFF, State
 from fwlib._solve.network import Network, per_capita_rates, per_capita_slopes
 
 _MOST_SPECIES = 2_000  # Its steps solve a dense matrix.
@@ -20,26 +22,32 @@ _FASTEST = 1e15  # 1/y. Any faster rate is a mistake, and is lost in rounding.
 _MOST_STEPS = 50_000  # In one season.
 _MOST_EXPLICIT_STEPS = 1_000  # In a row.
 _TIGHTER = 0.1  # With this share of the tolerance, it is about as exact as the compiled solver.
+_FIRST_CHANGE = 0.01  # The first step is this fraction of the fastest time scale.
 _ONE_AT_A_TIME = threading.Lock()  # LSODA keeps its state in global variables.
 
 _Field = Callable[[float, Floats], Floats]  # Of the time and the log biomasses.
+_Curve = Any  # SciPy's interpolant of one step: from a time to the log biomasses.
 
 
 def suits(network: Network, time: float, biomass: Floats, step: float, stalled: bool) -> bool:
     """Whether LSODA can help: a run has stalled, or stability alone keeps its ``step`` so short."""
     if len(biomass) > _MOST_SPECIES:
         return False
+    alive = biomass > 0
     with np.errstate(all="ignore"):
-        slopes = per_capita_slopes(network)(time, biomass)[np.ix_(biomass > 0, biomass > 0)]
-        rates = per_capita_rates(network)(time, biomass)[biomass > 0]
-    if not np.abs([rates, *slopes]).max(initial=0) < _FASTEST:
+        slopes = per_capita_slopes(network)(time, biomass)[np.ix_(alive, alive)]
+        rates = per_capita_rates(network)(time, biomass)[alive]
+    if not np.abs([rates, *slopes]).max(initial=0) < _FASTEST:  # NaN fails this too.
         return False
-    return stalled or bool(np.abs(np.linalg.eigvals(slopes)).max(initial=0) * step > 1)
+    if stalled:
+        return True
+    fastest_decay = np.abs(np.linalg.eigvals(slopes)).max(initial=0)
+    return bool(fastest_decay * step > 1)
 
 
 def advance(
     network: Network,
-    state: kernel.State,
+    state: State,
     run: int,
     times: Floats,
     until: float,
@@ -47,10 +55,10 @@ def advance(
     check: Callable[[], None],
 ) -> None:
     """As `kernel.advance`, for one run and for a network with no changes before ``until``."""
-    p = state.progress[run]
-    while p["status"] == kernel.STIFF and p["time"] < until:
-        year = math.floor(p["time"])
-        end = min(t for t in (year + network.summer, year + 1, until) if t > p["time"])
+    progress = state.progress[run]
+    while progress["status"] == STIFF and progress["time"] < until:
+        year = math.floor(progress["time"])
+        end = min(t for t in (year + network.summer, year + 1, until) if t > progress["time"])
         with _ONE_AT_A_TIME, np.errstate(all="ignore"), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "lsoda: ")  # `_steps` deals with its failures.
             _through_a_season(network, state, run, times, end, tolerance, check)
@@ -58,7 +66,7 @@ def advance(
 
 def _through_a_season(
     network: Network,
-    state: kernel.State,
+    state: State,
     run: int,
     times: Floats,
     end: float,
@@ -66,51 +74,71 @@ def _through_a_season(
     check: Callable[[], None],
 ) -> None:
     """Go on to ``end``, or to the first extinction or failure before it."""
-    p, y, threshold = state.progress[run], state.y[run], state.threshold[run]
-    begin, alive = float(p["time"]), np.flatnonzero(y)
-    rates, slopes = per_capita_rates(network), per_capita_slopes(network)
-    floor, ceiling = np.log(threshold[alive]), math.log(p["ceiling"])
-
-    # Its clock starts from 0, so that a step can be far shorter than the rounding of the year.
-    def at(t: float, logs: Floats) -> tuple[float, Floats]:
-        biomass = np.zeros(len(y))
-        biomass[alive] = np.exp(logs.clip(max=ceiling + 1))
-        return (begin + end) / 2 if network.forcing == "step" else begin + t, biomass
-
+    progress = state.progress[run]
+    y = state.y[run]
+    alive = np.flatnonzero(y)
     if not len(alive):
-        p["row"], p["time"] = times.searchsorted(end), end
+        progress["row"] = times.searchsorted(end)
+        progress["time"] = end
         return
-    steps = _steps(
-        lambda t, logs: rates(*at(t, logs))[alive],
-        lambda t, logs: slopes(*at(t, logs))[np.ix_(alive, alive)],
-        np.log(y[alive]),
-        end - begin,
-        tolerance,
-    )
+    begin = float(progress["time"])
+    threshold = state.threshold[run, alive]
+    floor, ceiling = np.log(threshold), math.log(progress["ceiling"])
+    rates, slopes = _on_log_biomass(network, alive, begin, end, ceiling)
+
+    steps = _steps(rates, slopes, np.log(y[alive]), end - begin, tolerance)
     for solver in islice(steps, _MOST_STEPS):
         check()
-        now, logs, curve, victim = solver.t, solver.y, None, None
-        if (falling := np.flatnonzero(logs < floor)).size:
-            curve = solver.dense_output()
-            now, victim = min((_crossing(curve, k, floor[k]), k) for k in falling.tolist())
-            logs = curve(now)
-        done = victim is None and solver.status == "finished"
-        p["time"] = end if done else min(end, begin + now)
-        rows = slice(p["row"], times.searchsorted(p["time"]))
-        if rows.stop > rows.start:
-            values = np.exp((curve or solver.dense_output())(times[rows] - begin)).T
-            state.biomass[run][rows, alive] = values.clip(threshold[alive])
-            p["row"] = rows.stop
+        elapsed, logs, victim = _up_to_extinction(solver, floor)
+        finished = victim is None and solver.status == "finished"
+        progress["time"] = end if finished else min(end, begin + elapsed)
         y[alive] = np.exp(logs)
+
+        rows = slice(progress["row"], times.searchsorted(progress["time"]))
+        if rows.stop > rows.start:
+            curve = solver.dense_output()
+            state.biomass[run][rows, alive] = np.exp(curve(times[rows] - begin)).T.clip(threshold)
+            progress["row"] = rows.stop
+
         if logs.max() > ceiling:
-            p["status"], p["culprit"] = kernel.BLEW_UP, y.argmax()
+            progress["status"] = BLEW_UP
+            progress["culprit"] = y.argmax()
             return
         if victim is not None:
-            y[alive[victim]], state.extinct_at[run, alive[victim]] = 0.0, p["time"]
-        if done or victim is not None:
+            y[alive[victim]] = 0.0
+            state.extinct_at[run, alive[victim]] = progress["time"]
             return
-    fastest = np.abs(rates(*at(p["time"] - begin, np.log(y[alive])))[alive])
-    p["status"], p["culprit"] = kernel.STALLED, alive[fastest.argmax()]
+        if finished:
+            return
+    speeds = np.abs(rates(progress["time"] - begin, np.log(y[alive])))
+    progress["status"] = STALLED
+    progress["culprit"] = alive[speeds.argmax()]
+
+
+def _on_log_biomass(
+    network: Network, alive: NDArray[np.intp], begin: float, end: float, ceiling: float
+) -> tuple[_Field, _Field]:
+    """The rates of the species ``alive``, and their Jacobian, within one season.
+
+    Their clock starts from 0 at ``begin``, so that a step can be far shorter than the rounding of
+    the year.
+    """
+    all_rates, all_slopes = per_capita_rates(network), per_capita_slopes(network)
+
+    def time_and_biomass(elapsed: float, logs: Floats) -> tuple[float, Floats]:
+        # Under step forcing, either end of the season might count as the other season.
+        time = (begin + end) / 2 if network.forcing == "step" else begin + elapsed
+        biomass = np.zeros(len(network.start))
+        biomass[alive] = np.exp(logs.clip(max=ceiling + 1))  # A wild trial must not overflow.
+        return time, biomass
+
+    def rates(elapsed: float, logs: Floats) -> Floats:
+        return all_rates(*time_and_biomass(elapsed, logs))[alive]
+
+    def slopes(elapsed: float, logs: Floats) -> Floats:
+        return all_slopes(*time_and_biomass(elapsed, logs))[np.ix_(alive, alive)]
+
+    return rates, slopes
 
 
 def _steps(
@@ -122,24 +150,43 @@ def _steps(
     the run is stiff. So where it fails or crawls, SciPy's slower BDF finishes the season.
     """
     now = 0.0
-    options = {"rtol": 1e-13, "atol": _TIGHTER * tolerance, "max_step": kernel.LONGEST_STEP}
+    # An absolute error in a log biomass is a relative one in the biomass.
+    options = {"rtol": 1e-13, "atol": _TIGHTER * tolerance, "max_step": LONGEST_STEP}
     for method in LSODA, BDF:
         fastest = max(np.abs(slopes(now, logs)).max(), np.abs(rates(now, logs)).max(), 1.0)
         if not fastest < math.inf:
             return
-        first = min(0.01 / fastest, end - now)
-        solver = method(rates, now, logs, end, jac=slopes, first_step=first, **options)
-        explicit = jacobians = 0
-        while solver.status == "running" and (method is BDF or explicit < _MOST_EXPLICIT_STEPS):
+        first_step = min(_FIRST_CHANGE / fastest, end - now)
+        solver = method(rates, now, logs, end, jac=slopes, first_step=first_step, **options)
+        explicit_steps = 0  # In a row. Only an implicit step asks for a Jacobian.
+        jacobians = 0
+        while solver.status == "running":
+            if method is LSODA and explicit_steps >= _MOST_EXPLICIT_STEPS:
+                break
             solver.step()
             if solver.status == "failed" or not np.isfinite(solver.y).all():
                 break
-            now, logs = solver.t, solver.y.copy()
-            explicit, jacobians = (explicit + 1) * (solver.njev == jacobians), solver.njev
+            now = solver.t
+            logs = solver.y.copy()
+            explicit_steps = explicit_steps + 1 if solver.njev == jacobians else 0
+            jacobians = solver.njev
             yield solver
 
 
-def _crossing(curve: Any, k: int, floor: float) -> float:
+def _up_to_extinction(solver: Any, floor: Floats) -> tuple[float, Floats, int | None]:
+    """The time and log biomasses at the step's first extinction, and its victim.
+
+    If there is none, they are those at the end of the step.
+    """
+    fallen = np.flatnonzero(solver.y < floor).tolist()
+    if not fallen:
+        return solver.t, solver.y, None
+    curve = solver.dense_output()
+    time, victim = min((_crossing(curve, k, floor[k]), k) for k in fallen)
+    return time, curve(time), victim
+
+
+def _crossing(curve: _Curve, k: int, floor: float) -> float:
     """When in a step the log biomass of species ``k`` fell to its floor."""
     first, last = curve.t_min, curve.t_max
     if not curve(first)[k] > floor > curve(last)[k]:
