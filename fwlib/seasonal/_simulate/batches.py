@@ -5,9 +5,10 @@ from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
 from statistics import fmean
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fwlib._core.arrays import Floats
 from fwlib._core.forcing import Forcing, phase_times
@@ -35,16 +36,28 @@ class Job:
     cancelled: bool = False
 
 
+class _ForKeep(NamedTuple):
+    """What it takes to make a member's whole `Run`."""
+
+    model: Model
+    schedule: Schedule
+
+
 @dataclass(frozen=True, eq=False)
 class Member:
     network: Network
-    for_keep: tuple[Model, Schedule] | None  # A model is slow to send to a cluster.
+    for_keep: _ForKeep | None  # Only if it is needed, since a model is slow to send to a cluster.
 
 
 @dataclass(frozen=True, eq=False)
 class Summary:
+    """What an ensemble holds on to, of a member that ran."""
+
     species: tuple[str, ...]
-    rows: Floats  # By species: final biomass, extinction time, and the mean at each phase.
+    forcing: Forcing  # As it was run: the default depends on the model.
+    final_biomass: Floats  # By species.
+    extinct_at: Floats  # By species.
+    seasonal_biomass: Floats  # By phase and species.
     kept: Any
 
 
@@ -62,21 +75,18 @@ def batches(job: Job, models: Iterable[Model]) -> Iterator[Batch]:
 
 def run_batch(job: Job, batch: Batch) -> Outcomes:
     outcomes: Outcomes = {}
-    alike: dict[Hashable, list[tuple[int, Member]]] = defaultdict(list)
+    alike: dict[Hashable, dict[int, Member]] = defaultdict(dict)
     for position, member in batch.items():
         if isinstance(member, Exception):
             outcomes[position] = member
         else:
-            alike[shape_of(member.network)].append((position, member))
+            alike[shape_of(member.network)][position] = member
     for group in alike.values():
-        kept = job.years * WEEKLY * len(group[0][1].network.species) if job.keep else 0
-        networks = [member.network for _, member in group]
-        together = len(group) == LANES and kept <= _MOST_KEPT_SIDE_BY_SIDE
-        most_links = _MOST_SHARED_LINKS * fmean(len(each.link_food) for each in networks)
-        together = together and len(shared_links(networks)[0]) <= most_links + 1
-        size = LANES if together else 1
-        for first in range(0, len(group), size):
-            outcomes |= _run_together(job, dict(group[first : first + size]))
+        if _side_by_side(job, [member.network for member in group.values()]):
+            outcomes |= _run_together(job, group)
+        else:
+            for position, member in group.items():
+                outcomes |= _run_together(job, {position: member})
     return outcomes
 
 
@@ -84,37 +94,62 @@ def _member(job: Job, model: Model) -> Member | Exception:
     try:
         model = checked_model(model)
         network = network_of(model, job.forcing)
-        schedule = schedule_of(network, job.years) if job.keep else None
+        if job.keep is None:
+            return Member(network, for_keep=None)
+        return Member(network, _ForKeep(model, schedule_of(network, job.years)))
     except InputError as error:
         return error.with_traceback(None)
-    return Member(network, (model, schedule) if schedule else None)
+
+
+def _side_by_side(job: Job, networks: list[Network]) -> bool:
+    """Whether to solve some networks of one shape together."""
+    if len(networks) < LANES:
+        return False
+    weekly_values = job.years * WEEKLY * len(networks[0].species)
+    if job.keep is not None and weekly_values > _MOST_KEPT_SIDE_BY_SIDE:
+        return False
+    own_links = fmean(len(each.link_food) for each in networks)
+    return len(shared_links(networks).eater) <= _MOST_SHARED_LINKS * own_links + 1
 
 
 def _run_together(job: Job, members: dict[int, Member]) -> Outcomes:
+    first = next(iter(members.values()))  # They all have the same seasons.
+    phases = phase_times(job.years, first.network.summer).values()
+    if first.for_keep is None:
+        times = np.unique(np.concatenate([*phases, [job.years]]))
+    else:
+        times = first.for_keep.schedule.times
+    phase_rows = [times.searchsorted(phase) for phase in phases]
+
     networks = [member.network for member in members.values()]
-    phases = phase_times(job.years, networks[0].summer)
-    weekly = next(iter(members.values())).for_keep
-    times = (
-        weekly[1].times if weekly else np.unique(np.concatenate([*phases.values(), [job.years]]))
-    )
-    rows = [times.searchsorted(phase) for phase in phases.values()]
-    solutions = solve(networks, times, job.tolerance, job.threshold, lambda: not job.cancelled)
-    return {
-        position: _summarise(job, member, result, rows) if isinstance(result, Solution) else result
-        for (position, member), result in zip(members.items(), solutions, strict=True)
-    }
+    results = solve(networks, times, job.tolerance, job.threshold, lambda: not job.cancelled)
+    outcomes: Outcomes = {}
+    for (position, member), result in zip(members.items(), results, strict=True):
+        if isinstance(result, Solution):
+            outcomes[position] = _summarise(job, member, result, phase_rows)
+        else:
+            outcomes[position] = result
+    return outcomes
 
 
-def _summarise(job: Job, member: Member, result: Solution, rows: list[Any]) -> Summary | Exception:
-    final = result.biomass[-1]
-    # A run of less than a year misses some phases.
-    means = [result.biomass[row].mean(axis=0) if len(row) else final * np.nan for row in rows]
-    table, kept = np.array([final, result.extinct_at, *means]), None  # Before `keep` can edit it.
-    if job.keep and member.for_keep and not job.cancelled:
+def _summarise(
+    job: Job, member: Member, solution: Solution, phase_rows: list[NDArray[np.intp]]
+) -> Summary | Exception:
+    # These are copies, so that the weekly values can be freed, and `keep` cannot edit them.
+    final = solution.biomass[-1].copy()
+    extinct_at = solution.extinct_at.copy()
+    means = np.full((len(phase_rows), len(final)), np.nan)
+    for phase, rows in enumerate(phase_rows):
+        if len(rows):  # A run of less than a year misses some phases.
+            means[phase] = solution.biomass[rows].mean(axis=0)
+
+    network = member.network
+    kept = None
+    if job.keep is not None and member.for_keep is not None and not job.cancelled:
         model, schedule = member.for_keep
-        run = as_run(result, model, member.network, schedule, job.tolerance, job.threshold)
+        run = as_run(solution, model, network, schedule, job.tolerance, job.threshold)
         try:
             kept = job.keep(run)
         except Exception as error:  # The function is the user's, and may raise anything.
             return error.with_traceback(None)  # A traceback would hold on to the whole run.
-    return Summary(tuple(member.network.species.tolist()), table, kept)
+    return Summary(tuple(network.species.tolist()), network.forcing, final, extinct_at, means, kept)

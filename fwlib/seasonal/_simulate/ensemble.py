@@ -1,26 +1,30 @@
 """Running many models, on all cores or on a Dask cluster."""
 
 import warnings
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sized
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
-from dataclasses import dataclass
-from itertools import chain, islice
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sized
+from dataclasses import dataclass, field
+from itertools import chain
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
-from fwlib._core.checks import counted, described, require
+from fwlib._core.checks import counted, described
 from fwlib._core.forcing import PHASES, USUAL, Forcing
 from fwlib._core.model import Model
 from fwlib.errors import InputError
 from fwlib.seasonal._simulate.run import Run, checked_limits
 
 if TYPE_CHECKING:
-    from fwlib.seasonal._simulate.batches import Batch, Job, Outcomes
+    from fwlib.seasonal._simulate.batches import Job, Outcomes
 
-_LOOK_EVERY = 0.25  # Seconds, after which a cluster's threads are counted again.
+
+class HowRun(NamedTuple):
+    """What two results must share, for their biomasses to be compared."""
+
+    years: float
+    forcing: Forcing
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,6 +46,8 @@ class Ensemble:
     seasonal_biomass: pd.DataFrame
     failures: dict[Hashable, Exception]
     kept: dict[Hashable, Any]
+    # For each member that ran. An ensemble that was put together by hand does not know.
+    _how_run: dict[Hashable, HowRun] | None = field(default=None, init=False)
 
     @property
     def alive(self) -> "pd.Series[int]":
@@ -95,10 +101,10 @@ def ensemble(
         >>> fwlib.ensemble(models, years=100, progress=False).alive.to_dict()
         {'model': 117, 'data': 136}
     """
-    import joblib  # Both are slow to import, and only runs need them.
-
+    # Numba and joblib are slow to import, and only runs need them.
     from fwlib._solve.solver import require_compiler
     from fwlib.seasonal._simulate.batches import Job, batches
+    from fwlib.seasonal._simulate.workers import pool_of, share_out
 
     require_compiler()
     limits = checked_limits(years, forcing, tolerance, extinction_threshold)
@@ -107,32 +113,16 @@ def ensemble(
     if keep is not None and not callable(keep):
         raise InputError(f"keep is {keep!r}. Give a function of a Run, such as lambda run: run.")
     job = Job(float(years), forcing, *limits, keep)
-    if isinstance(models, pd.Series):
-        if not models.index.is_unique:
-            raise InputError("models repeats a name in its index. Give each member its own.")
-        models = models.to_dict()
-    members = models.values() if isinstance(models, Mapping) else models
-    if client is None:
-        if workers is None:  # The spare one fills the core of another that waits for Python.
-            workers = joblib.cpu_count() + 1  # It knows container limits.
-        require.whole_number("workers", workers)
-        executor = ThreadPoolExecutor(workers)
-    elif workers is not None or not hasattr(client, "get_executor"):
-        raise InputError("Give either workers, as a number, or client, as a Dask Client.")
-    else:
-        executor = client.get_executor(pure=False)
-
-    def at_once() -> int:
-        return 2 * (workers or max(1, sum(client.nthreads().values())))
+    names, members = _names_and_members(models)
+    pool = pool_of(workers, client)
 
     outcomes: Outcomes = {}
-    names = list(models) if isinstance(models, Mapping) else None
     total = len(members) if isinstance(members, Sized) else None
     try:
         with tqdm(total=total, unit="run", disable=not progress) as bar:
-            _share_out(executor, job, batches(job, members), at_once, outcomes, bar)
+            share_out(pool, job, batches(job, members), outcomes, bar)
     except (KeyboardInterrupt, Exception) as stop:
-        vars(stop)["finished"] = _gather(names, outcomes, keep is not None)
+        vars(stop)["finished"] = _gather(job, names, outcomes)
         if outcomes:
             stop.add_note(
                 f"This exception's attribute 'finished' has {counted(len(outcomes), 'member')} "
@@ -140,8 +130,9 @@ def ensemble(
             )
         raise
 
-    result = _gather(names, outcomes, keep is not None)
-    for label, error in islice(result.failures.items(), 1):
+    result = _gather(job, names, outcomes)
+    if result.failures:
+        label, error = next(iter(result.failures.items()))
         warnings.warn(
             f"{len(result.failures)} of {len(outcomes)} members failed: see the ensemble's "
             f"failures. The first is {label!r}: {error}",
@@ -151,71 +142,64 @@ def ensemble(
     return result
 
 
-def _share_out(
-    executor: Executor,
-    job: "Job",
-    waiting: Iterator["Batch"],
-    at_once: Callable[[], int],
-    outcomes: "Outcomes",
-    bar: Any,
-) -> None:
-    """Add to the ``outcomes`` as they come, with a bounded number of batches under way.
-
-    Dask repeats the work of a worker that dies, but gives up on a batch that has seen several die.
-    Its members get another try at the end, each alone, so only one that kills its worker is lost.
-    """
-    from fwlib.seasonal._simulate.batches import run_batch
-
-    under_way: dict[Future[Outcomes], Batch] = {}
-    suspects: Batch = {}
-    try:
-        for last_try in False, True:
-            while True:
-                for batch in islice(waiting, max(0, (last_try or at_once()) - len(under_way))):
-                    under_way[executor.submit(run_batch, job, batch)] = batch
-                if not under_way:
-                    break
-                for future in wait(under_way, _LOOK_EVERY, FIRST_COMPLETED).done:
-                    error = future.exception()
-                    if type(error).__name__ == "KilledWorker" and not last_try:
-                        suspects |= under_way[future]
-                    elif isinstance(error, Exception):
-                        outcomes |= dict.fromkeys(under_way[future], error)
-                    else:
-                        outcomes |= future.result()
-                    del under_way[future]
-                bar.update(len(outcomes) - bar.n)
-            waiting = ({position: member} for position, member in suspects.items())
-    finally:
-        for future in under_way:
-            if not future.cancel() and future.done() and not future.exception():
-                outcomes |= future.result()
-        job.cancelled = True
-        executor.shutdown(wait=False)
+def how_run(runs: Ensemble) -> dict[Hashable, HowRun]:
+    """The length and forcing of each member that ran, as far as the ensemble knows them."""
+    return {} if runs._how_run is None else runs._how_run
 
 
-def _gather(names: list[Any] | None, outcomes: "Outcomes", keeping: bool) -> Ensemble:
+def _names_and_members(
+    models: Iterable[Model] | Mapping[Any, Model],
+) -> tuple[list[Any] | None, Iterable[Model]]:
+    """There are no names if the members are only numbered."""
+    if isinstance(models, pd.Series):
+        if not models.index.is_unique:
+            raise InputError("models repeats a name in its index. Give each member its own.")
+        models = models.to_dict()
+    if isinstance(models, Mapping):
+        return list(models), models.values()
+    return None, models
+
+
+def _gather(job: "Job", names: list[Any] | None, outcomes: "Outcomes") -> Ensemble:
+    """Put the outcomes in tables, in the order in which the models were given."""
     positions = sorted(outcomes)
     labels = positions if names is None else [names[position] for position in positions]
-    in_order = list(enumerate(outcomes[position] for position in positions))
-    failures = {labels[row]: out for row, out in in_order if isinstance(out, Exception)}
-    ran = {row: out for row, out in in_order if not isinstance(out, Exception)}
+    failures = {}
+    ran = {}  # By row.
+    for row, position in enumerate(positions):
+        outcome = outcomes[position]
+        if isinstance(outcome, Exception):
+            failures[labels[row]] = outcome
+        else:
+            ran[row] = outcome
+
+    # Most members have the same list of species, so each list is looked up only once.
     lists = dict.fromkeys(summary.species for summary in ran.values())
     species = pd.Index(list(dict.fromkeys(chain.from_iterable(lists))), name="species")
-    columns = {names: species.get_indexer(pd.Index(names)) for names in lists}
-    values = np.full((len(labels), 2 + len(PHASES), len(species)), np.nan)
+    columns_of = {each: species.get_indexer(pd.Index(each)) for each in lists}
+    final = np.full((len(labels), len(species)), np.nan)
+    extinct_at = np.full((len(labels), len(species)), np.nan)
+    seasonal = np.full((len(labels), len(PHASES), len(species)), np.nan)
     for row, summary in ran.items():
-        values[row][:, columns[summary.species]] = summary.rows
+        columns = columns_of[summary.species]
+        final[row, columns] = summary.final_biomass
+        extinct_at[row, columns] = summary.extinct_at
+        seasonal[row][:, columns] = summary.seasonal_biomass
 
     index = pd.Index(labels)
-    index = index.rename("member") if index.nlevels == 1 else index
+    if index.nlevels == 1:
+        index = index.rename("member")
     by_season = pd.MultiIndex.from_product([PHASES, species], names=["season", "species"])
-    return Ensemble(
-        pd.DataFrame(values[:, 0], index, species, copy=False),
-        pd.DataFrame(values[:, 1], index, species, copy=False),
-        pd.DataFrame(
-            values[:, 2:].reshape(len(index), len(by_season)), index, by_season, copy=False
-        ),
-        failures,
-        {labels[row]: summary.kept for row, summary in ran.items() if keeping},
+    seasonal_rows = seasonal.reshape(len(index), len(by_season))
+    summaries = {labels[row]: summary for row, summary in ran.items()}
+    kept = {label: summary.kept for label, summary in summaries.items()}
+    result = Ensemble(
+        final_biomass=pd.DataFrame(final, index, species, copy=False),
+        extinction_times=pd.DataFrame(extinct_at, index, species, copy=False),
+        seasonal_biomass=pd.DataFrame(seasonal_rows, index, by_season, copy=False),
+        failures=failures,
+        kept={} if job.keep is None else kept,
     )
+    settings = {label: HowRun(job.years, summary.forcing) for label, summary in summaries.items()}
+    object.__setattr__(result, "_how_run", settings)
+    return result

@@ -1,3 +1,4 @@
+import _thread
 import gc
 import os
 import signal
@@ -255,7 +256,7 @@ def test_ctrl_c_leaves_the_finished_members_under_their_names(request):
 
     def keep(run):
         if run.model.prey["growth_rate"].item() == 10:
-            signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+            _thread.interrupt_main()  # As Ctrl-C does, on any system.
             stopped.wait(60)
         return run.years
 
