@@ -93,24 +93,14 @@ def seasonal_growth(model: Model, forcing: Forcing = "sinusoid") -> pd.DataFrame
     by summer's fraction of the year. A ``step_only`` model always has the step.
     """
     require.kind("model", model, Model)
-    summer = summer_of(model, forcing)
-    mean, amplitude = (model.prey[name].to_numpy() for name in ("growth_rate", "growth_amplitude"))
-    in_summer, in_winter = seasonal_values(model.prey, "growth_rate", summer)
-    in_summer += mean * amplitude * (1 - summer) / summer
-    return _by_season(in_summer, in_winter - mean * amplitude, model.prey.index)
+    return season_rates(model, "growth_rate", forcing)
 
 
-def competition_by_season(model: Model, forcing: Forcing) -> pd.DataFrame:
-    """Each prey's β at the height of summer and of winter. Its yearly mean is ``competition``."""
-    summer = summer_of(model, forcing)
-    mean, amplitude = (model.prey[c].to_numpy() for c in ("competition", "competition_amplitude"))
-    in_summer, in_winter = seasonal_values(model.prey, "competition", summer)
-    in_winter += mean * amplitude * summer / (1 - summer)
-    return _by_season(in_summer - mean * amplitude, in_winter, model.prey.index)
-
-
-def _by_season(summer: Floats, winter: Floats, index: pd.Index) -> pd.DataFrame:
-    return pd.DataFrame(np.array([summer, winter]).T, index, _SEASONS.view())
+def season_rates(model: Model, rate: str, forcing: Forcing) -> pd.DataFrame:
+    """One rate of the prey or of the predators, at the height of summer and of winter."""
+    table = model.prey if rate in model.prey else model.predators
+    values = seasonal_values(table, rate, summer_of(model, forcing))
+    return pd.DataFrame(values.T, index=table.index, columns=_SEASONS.view())
 
 
 def rates_through_time(
@@ -128,5 +118,6 @@ def rates_through_time(
 
 def mean_and_swing(rates: pd.DataFrame) -> Floats:
     """The mean of eq. 24, and the mean times ε of eq. 25, negative for a winter peak."""
-    summer, winter = rates["summer"].to_numpy(), rates["winter"].to_numpy()
+    summer = rates["summer"].to_numpy()
+    winter = rates["winter"].to_numpy()
     return np.array([(summer + winter) / 2, (summer - winter) / 2])

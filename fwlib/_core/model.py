@@ -164,20 +164,15 @@ class Model:
         object.__setattr__(self, "changes", tuple(self.changes))
 
     def _swing_problems(self) -> list[str]:
-        problems, summer = [], self.summer_days / DAYS_PER_YEAR
+        problems = []
         for table in self.prey, self.predators:
-            for rate, column in SWINGS.items():
-                if column not in table:
-                    continue
-                if not self.step_only:
-                    return [f"{column} needs the seasons' real lengths. Set step_only=True."]
-                swing = table[column].to_numpy()
-                lowest = seasonal_values(table, rate, summer).min(axis=0)
-                below = (lowest < -1e-9 * abs(swing)) & (swing != 0) & (rate != "growth_rate")
-                problems += [
-                    f"{name!r} has a {rate} below 0 in one season. Change {column} along with it."
-                    for name in table.index[below]
-                ]
+            swinging = [rate for rate, swing in SWINGS.items() if swing in table]
+            if swinging and not self.step_only:
+                swing = SWINGS[swinging[0]]
+                return [f"{swing} needs the seasons' real lengths. Set step_only=True."]
+            for rate in swinging:
+                if rate != "growth_rate":  # That alone may be negative.
+                    problems += _below_zero(table, rate, self.summer_days / DAYS_PER_YEAR)
         return problems
 
     def _change_problems(self) -> list[str]:
@@ -219,12 +214,44 @@ class Model:
 
 
 def seasonal_values(table: pd.DataFrame, rate: str, summer: float) -> Floats:
-    """A row for summer and one for winter: a rate's yearly mean, moved by its swing if it has one.
+    """A rate at the height of each season: a row for summer, and one for winter.
+
+    This alone knows what a swing and an amplitude mean. Neither changes the yearly mean.
+
+    - A swing is the rate in summer less that in winter.
+    - An amplitude is the fraction of the mean by which the rate falls in its low season: winter for
+      growth, and summer for competition. The other season makes up for it.
 
     ``summer`` is that season's fraction of the year.
     """
+    winter = 1 - summer
+    mean = table[rate].to_numpy()
     swing = table[SWINGS[rate]].to_numpy() if SWINGS[rate] in table else 0.0
-    return np.asarray(table[rate].to_numpy() + swing * np.array([[1 - summer], [-summer]]))
+    in_summer = mean + swing * winter
+    in_winter = mean - swing * summer
+    if rate == "growth_rate":
+        fall = mean * table["growth_amplitude"].to_numpy()
+        in_winter -= fall
+        in_summer += fall * winter / summer
+    elif rate == "competition":
+        fall = mean * table["competition_amplitude"].to_numpy()
+        in_summer -= fall
+        in_winter += fall * summer / winter
+    return np.array([in_summer, in_winter])
+
+
+def _below_zero(table: pd.DataFrame, rate: str, summer: float) -> list[str]:
+    """The species whose rate swings below 0 in one season, by more than a rounding error."""
+    swing = table[SWINGS[rate]].to_numpy()
+    lowest = seasonal_values(table, rate, summer).min(axis=0)
+    below = (swing != 0) & (lowest < -1e-9 * abs(swing))
+    problems = []
+    for row in np.flatnonzero(below).tolist():
+        fix = f"Change {SWINGS[rate]} along with it."
+        if rate == "competition" and table["competition_amplitude"].iloc[row] > 0:
+            fix = "Its competition_amplitude adds to its competition_swing: keep only one of them."
+        problems.append(f"{table.index[row]!r} has a {rate} below 0 in one season. {fix}")
+    return problems
 
 
 def checked_model(model: Model) -> Model:

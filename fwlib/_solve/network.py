@@ -17,14 +17,13 @@ from fwlib._core.change import Change
 from fwlib._core.columns import level_of
 from fwlib._core.forcing import (
     Forcing,
-    competition_by_season,
     forcing_for,
     mean_and_swing,
+    season_rates,
     season_signal,
-    seasonal_growth,
     summer_fraction,
 )
-from fwlib._core.model import Model, seasonal_values, species_names
+from fwlib._core.model import Model, species_names
 from fwlib.errors import InputError
 
 CONSTANT = -1  # In place of a food's position: it has no dynamics, and counts as a biomass of 1.
@@ -75,9 +74,8 @@ def network_of(model: Model, forcing: Forcing) -> Network:
     positions = {name: position for position, name in enumerate(species.tolist())}
     none = np.zeros(len(predators))
 
-    def by_season(of_predators: Floats, of_prey: pd.DataFrame) -> Floats:
-        summers, winters = np.hstack([of_predators, of_prey.to_numpy().T])
-        return np.array([(summers + winters) / 2, (summers - winters) / 2])
+    def by_season(of_predators: pd.DataFrame, of_prey: pd.DataFrame) -> Floats:
+        return np.hstack([mean_and_swing(of_predators), mean_and_swing(of_prey)])
 
     def by_species(column: str) -> Floats:
         tables = predators, model.prey
@@ -87,15 +85,16 @@ def network_of(model: Model, forcing: Forcing) -> Network:
         names, codes = level_of(model.links, level)
         return np.array([positions.get(name, CONSTANT) for name in names], np.intp).take(codes)
 
-    deaths, crowding = (
-        seasonal_values(predators, r, summer) for r in ("mortality", "self_regulation")
-    )
+    m = season_rates(model, "mortality", forcing)
+    g = season_rates(model, "self_regulation", forcing)
+    r = season_rates(model, "growth_rate", forcing)
+    beta = season_rates(model, "competition", forcing)
     return Network(
         species=species,
         start=by_species("initial_biomass"),
         reference=by_species("reference_biomass"),
-        growth=by_season(-deaths, seasonal_growth(model, forcing)),
-        crowding=by_season(crowding, competition_by_season(model, forcing)),
+        growth=by_season(-m, r),
+        crowding=by_season(g, beta),
         eaters=np.arange(len(predators)),
         per_gram=1 / predators["body_mass"].to_numpy(),
         handling=predators["handling_time"].to_numpy() * (model.response == "II"),
@@ -108,6 +107,11 @@ def network_of(model: Model, forcing: Forcing) -> Network:
         changes=model.changes,
         unit=model.unit,
     )
+
+
+def seasonal_weights(network: Network, t: float) -> Floats:
+    """What to multiply a rate's mean and swing by at time t, to get its value then (eq. 23)."""
+    return np.array([1, season_signal(t, network.forcing, network.summer)])
 
 
 def per_capita_terms(network: Network) -> Callable[[float, Floats], Terms]:
@@ -144,26 +148,6 @@ def per_capita_rates(network: Network) -> Callable[[float, Floats], Floats]:
         return growth + crowding + harvest + gains + losses
 
     return rates
-
-
-def per_capita_slopes(network: Network) -> Callable[[float, Floats], Floats]:
-    """The Jacobian of `per_capita_rates`: a row for each rate, a column for each log biomass."""
-    i, n = network.eaters, len(network.species)
-
-    def slopes(t: float, biomass: Floats) -> Floats:
-        now = np.array([1, season_signal(t, network.forcing, network.summer)])
-        a = np.zeros((len(i), n + 1))  # By eater and food. Constant food is the last column.
-        np.add.at(a, (network.link_eater, network.link_food), now @ network.discovery)
-        free = 1 / (1 + network.handling * (a @ np.append(biomass, 1)))  # The time not handling.
-        a, searching = a[:, :-1], network.per_gram * free
-        result = np.diag(-(now @ network.crowding))
-        result[i] += (network.efficiency * searching * free)[:, None] * a
-        result[:, i] -= a.T * searching
-        # An eater that is busy with one food takes less of each.
-        result += a.T * (network.handling * searching * free * biomass[i]) @ a
-        return np.asarray(result * biomass)
-
-    return slopes
 
 
 def timetable(network: Network) -> Callable[[float], tuple[Floats, Floats, Floats]]:

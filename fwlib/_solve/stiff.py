@@ -15,7 +15,8 @@ from scipy.optimize import brentq
 from fwlib._core.arrays import Floats
 from fwlib._solve.kernel import LONGEST_STEP
 from fwlib._solve.layout import BLEW_UP, STALLED, STIFF, State
-from fwlib._solve.network import Network, per_capita_rates, per_capita_slopes
+from fwlib._solve.network import Network, per_capita_rates
+from fwlib._solve.slopes import per_capita_slopes
 
 _MOST_SPECIES = 2_000  # Its steps solve a dense matrix.
 _FASTEST = 1e15  # 1/y. Any faster rate is a mistake, and is lost in rounding.

@@ -11,6 +11,8 @@ from fwlib._core.seasons import own_names
 from fwlib.errors import InputError, SimulationError
 from fwlib.report._parts import image, table
 from fwlib.seasonal import FilledWeb, Run
+from fwlib.seasonal._analyse.counts import starting_counts
+from fwlib.seasonal._analyse.diagnostics import against_counts
 
 LAST_YEARS = 10
 _FACTORS = {"Within twofold": 2, "Within tenfold": 10}
@@ -90,18 +92,7 @@ def _compare(run: Run, web: FilledWeb | None) -> pd.DataFrame:
     """`compare_biomass`, or with no web the same table for the starting biomasses alone."""
     if web is not None:
         return seasonal.compare_biomass(run, web, LAST_YEARS)
-    start = run.model.species["initial_biomass"]
-    extinct = start.index.isin(run.extinct)
-    simulated = seasonal.seasonal_means(run, LAST_YEARS)["spring"].mask(extinct, 0.0)
-    comparison = run.model.species[["level"]].assign(
-        season="spring",
-        observed=start,
-        simulated=simulated,
-        log_ratio=np.log10((simulated / start).where(simulated > 0)),
-        extinct=extinct,
-        filled=[(name, "biomass_spring") in run.model.filled.index for name in start.index],
-    )
-    return comparison.set_index("season", append=True)
+    return against_counts(run, starting_counts(run.model), LAST_YEARS)
 
 
 def _listing(

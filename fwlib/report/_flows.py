@@ -9,14 +9,15 @@ import pandas as pd
 
 from fwlib import plots, seasonal
 from fwlib._core.flows import OFF, FlowWeb, by_season, overeaten
-from fwlib._core.forcing import competition_by_season, seasonal_growth, summer_of
-from fwlib._core.model import Model, seasonal_values
-from fwlib._core.seasons import DAYS_PER_YEAR, SEASONS, own_names
+from fwlib._core.forcing import season_rates
+from fwlib._core.model import Model
+from fwlib._core.seasons import DAYS_PER_YEAR, own_names
 from fwlib.errors import InputError, SimulationError
 from fwlib.plots._nodes import nodes_of
 from fwlib.report._fit import LAST_YEARS, score, within_twofold
 from fwlib.report._parts import MOST_LINKS_LISTED, Table, image, number, table
 from fwlib.seasonal import Run
+from fwlib.seasonal._analyse.counts import observed_counts
 
 _SWEEP = (0.02, 0.05, 0.1, 0.2, 0.5, 1.0)
 _MOST_LINKS_DRAWN = 5_000  # A larger web is drawn as a matrix.
@@ -123,8 +124,7 @@ def _sweep(run: Run, web: FlowWeb, losses: str, rival: float | None) -> dict[str
             extinction_threshold=run.extinction_threshold,
             progress=False,
         )
-    living = by_season(web, "biomass")[web.compartments["living"]]
-    observed = pd.Series(living.unstack()).loc[lambda biomass: biomass > 0]
+    observed = observed_counts(web)["observed"].swaplevel()  # By season first, as ensembles are.
     rows = pd.DataFrame({"Alive": runs.alive, "Within twofold (%)": np.nan, "Note": ""}, list(made))
     for q in runs.alive.index if rival is not None else ():
         alive = (runs.final_biomass.loc[q] > 0)[observed.index.get_level_values(1)].to_numpy()
@@ -151,11 +151,7 @@ def _sweep(run: Run, web: FlowWeb, losses: str, rival: float | None) -> dict[str
 
 
 def _parameters(model: Model) -> dict[str, Any]:
-    summer, per_unit = summer_of(model, "step"), f"1/y per {model.unit}"
-
-    def of_consumers(rate: str) -> pd.DataFrame:
-        values = seasonal_values(model.predators, rate, summer).T
-        return pd.DataFrame(values, model.predators.index, list(SEASONS))
+    per_unit = f"1/y per {model.unit}"
 
     def seasonal_table(rates: dict[str, pd.DataFrame]) -> Table:
         columns = {
@@ -170,12 +166,12 @@ def _parameters(model: Model) -> dict[str, Any]:
 
     crowding = f"Crowding, * ({per_unit})"
     producers = {
-        "Growth, * (1/y)": seasonal_growth(model, "step"),
-        crowding: competition_by_season(model, "step"),
+        "Growth, * (1/y)": season_rates(model, "growth_rate", "step"),
+        crowding: season_rates(model, "competition", "step"),
     }
     consumers = {
-        "Loss, * (1/y)": of_consumers("mortality"),
-        crowding: of_consumers("self_regulation"),
+        "Loss, * (1/y)": season_rates(model, "mortality", "step"),
+        crowding: season_rates(model, "self_regulation", "step"),
     }
     links = model.links.iloc[:MOST_LINKS_LISTED].set_axis(
         [f"Rate in {z}" for z in model.seasons], axis=1

@@ -29,7 +29,7 @@ from fwlib.report._fit import LAST_YEARS, fit_section
 from fwlib.report._flows import flow_sections
 from fwlib.report._parts import MOST_LINKS_LISTED, image, number, table
 from fwlib.seasonal import Balance, Ensemble, FilledWeb, Run
-from fwlib.seasonal._estimate.gaps import in_own_seasons
+from fwlib.seasonal._estimate.record import in_own_seasons
 
 # The most links and predators for each figure of the fluxes. A larger web is drawn as a matrix.
 _LARGEST_DRAWN = {"bands": (1_000, 30), "levels": (2_000, 100)}

@@ -13,9 +13,9 @@ from fwlib.seasonal._analyse.diagnostics import (
     compare_biomass,
     persistence,
     rank_abundance,
-    relative_biomass,
     seasonal_means,
 )
+from fwlib.seasonal._analyse.graphs import season_graph
 from fwlib.seasonal._analyse.invasion import growth_budget, invasion_rates
 from fwlib.seasonal._analyse.periods import cycle_periods
 from fwlib.seasonal._analyse.structure import (
@@ -28,7 +28,7 @@ from fwlib.seasonal._analyse.structure import (
 from fwlib.seasonal._estimate.allometry import Allometry, fit_allometry
 from fwlib.seasonal._estimate.gaps import FilledWeb, fill_gaps
 from fwlib.seasonal._estimate.growth import competition_rates, growth_rates, reference_species
-from fwlib.seasonal._estimate.intakes import fluxes, intakes, season_graph
+from fwlib.seasonal._estimate.intakes import fluxes, intakes
 from fwlib.seasonal._estimate.mortality import baseline_mortality, breeding_growth, self_regulation
 from fwlib.seasonal._estimate.parameters import parameterise
 from fwlib.seasonal._estimate.predation import (
@@ -47,7 +47,7 @@ from fwlib.seasonal._scenarios.changes import (
     start_from,
     winter_length,
 )
-from fwlib.seasonal._scenarios.comparison import compare
+from fwlib.seasonal._scenarios.comparison import compare, relative_biomass
 from fwlib.seasonal._scenarios.robustness import (
     perturbations,
     scale_densities,

@@ -1,11 +1,16 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import plain
 import pytest
-from invented import lone_prey
+from invented import lone_prey, marsh
 from pytest import approx
 
+import fwlib
 from fwlib import seasonal
+from fwlib._core.forcing import season_rates
+from fwlib._core.model import SWINGS
 from fwlib.errors import InputError
 
 RATES = pd.DataFrame({"summer": [3.0, 2, 0, 5, 0], "winter": [1.0, 8, 4, 5, 0]})
@@ -37,6 +42,22 @@ def test_forcing_keeps_the_yearly_mean_of_growth(forcing, amplitude):
     daily = seasonal.rates_through_time(growth, (np.arange(365) + 0.5) / 365, forcing)
     assert daily["vole"].mean() == approx(3)
     assert growth.loc["vole", "winter"] == approx(3 * (1 - amplitude))
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("rate", SWINGS)
+def test_a_swing_and_an_amplitude_add_up_and_keep_the_yearly_mean(rate, seed):
+    rng = np.random.default_rng(seed)
+    growth, competition = rng.uniform(0, 0.05, 2)
+    model = fwlib.parameterise(marsh(summer_days=rng.uniform(100, 265)))
+    prey = model.prey.assign(growth_amplitude=growth, competition_amplitude=competition)
+    model = replace(model, prey=prey)
+    summer = model.summer_days / 365
+    rates = season_rates(model, rate, "step")
+    mean, swing = model.species.loc[rates.index, [rate, SWINGS[rate]]].to_numpy().T
+    per_mean = {"growth_rate": growth / summer, "competition": -competition / (1 - summer)}
+    assert (rates @ [summer, 1 - summer]).tolist() == approx(mean)
+    assert (rates @ [1, -1]).tolist() == approx(swing + mean * per_mean.get(rate, 0))
 
 
 def test_an_unknown_forcing_is_refused():

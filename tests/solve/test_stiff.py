@@ -10,7 +10,8 @@ from pytest import approx
 import fwlib
 from fwlib import seasonal
 from fwlib._solve import stiff
-from fwlib._solve.network import network_of, per_capita_rates, per_capita_slopes
+from fwlib._solve.network import network_of, per_capita_rates
+from fwlib._solve.slopes import per_capita_slopes
 from fwlib.errors import SimulationError
 
 

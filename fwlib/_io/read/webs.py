@@ -27,8 +27,8 @@ from fwlib._io.read.tables import Table, read_table
 from fwlib._io.read.values import is_total, name_key
 from fwlib.errors import InputError
 from fwlib.seasonal._estimate.flows import ASSUMED_SELF_LIMITATION
-from fwlib.seasonal._estimate.gaps import in_own_seasons
 from fwlib.seasonal._estimate.parameters import INTAKE_BASED, TYPE_II, parameterise
+from fwlib.seasonal._estimate.record import in_own_seasons
 from fwlib.seasonal._estimate.review import doubts, obstacles
 
 ASSUMED = (

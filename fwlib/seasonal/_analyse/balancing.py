@@ -25,8 +25,9 @@ from fwlib._solve.network import Network, network_of
 from fwlib.errors import InputError, SimulationError
 from fwlib.seasonal._analyse import search
 from fwlib.seasonal._analyse.annual import multipliers_of
-from fwlib.seasonal._analyse.counts import AFTER_BREEDING, Key, by_key, observed_counts
+from fwlib.seasonal._analyse.counts import AFTER_BREEDING, observed_counts
 from fwlib.seasonal._analyse.diagnostics import seasonal_means
+from fwlib.seasonal._analyse.keys import Key, by_key
 from fwlib.seasonal._estimate.gaps import FilledWeb, fill_gaps
 from fwlib.seasonal._simulate.run import simulate
 
@@ -217,7 +218,8 @@ def _chosen_counts(
     counts: str | Iterable[Key] | None,
     error: float | Mapping[Key, float],
 ) -> pd.DataFrame:
-    table, levels = observed_counts(web), model.species["level"]
+    table = observed_counts(web).query("observed > 0")  # A count of none has no logarithm.
+    levels = model.species["level"]
     species, seasons = (table.index.get_level_values(level) for level in (0, 1))
     require.species(species.unique(), levels.index, "modelled species")
     tables = [web.compartments] if isinstance(web, FlowWeb) else [web.predators, web.prey]

@@ -1,71 +1,69 @@
-"""Every biomass that a web observed, each once, and the user's ways to pick among rows."""
+"""The one table of observed biomasses, against which runs are scored and models balanced."""
 
-from collections.abc import Mapping
-
-import numpy as np
 import pandas as pd
 
-from fwlib._core.checks import refuse, suggestion
 from fwlib._core.flows import FlowWeb, by_season
-from fwlib._core.forcing import PHASES
-from fwlib._core.seasons import SEASONS
+from fwlib._core.model import Model
 from fwlib.seasonal._estimate.gaps import FilledWeb
 
 # When the tables give each level's biomass after breeding.
 AFTER_BREEDING = {"predator": "autumn", "prey": "summer"}
 
-Key = str | tuple[str, str]
-
 
 def observed_counts(web: FilledWeb | FlowWeb) -> pd.DataFrame:
-    """By species and phase of the year: ``observed``, in g/ha, if it is above 0.
+    """Every biomass that a web observed, by ``species`` and ``season``, which is one of `PHASES`.
 
-    ``filled`` marks a mean density that stands in for spring's count or summer's. Nothing that a
-    rule gave to winter is here.
+    - observed: in the web's unit. A count of none is 0, but an absent compartment has no row.
+    - filled: whether a mean density stands in for spring's count or summer's. Nothing that a rule
+      gave to winter is here.
     """
     if isinstance(web, FlowWeb):
-        own = by_season(web, "biomass")[web.compartments["living"]].set_axis(SEASONS, axis=1)
-        table = own
-    else:
-        prey, predators = web.source.prey.loc[web.prey.index], web.predators
-        own = pd.DataFrame({when: prey[f"density_{when}"] * prey["body_mass"] for when in PHASES})
-        own = pd.concat([own, pd.DataFrame({w: predators[f"biomass_{w}"] for w in PHASES[::2]})])
-        table = own.fillna({when: web.prey[f"biomass_{when}"] for when in PHASES[:2]})
-    observed, given = (pd.Series(each.stack(future_stack=True)) for each in (table, own))
-    rows = pd.DataFrame({"observed": observed, "filled": given.isna()})[observed > 0]
-    return rows.rename_axis(["species", "season"]).sort_index()
+        living = by_season(web, "biomass")[web.compartments["living"]]
+        present = living.where(living > 0)
+        return _as_rows(observed=present, counted=present)
+
+    source = web.source.prey.loc[web.prey.index]
+    # The filled web is the one that was estimated from: `scale_densities` changes it alone.
+    prey = {
+        "spring": web.prey["biomass_spring"],
+        "summer": web.prey["biomass_summer"],
+        "autumn": source["density_autumn"] * source["body_mass"],
+        "winter": web.prey["biomass_winter"].where(source["density_winter"].notna()),
+    }
+    counted = {season: source[f"density_{season}"] for season in prey}
+    predators = pd.DataFrame(
+        {"spring": web.predators["biomass_spring"], "autumn": web.predators["biomass_autumn"]}
+    )
+    return _as_rows(
+        observed=pd.concat([pd.DataFrame(prey), predators]),
+        counted=pd.concat([pd.DataFrame(counted), predators]),
+    )
 
 
-def by_key(
-    name: str,
-    given: Mapping[Key, float],
-    usual: "pd.Series[float]",
-    aliases: Mapping[str, pd.Index] | None = None,
-) -> "pd.Series[float]":
-    """``usual``, by species and one other level, with the values that a user gave for some rows.
+def breeding_counts(web: FilledWeb) -> pd.DataFrame:
+    """The two `observed_counts` that every species has: in spring, and after breeding."""
+    counts = observed_counts(web)
+    seasons = counts.index.get_level_values("season")
+    is_predator = counts.index.isin(web.predators.index, level="species")
+    predator_bred = is_predator & (seasons == AFTER_BREEDING["predator"])
+    prey_bred = ~is_predator & (seasons == AFTER_BREEDING["prey"])
+    return counts[(seasons == "spring") | predator_bred | prey_bred]
 
-    A key is a label of the other level or an alias for some rows, a species, or a pair. The later
-    of these kinds wins over the earlier.
-    """
-    species, others = (usual.index.get_level_values(level) for level in (0, 1))
-    known: dict[Key, object] = {label: others == label for label in others.unique()}
-    known |= {label: usual.index.isin(rows) for label, rows in (aliases or {}).items()}
-    labels = list(map(str, known))
-    known |= {label: species == label for label in species.unique() if label not in known}
-    values, problems = usual.to_numpy(float, copy=True), []
-    rank = {key: position for position, key in enumerate(known)}
-    for key in sorted(given, key=lambda key: rank.get(key, len(rank))):
-        if isinstance(key, tuple) and len(key) == 2 and key[0] in known and key[1] in labels:
-            rows = np.logical_and(species == key[0], known[key[1]])  # type: ignore[call-overload]
-        else:
-            rows = known.get(key, False)
-        if not np.any(rows):
-            unknown = [part for part in np.ravel(key).tolist() if part not in known]
-            problems.append(
-                f"{name} has {key!r}, which matches nothing here. Use a species, one of "
-                f"{', '.join(map(repr, labels))}, or a (species, {usual.index.names[1]}) pair."
-                + "".join(suggestion(part, map(str, known)) for part in unknown[:1])
-            )
-        values[rows] = given[key]
-    refuse(problems)
-    return pd.Series(values, usual.index)
+
+def starting_counts(model: Model) -> pd.DataFrame:
+    """All that a model knows of `observed_counts` without its web: its initial biomasses."""
+    start = model.species["initial_biomass"]
+    filled = [(name, "biomass_spring") in model.filled.index for name in start.index]
+    counts = pd.DataFrame({"season": "spring", "observed": start, "filled": filled})
+    return counts.set_index("season", append=True)
+
+
+def _as_rows(observed: pd.DataFrame, counted: pd.DataFrame) -> pd.DataFrame:
+    """From two tables by species and season. A cell that is empty in ``counted`` was filled."""
+    rows = pd.DataFrame(
+        {
+            "observed": observed.stack(future_stack=True),
+            "filled": counted.isna().stack(future_stack=True),
+        }
+    )
+    return rows.dropna().rename_axis(["species", "season"]).sort_index()

@@ -1,17 +1,17 @@
 """How a run compares with the observations (§5)."""
 
+from typing import cast
+
 import numpy as np
 import pandas as pd
 
 from fwlib._core.checks import require
-from fwlib._core.flows import FlowWeb, by_season
+from fwlib._core.flows import FlowWeb
 from fwlib._core.forcing import phase_times, summer_fraction
-from fwlib._core.seasons import own_names
 from fwlib._core.web import FoodWeb
 from fwlib.errors import InputError
-from fwlib.seasonal._analyse.counts import AFTER_BREEDING
+from fwlib.seasonal._analyse.counts import breeding_counts, observed_counts
 from fwlib.seasonal._estimate.gaps import FilledWeb, fill_gaps
-from fwlib.seasonal._simulate.ensemble import Ensemble
 from fwlib.seasonal._simulate.run import WEEKLY, Run
 
 
@@ -62,53 +62,37 @@ def compare_biomass(run: Run, web: FoodWeb | FilledWeb | FlowWeb, last: float = 
     is present, in its own unit. A further column, no_seasons, is the simplest rival: the geometric
     mean of the compartment's observed biomasses.
     """
-    require.kind("run", run, Run)
+    if not isinstance(web, FlowWeb):
+        return against_counts(run, breeding_counts(fill_gaps(web)), last)
+    table = against_counts(run, observed_counts(web), last)
+    log_observed = table["observed"].transform(np.log)
+    table["no_seasons"] = np.exp(log_observed.groupby("species").transform("mean"))
+    # Renaming would sort the two seasons by name, and figures take their order from the index.
+    return table.set_axis(cast(pd.MultiIndex, table.index).set_levels(web.seasons, level="season"))
+
+
+def against_counts(run: Run, counts: pd.DataFrame, last: float) -> pd.DataFrame:
+    """The columns of `compare_biomass`, for any rows of `observed_counts`."""
     means = seasonal_means(run, last)
-    if isinstance(web, FlowWeb):
-        table, filled = _observed_in_flows(web, run), pd.Index([])
-        means = means[["summer", "winter"]].rename(columns=own_names(web.seasons))
-    else:
-        web = fill_gaps(web)
-        table, filled = _observed_in_counts(web), web.filled.index
-    species = table.index.get_level_values("species")
+    species = counts.index.get_level_values("species")
     require.species(species.unique(), run.biomass.columns, "simulated species")
     require.species(run.biomass.columns, species.unique(), "species of the web")
 
-    simulated = pd.Series(means.stack(future_stack=True), index=table.index)
     extinct = species.isin(run.extinct)
-    simulated[extinct] = 0.0
-    ratio = (simulated / table["observed"]).where((table["observed"] > 0) & ~extinct)
-    table = table.assign(
-        simulated=simulated,
-        log_ratio=np.log10(ratio),
-        squared_deviation=(simulated - table["observed"]) ** 2,
-        extinct=extinct,
-        filled=[(name, f"biomass_{season}") in filled for name, season in table.index],
+    observed = counts["observed"]
+    simulated = pd.Series(means.stack(future_stack=True), index=counts.index).mask(extinct, 0.0)
+    ratio = (simulated / observed).where((observed > 0) & ~extinct)
+    return pd.DataFrame(
+        {
+            "level": np.where(species.isin(run.model.predators.index), "predator", "prey"),
+            "observed": observed,
+            "simulated": simulated,
+            "log_ratio": np.log10(ratio),
+            "squared_deviation": (simulated - observed) ** 2,
+            "extinct": extinct,
+            "filled": counts["filled"],
+        }
     )
-    if isinstance(web, FlowWeb):
-        logs = table["observed"].transform(np.log)
-        table["no_seasons"] = np.exp(logs.groupby("species").transform("mean"))
-    return table
-
-
-def _observed_in_counts(web: FilledWeb) -> pd.DataFrame:
-    observed = {
-        (level, season): counts[f"biomass_{season}"]
-        for level, counts in (("predator", web.predators), ("prey", web.prey))
-        for season in ("spring", AFTER_BREEDING[level])
-    }
-    stacked = pd.concat(observed, names=["level", "season", "species"])
-    table: pd.DataFrame = stacked.to_frame("observed").reset_index("level").swaplevel().sort_index()
-    return table
-
-
-def _observed_in_flows(web: FlowWeb, run: Run) -> pd.DataFrame:
-    biomass = by_season(web, "biomass")[web.compartments["living"]].sort_index()
-    biomass = biomass.set_axis(list(web.seasons), axis="columns")
-    observed = pd.Series(biomass.stack(future_stack=True)).rename_axis(["species", "season"])
-    observed = observed[observed > 0]
-    eats = observed.index.isin(run.model.predators.index, level="species")
-    return pd.DataFrame({"level": np.where(eats, "predator", "prey"), "observed": observed})
 
 
 def breeding_increase(comparison: pd.DataFrame) -> pd.DataFrame:
@@ -128,33 +112,6 @@ def breeding_increase(comparison: pd.DataFrame) -> pd.DataFrame:
     spring = values.xs("spring", level="season")
     factors = values.drop("spring", level="season").droplevel("season") / spring.replace(0, np.nan)
     return comparison.xs("spring", level="season")[["level"]].join(factors)
-
-
-def relative_biomass(runs: Ensemble, reference: Run) -> pd.DataFrame:
-    """Each member's biomass over that of a reference run of the same length and forcing.
-
-    A biomass is the average of the four `seasonal_means`, or 0 if the species ends extinct. So the
-    ratio is 0 for a species that is lost, infinite for one that is saved, and empty for one that
-    is extinct in both. A row for each member, a column for each species.
-    """
-    require.kind("runs", runs, Ensemble)
-    require.kind("reference", reference, Run)
-    require.species(runs.final_biomass.columns, reference.biomass.columns, "reference species")
-    after = closing_biomasses(runs)
-    return after / closing_biomass(reference)[after.columns]
-
-
-def closing_biomass(run: Run) -> "pd.Series[float]":
-    """The average of the four `seasonal_means`, or 0 if extinct. Under a year, the last biomass."""
-    last = run.biomass.iloc[-1]
-    return seasonal_means(run).mean(axis=1).where(last > 0, 0.0) if run.years >= 1 else last
-
-
-def closing_biomasses(runs: Ensemble) -> pd.DataFrame:
-    """The `closing_biomass` of each member."""
-    means = runs.seasonal_biomass.T.groupby("species", sort=False).mean().T
-    last, is_short = runs.final_biomass, runs.seasonal_biomass.isna().all().any()
-    return (last if is_short else means).mask(last == 0, 0.0)
 
 
 def rank_abundance(biomass: "pd.Series[float]") -> "pd.Series[float]":

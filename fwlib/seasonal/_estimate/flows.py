@@ -14,8 +14,8 @@ from fwlib._core.checks import refuse, require
 from fwlib._core.flows import FlowWeb, by_season, overeaten
 from fwlib._core.model import Model
 from fwlib._core.seasons import DAYS_PER_YEAR, SEASONS, season_days
-from fwlib.seasonal._estimate.gaps import Gap, gap_table
 from fwlib.seasonal._estimate.intakes import per_link
+from fwlib.seasonal._estimate.record import Gap, gap_table
 
 ASSUMED_SELF_LIMITATION = 0.5
 _IMPORTS = "(imports)"  # A constant food.

@@ -1,7 +1,6 @@
 """The rules that complete a web's tables, and the record of where each was used."""
 
-import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,9 +11,7 @@ from fwlib._core.seasons import DAYS_PER_YEAR, SEASONS, own_names, season_days
 from fwlib._core.web import FoodWeb, pools_eaten
 from fwlib._core.words import OF_DIETS, Words
 from fwlib.seasonal._estimate.pools import share_out
-
-# Species, quantity, value, unit, rule.
-Gap = tuple[str, str, float, str, str]
+from fwlib.seasonal._estimate.record import Gap, gap_table
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -132,27 +129,6 @@ def biomass_by_season(web: FilledWeb) -> pd.DataFrame:
         web.prey[["biomass_summer", "biomass_winter"]],
     )
     return pd.concat(table.set_axis(SEASONS, axis="columns") for table in tables)
-
-
-def in_own_seasons(filled: pd.DataFrame, seasons: Sequence[str]) -> pd.DataFrame:
-    """A table of gaps as flat columns, with a web's own names for summer and winter."""
-    names = own_names(seasons)
-
-    def renamed(match: re.Match[str]) -> str:
-        return names.get(match[0], match[0])
-
-    table = filled.reset_index()
-    # A quantity or a rule may go on to name a prey, such as the winter wren, which must stay.
-    quantity = r"(^|(?<=^days_)|(?<=^biomass_))(summer|winter)"
-    return table.assign(
-        quantity=[re.sub(quantity, renamed, text) for text in table["quantity"]],
-        rule=[re.sub("summer|winter|: ['\"].*", renamed, text) for text in table["rule"]],
-    )
-
-
-def gap_table(gaps: list[Gap]) -> pd.DataFrame:
-    table = pd.DataFrame(gaps, columns=["species", "quantity", "value", "unit", "rule"])
-    return table.set_index(["species", "quantity"]).sort_index()
 
 
 def _first_known(

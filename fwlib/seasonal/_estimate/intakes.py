@@ -1,16 +1,10 @@
 """What the predators eat (§2.1–2.2)."""
 
-from typing import TYPE_CHECKING
-
 import pandas as pd
 
-from fwlib._core.checks import require
 from fwlib._core.seasons import SEASONS
 from fwlib._core.web import FoodWeb
 from fwlib.seasonal._estimate.gaps import FilledWeb, fill_gaps
-
-if TYPE_CHECKING:
-    import networkx as nx
 
 
 def intakes(web: FoodWeb | FilledWeb) -> pd.DataFrame:
@@ -33,33 +27,6 @@ def fluxes(web: FoodWeb | FilledWeb) -> pd.DataFrame:
     web = fill_gaps(web)
     density = web.predators[["density_autumn", "density_spring"]].set_axis(SEASONS, axis="columns")
     return intakes(web) * per_link(density, web.shares, "predator")
-
-
-def season_graph(web: FoodWeb | FilledWeb, season: str) -> "nx.DiGraph":
-    """One season's web, with arrows from food to predator.
-
-    It holds the species that have a link in that season. Nodes have a ``level`` ("predator",
-    "prey" or "constant"), ``group`` and ``common_name``; edges have an ``intake`` (G, g per head)
-    and a ``flux`` (Γ, g/ha). ``season`` is "summer", "winter" or the web's own name for one.
-    """
-    import networkx as nx  # Slow to import.
-
-    web = fill_gaps(web)
-    seasons = {name: usual for usual, own in web.season_names.items() for name in (own, usual)}
-    require.choice("season", season, seasons)
-    season = seasons[season]
-    edges = pd.DataFrame({"intake": intakes(web)[season], "flux": fluxes(web)[season]})
-    graph = nx.from_pandas_edgelist(
-        edges[edges["intake"] > 0].reset_index(), "prey", "predator", True, nx.DiGraph
-    )
-    for level, table in (
-        ("predator", web.predators),
-        ("prey", web.prey),
-        ("constant", web.source.prey.loc[list(web.constant_food)]),
-    ):
-        attributes = table[["group", "common_name"]].assign(level=level)
-        nx.set_node_attributes(graph, attributes.to_dict("index"))
-    return graph
 
 
 def per_link(table: pd.DataFrame, links: pd.DataFrame, level: str) -> pd.DataFrame:

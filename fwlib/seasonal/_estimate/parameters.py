@@ -9,10 +9,11 @@ from fwlib._core.model import Model, Regulation, Response
 from fwlib._core.web import FoodWeb
 from fwlib.errors import InputError
 from fwlib.seasonal._estimate.flows import ASSUMED_SELF_LIMITATION, model_of_flows
-from fwlib.seasonal._estimate.gaps import FilledWeb, fill_gaps, gap_table
+from fwlib.seasonal._estimate.gaps import FilledWeb, fill_gaps
 from fwlib.seasonal._estimate.growth import competition_rates, growth_rates
 from fwlib.seasonal._estimate.mortality import FALLBACK_RULE, baseline_mortality, self_regulation
 from fwlib.seasonal._estimate.predation import discovery_rates, handling_times
+from fwlib.seasonal._estimate.record import gap_table
 
 TYPE_II, INTAKE_BASED = cast(Response, Default("II")), cast(Regulation, Default("model"))
 

@@ -10,12 +10,7 @@ import pandas as pd
 
 from fwlib._core.change import Change
 from fwlib._core.checks import as_list, require
-from fwlib._core.forcing import (
-    Forcing,
-    competition_by_season,
-    seasonal_growth,
-    summer_of,
-)
+from fwlib._core.forcing import Forcing, season_rates, seasonal_growth, summer_of
 from fwlib._core.model import SWINGS, Model, checked_model, species_names, started_at
 from fwlib._core.seasons import DAYS_PER_YEAR
 from fwlib.errors import InputError
@@ -188,7 +183,7 @@ def winter_length(model: Model, days: float, hold: str = "daily growth") -> Mode
         prey[mean] = rates @ weights
         prey[amplitude] = (1 - rates[low_season] / prey[mean]).clip(0, 1).fillna(prey[amplitude])
 
-    competition = competition_by_season(plain, "step")
+    competition = season_rates(plain, "competition", "step")
     keep_daily(competition, "competition", "competition_amplitude", "summer")
     if hold == "daily growth":
         keep_daily(seasonal_growth(plain, "step"), "growth_rate", "growth_amplitude", "winter")

@@ -9,7 +9,7 @@ from fwlib._core.checks import described, require
 from fwlib._core.forcing import USUAL, Forcing
 from fwlib._core.model import Model
 from fwlib.errors import InputError
-from fwlib.seasonal._analyse.diagnostics import closing_biomass, closing_biomasses
+from fwlib.seasonal._analyse.diagnostics import seasonal_means
 from fwlib.seasonal._simulate.ensemble import Ensemble
 from fwlib.seasonal._simulate.run import Run, simulate
 
@@ -75,6 +75,33 @@ def compare(
     with np.errstate(divide="ignore"):
         size = np.abs(np.log(table["ratio"].to_numpy()))
     return table.iloc[np.argsort(-size, kind="stable")]
+
+
+def relative_biomass(runs: Ensemble, reference: Run) -> pd.DataFrame:
+    """Each member's biomass over that of a reference run of the same length and forcing.
+
+    A biomass is the average of the four `seasonal_means`, or 0 if the species ends extinct. So the
+    ratio is 0 for a species that is lost, infinite for one that is saved, and empty for one that
+    is extinct in both. A row for each member, a column for each species.
+    """
+    require.kind("runs", runs, Ensemble)
+    require.kind("reference", reference, Run)
+    require.species(runs.final_biomass.columns, reference.biomass.columns, "reference species")
+    after = closing_biomasses(runs)
+    return after / closing_biomass(reference)[after.columns]
+
+
+def closing_biomass(run: Run) -> "pd.Series[float]":
+    """The average of the four `seasonal_means`, or 0 if extinct. Under a year, the last biomass."""
+    last = run.biomass.iloc[-1]
+    return seasonal_means(run).mean(axis=1).where(last > 0, 0.0) if run.years >= 1 else last
+
+
+def closing_biomasses(runs: Ensemble) -> pd.DataFrame:
+    """The `closing_biomass` of each member."""
+    means = runs.seasonal_biomass.T.groupby("species", sort=False).mean().T
+    last, is_short = runs.final_biomass, runs.seasonal_biomass.isna().all().any()
+    return (last if is_short else means).mask(last == 0, 0.0)
 
 
 def _require_same_species(scenario: pd.Index, base: pd.Index) -> None:

@@ -11,6 +11,7 @@ from pytest import approx
 
 import fwlib
 from fwlib import seasonal
+from fwlib._core.forcing import season_rates
 from fwlib.errors import InputError
 
 WET = 146 / 365
@@ -186,6 +187,17 @@ def test_a_mean_cannot_be_lowered_below_its_swing():
         edited(model, "prey", "algae", competition=0.01)
     with pytest.raises(InputError, match="step_only"):
         replace(model, step_only=False)
+
+
+def test_an_amplitude_and_a_swing_cannot_take_competition_below_zero_between_them():
+    model = fwlib.parameterise(fwlib.datasets.example(flows=True))
+    mean, swing = model.prey.loc["algae", ["competition", "competition_swing"]]
+    in_summer = mean + swing * (1 - model.summer_days / 365)
+    assert 0 < in_summer < mean
+    emptied = edited(model, "prey", "algae", competition_amplitude=in_summer / mean)
+    assert season_rates(emptied, "competition", "step").loc["algae", "summer"] == approx(0)
+    with pytest.raises(InputError, match=r"'algae' has a competition below 0.*_amplitude"):
+        edited(model, "prey", "algae", competition_amplitude=1.01 * in_summer / mean)
 
 
 def test_it_is_saved_whole_and_other_models_keep_their_version(tmp_path):
