@@ -32,8 +32,23 @@ _NOT_TEXT = {
     b"{\\rtf": "rich text",
 }
 _PUNCTUATION = "\xa0–—‘’‚“”„«»…°±×·§€©†‰²µ"
-_EAST_ASIAN = ("CJK", "HIRAGANA", "KATAKANA", "KATAKANA-HIRAGANA", "IDEOGRAPHIC", "FULLWIDTH")
+# The first words of the characters' names in Unicode.
+_EAST_ASIAN = {
+    "CJK",
+    "HIRAGANA",
+    "KATAKANA",
+    "KATAKANA-HIRAGANA",
+    "HANGUL",
+    "IDEOGRAPHIC",
+    "FULLWIDTH",
+}
+_ALPHABETS = {"LATIN", "CYRILLIC", "GREEK"}
+_ENCODING_LINE = re.compile(rb"""^\s*encoding\s*=\s*["']([\w -]+)["']""", re.I | re.MULTILINE)
+_SAMPLE_BYTES = 400
 _MOST_WORDS = 2_000
+_MOST_WORDS_QUOTED = 3
+
+_Words = tuple[str, ...]
 
 
 def is_encoding(name: str) -> bool:
@@ -46,9 +61,12 @@ def is_encoding(name: str) -> bool:
 
 def declared_encoding(toml: bytes) -> str | None:
     """The encoding that web.toml names, found without knowing the file's own."""
-    line = rb"""^\s*encoding\s*=\s*["']([\w -]+)["']"""
-    match = re.search(line, toml.removeprefix(b"\xef\xbb\xbf").replace(b"\0", b""), re.I | re.M)
-    return match[1].decode() if match and is_encoding(match[1].decode()) else None
+    as_ascii = toml.removeprefix(codecs.BOM_UTF8).replace(b"\0", b"")  # It may be UTF-16.
+    match = _ENCODING_LINE.search(as_ascii)
+    if not match:
+        return None
+    name = match[1].decode()
+    return name if is_encoding(name) else None
 
 
 def decode(files: Mapping[str, bytes], declared: str | None, found: Findings) -> dict[str, str]:
@@ -57,19 +75,15 @@ def decode(files: Mapping[str, bytes], declared: str | None, found: Findings) ->
     Unicode shows itself. The other files are taken to share one code page: the ``declared`` one,
     or else the only one in which they spell words.
     """
-    kinds = {n: k for n in files for start, k in _NOT_TEXT.items() if files[n].startswith(start)}
-    found.problems.extend(
-        f"{label} is not a text file, but {kind}. Open it, and save it as CSV or as plain text: a "
-        "new name does not convert it."
-        for label, kind in kinds.items()
-    )
-    files = {label: data for label, data in files.items() if label not in kinds}
+    files = _only_text(files, found)
     encodings = {label: _unicode_form(data) for label, data in files.items()}
     legacy = {label: files[label] for label, encoding in encodings.items() if encoding is None}
-    fallback = declared or (_code_page(legacy, found) if legacy else None)
+    if legacy:
+        encodings |= dict.fromkeys(legacy, declared or _code_page(legacy, found))
     texts = {}
     for label, data in files.items():
-        if not (encoding := encodings[label] or fallback):
+        encoding = encodings[label]
+        if encoding is None:
             continue
         try:
             texts[label] = data.decode(encoding).lstrip("\ufeff")
@@ -82,13 +96,29 @@ def decode(files: Mapping[str, bytes], declared: str | None, found: Findings) ->
     return texts
 
 
+def _only_text(files: Mapping[str, bytes], found: Findings) -> dict[str, bytes]:
+    """Leave out, as problems, the files whose first bytes show that they are something else."""
+    kept = {}
+    for label, data in files.items():
+        kind = next((kind for start, kind in _NOT_TEXT.items() if data.startswith(start)), None)
+        if kind is None:
+            kept[label] = data
+        else:
+            found.problems.append(
+                f"{label} is not a text file, but {kind}. Open it, and save it as CSV or as plain "
+                "text: a new name does not convert it."
+            )
+    return kept
+
+
 def _unicode_form(data: bytes) -> str | None:
     for mark, encoding in _BYTE_ORDER_MARKS.items():
         if data.startswith(mark):
             return encoding
-    start = data[:400]
-    if start.count(0) > len(start) // 4:
-        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    sample = data[:_SAMPLE_BYTES]
+    if sample.count(0) > len(sample) // 4:  # In UTF-16, each ASCII character has a zero byte.
+        zeros_come_second = sample[1::2].count(0) > sample[::2].count(0)
+        return "utf-16-le" if zeros_come_second else "utf-16-be"
     try:
         data.decode("utf-8")
     except UnicodeDecodeError:
@@ -97,7 +127,39 @@ def _unicode_form(data: bytes) -> str | None:
 
 
 def _code_page(files: Mapping[str, bytes], found: Findings) -> str | None:
-    readings: dict[tuple[str, ...], str] = {}
+    """The code page to read these files in. It is a problem unless just one spells words."""
+    readings = _plausible_readings(files)
+    which = f"{', '.join(files)}: the text is not UTF-8"
+    if not readings:
+        found.problems.append(
+            f"{which}, and its encoding cannot be told. Save as UTF-8, or name the code page in "
+            'web.toml, as in encoding = "cp1257".'
+        )
+        return None
+
+    first = next(iter(readings))
+    if len(readings) == 1:
+        examples = ", ".join(map(quoted, readings[first][:_MOST_WORDS_QUOTED]))
+        found.warnings.append(
+            f"{which}, and is read in the {_CODE_PAGES[first]} code page, which gives {examples}. "
+            f'If that is right, put encoding = "{first}" in web.toml; if not, name the right '
+            "encoding there."
+        )
+    else:
+        samples = _telling_words(list(readings.values()))
+        choices = ", or ".join(
+            f'encoding = "{page}" to read {quoted(word)}'
+            for page, word in zip(readings, samples, strict=True)
+        )
+        found.problems.append(
+            f"{which}, and its encoding is ambiguous. In web.toml, put {choices}. Or save as UTF-8."
+        )
+    return first  # Of several, any will do to look for other problems.
+
+
+def _plausible_readings(files: Mapping[str, bytes]) -> dict[str, _Words]:
+    """By code page, the words that are not ASCII. Of pages that agree, only the first is kept."""
+    readings: dict[str, _Words] = {}
     for page in _CODE_PAGES:
         try:
             text = "\n".join(data.decode(page) for data in files.values())
@@ -105,47 +167,31 @@ def _code_page(files: Mapping[str, bytes], found: Findings) -> str | None:
             continue
         pieces = dict.fromkeys(re.findall(r"[A-Za-z\x80-\U0010ffff]+", text))
         words = tuple(piece for piece in pieces if not piece.isascii())[:_MOST_WORDS]
-        if all(map(_is_plausible, words)):
-            readings.setdefault(words, page)
+        if all(map(_is_plausible, words)) and words not in readings.values():
+            readings[page] = words
+    return readings
 
-    which = f"{', '.join(files)}: the text is not UTF-8"
-    if len(readings) == 1:
-        ((words, page),) = readings.items()
-        found.warnings.append(
-            f"{which}, and is read in the {_CODE_PAGES[page]} code page, which gives "
-            f'{", ".join(map(quoted, words[:3]))}. If that is right, put encoding = "{page}" in '
-            "web.toml; if not, name the right encoding there."
-        )
-        return page
-    if readings:
-        differing = next((w for w in zip(*readings, strict=False) if len(set(w)) > 1), None)
-        samples = differing or [words[-1] for words in readings]
-        choices = zip(samples, readings.values(), strict=True)
-        found.problems.append(
-            f"{which}, and its encoding is ambiguous. In web.toml, put "
-            + ", or ".join(f'encoding = "{page}" to read {quoted(w)}' for w, page in choices)
-            + ". Or save as UTF-8."
-        )
-        return next(iter(readings.values()))  # Any of them will do to look for other problems.
-    found.problems.append(
-        f"{which}, and its encoding cannot be told. Save as UTF-8, or name the code page in "
-        'web.toml, as in encoding = "cp1257".'
-    )
-    return None
+
+def _telling_words(readings: list[_Words]) -> _Words:
+    """A word from each reading: the first in which they differ, or else their last."""
+    for versions in zip(*readings, strict=False):
+        if len(set(versions)) > 1:
+            return versions
+    return tuple(words[-1] for words in readings)
 
 
 def _is_plausible(piece: str) -> bool:
     """Whether a run of characters could be words. Read in the wrong code page, few are."""
-    for word in re.split(f"[{_PUNCTUATION}]", piece):
-        if word.isascii():
-            continue
-        scripts = {unicodedata.name(letter, "?").split()[0] for letter in word}
-        if scripts <= {*_EAST_ASIAN, "HANGUL"}:
-            continue
-        if scripts not in ({"LATIN"}, {"CYRILLIC"}, {"GREEK"}) or not word.isalpha():
-            return False
-        if not (word.isupper() or word[1:] == word[1:].lower()):
-            return False
-        if scripts == {"LATIN"} and re.search(r"[^A-Za-z]{4}", word):
-            return False
-    return True
+    return all(map(_could_be_a_word, re.split(f"[{_PUNCTUATION}]", piece)))
+
+
+def _could_be_a_word(word: str) -> bool:
+    if word.isascii():
+        return True
+    scripts = {unicodedata.name(letter, "?").split()[0] for letter in word}
+    if scripts <= _EAST_ASIAN:
+        return True
+    is_in_one_alphabet = word.isalpha() and len(scripts) == 1 and scripts <= _ALPHABETS
+    has_usual_case = word.isupper() or word[1:] == word[1:].lower()
+    has_run_of_accents = scripts == {"LATIN"} and re.search(r"[^A-Za-z]{4}", word)
+    return is_in_one_alphabet and has_usual_case and not has_run_of_accents

@@ -10,8 +10,11 @@ from fwlib.errors import InputError, InputWarning
 
 MOST = {"species": 5_000, "links": 200_000}
 MOST_SUGGESTIONS = 50  # For misspelt names. Each one searches every species.
+MOST_UNREAD_NAMES = 100  # Of files or columns, in one note.
 MOST_BYTES = 50_000_000
 MOST_CELLS = 7_000_000  # In one table. The largest matrix of 5,000 species has 6.25 million.
+_LONGEST_QUOTE = 60  # Characters.
+_START_QUOTED = 57  # Of a text that is longer.
 
 
 class LimitError(InputError):
@@ -43,8 +46,10 @@ class Findings:
         """Record something that is passed over: as a warning, if there is a ``doubt`` about it."""
         if doubt:
             self.warnings.append(f"{place}: it is not read. {doubt}")
+        elif what:
+            self.notes.append(f"{place}: {what}, not read.")
         else:
-            self.notes.append(f"{place}: {what and f'{what}, '}not read.")
+            self.notes.append(f"{place}: not read.")
 
     @contextmanager
     def telling(self) -> Iterator[None]:
@@ -56,7 +61,11 @@ class Findings:
             for message in *self.warnings, *self.notes:
                 error.add_note(message)
             raise
-        for message in filter(None, [*self.warnings, "\n".join(self.notes)]):
+        messages = list(self.warnings)
+        if self.notes:
+            messages.append("\n".join(self.notes))
+        for message in messages:
+            # The levels are this method, contextlib, the reading function and its caller.
             warnings.warn(message, InputWarning, stacklevel=4)
 
 
@@ -89,7 +98,9 @@ def quoted(value: object) -> str:
     """A cell as a message shows it: in quotes if it is text, and cut short if it is long."""
     if isinstance(value, float):
         return f"{value:.12g}"
-    return repr(value[:57] + "…" if isinstance(value, str) and len(value) > 60 else value)
+    if isinstance(value, str) and len(value) > _LONGEST_QUOTE:
+        return repr(value[:_START_QUOTED] + "…")
+    return repr(value)
 
 
 def listed(items: Sequence[object], most: int = 5) -> str:
@@ -98,4 +109,5 @@ def listed(items: Sequence[object], most: int = 5) -> str:
 
 
 def row_list(numbers: Sequence[int]) -> str:
-    return f"row{'s' * (len(numbers) > 1)} {listed(numbers)}"
+    noun = "rows" if len(numbers) > 1 else "row"
+    return f"{noun} {listed(numbers)}"

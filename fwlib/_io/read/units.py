@@ -3,12 +3,43 @@
 import re
 import unicodedata
 from fractions import Fraction
+from typing import NamedTuple
 
-# A unit's size, and its powers of grams, metres and days.
-_Unit = tuple[Fraction, tuple[int, int, int]]
-_NONE, _MASS, _LENGTH, _AREA, _TIME = (0, 0, 0), (1, 0, 0), (0, 1, 0), (0, 2, 0), (0, 0, 1)
-_WORDS: dict[str, _Unit] = {
-    word: (Fraction(size), powers)
+
+class _Powers(NamedTuple):
+    """A kind of unit: its powers of grams, metres and days."""
+
+    mass: int = 0
+    length: int = 0
+    time: int = 0
+
+    def times(self, other: "_Powers", power: int) -> "_Powers":
+        return _Powers(
+            self.mass + power * other.mass,
+            self.length + power * other.length,
+            self.time + power * other.time,
+        )
+
+
+class _Unit(NamedTuple):
+    size: Fraction
+    powers: _Powers
+
+
+class Rate(NamedTuple):
+    """What flows, and per what: "g C/m2" and "year" for ``g C/m²/yr``. Either may be empty."""
+
+    amount: str
+    period: str
+
+
+_NONE = _Powers()
+_MASS = _Powers(mass=1)
+_LENGTH = _Powers(length=1)
+_AREA = _Powers(length=2)
+_TIME = _Powers(time=1)
+_WORDS = {
+    word: _Unit(Fraction(size), powers)
     for words, size, powers in (
         ("n no nr num number ind indiv individual animal head capita adult", "1", _NONE),
         ("young juvenile offspring birth", "1", _NONE),
@@ -31,8 +62,18 @@ _WORDS: dict[str, _Unit] = {
     )
     for word in words.split()
 }
-_TERM = re.compile(r"(/)|(?:([1-9]\d{0,6}) ?)?([a-zμ]+)\.?(?: ?\^?(-[12])|\^?([12]))?|1|[ .*·]")
-BIOMASS, CATCH = "t/km2", "t/km2/y"  # Of time series.
+_TERM = re.compile(
+    r"(?P<slash>/)"
+    r"|(?:(?P<count>[1-9]\d{0,6}) ?)?(?P<word>[a-zμ]+)\.?"  # As in "10 km", which may be followed
+    r"(?: ?\^?(?P<negative>-[12])|\^?(?P<positive>[12]))?"  # by a power.
+    r"|1|[ .*·]"  # These change nothing.
+)
+_THOUSANDS_SEPARATOR = re.compile(r"(?<=[1-9]0)[, ](?=000)|(?<=\b[1-9])[, ](?=000)")
+_LONGEST_UNIT = 5  # Words.
+
+# The units of time series.
+BIOMASS = "t/km2"
+CATCH = "t/km2/y"
 # How the library's longer units read here, and what a header may leave unsaid.
 _SHORT_FORMS = {"young per head and year": "1/y", "young per pair and year": "1/y"}
 _UNSAID = {"g/day": "/day", "young per head and year": "/y", "young per pair and year": "/y"}
@@ -56,51 +97,84 @@ _MASS_PER = re.compile(
 )
 
 
-def split_period(written: str) -> tuple[str, str]:
-    """What flows, and per what: "g C/m2" and "year" for ``g C/m²/yr``. Either may be empty."""
+def split_period(written: str) -> Rate:
     text = _plain(written)
-    if not (match := _PERIOD.search(text)):
-        return text, ""
-    period = (match[1] or match[2]).lower()
-    return (text[: match.start()] + text[match.end() :]).strip(" .*·"), PERIODS.get(period, period)
+    match = _PERIOD.search(text)
+    if not match:
+        return Rate(text, "")
+    amount = text[: match.start()] + text[match.end() :]
+    after_per, before_power = match.groups()
+    period = (after_per or before_power).lower()
+    return Rate(amount.strip(" .*·"), PERIODS.get(period, period))
 
 
 def are_same(first: str, second: str) -> bool:
     """Whether two units differ only in their spelling, as ``gC m-2`` and ``g C/m²`` do."""
     if _plain(first).replace(" ", "") == _plain(second).replace(" ", ""):
         return True
-    bare = (_SUBSTANCE.sub("", text) for text in (first, second))
-    return _SUBSTANCE.findall(first) == _SUBSTANCE.findall(second) and conversion(*bare) == 1
+    if _SUBSTANCE.findall(first) != _SUBSTANCE.findall(second):
+        return False
+    return conversion(_SUBSTANCE.sub("", first), _SUBSTANCE.sub("", second)) == 1
 
 
 def named_in(sentence: str) -> str:
     """The unit of mass, or of time, that a title or a comment names. Often there is none."""
-    text = _ADVERB.sub(lambda m: f"per {_ADVERBS[m[1].lower()]} ", _plain(sentence))
-    return " ".join(m[0] for m in (_MASS_PER.search(text), _PERIOD.search(text)) if m)
+
+    def as_period(adverb: re.Match[str]) -> str:
+        return f"per {_ADVERBS[adverb[1].lower()]} "
+
+    text = _ADVERB.sub(as_period, _plain(sentence))
+    matches = _MASS_PER.search(text), _PERIOD.search(text)
+    return " ".join(match[0] for match in matches if match)
 
 
 def _plain(text: str) -> str:
     return unicodedata.normalize("NFKC", text).replace("−", "-").replace("–", "-").strip()
 
 
+def starts_with_number(text: str) -> bool:
+    """As "2 kg" does. The 1 of "1/y" is part of the unit."""
+    return text[:1].isdigit() and not text.startswith("1/")
+
+
 def mentions(text: str) -> list[str]:
     """The units in a phrase, even unknown ones such as mg/l, but not "year" in "by year"."""
+    # The start of the text, a bracket or a colon announces a unit just as "in" does.
     words = ["in", *re.sub(r"[()\[\]:]", " in ", text).split()]
-    found, at = [], 1
-    while at < len(words):
-        for end in range(min(at + 5, len(words)), at, -1):
-            phrase, announced = " ".join(words[at:end]).rstrip("."), words[at - 1] == "in"
-            mass, length, time = (_parse(_PAIRS.sub("n", phrase)) or (0, _NONE))[1]
-            is_odd = end == at + 1 and "/" in phrase and any(map(is_unit, phrase.split("/")))
-            # In "over 2 kg" and "in 3 years", the unit is that of a number in the phrase.
-            counted = words[at - 1][-1].isdigit() or (phrase[:1].isdigit() and phrase[:2] != "1/")
-            is_clear = (mass or length < 0 or is_odd) and (announced or len(phrase) > 1)
-            if not counted and (is_clear or (time and announced)):
-                found.append(phrase)
-                at = end - 1
-                break
-        at += 1
+    found = []
+    start = 1
+    while start < len(words):
+        if unit := _longest_unit(words[start : start + _LONGEST_UNIT], before=words[start - 1]):
+            found.append(_phrase(unit))
+            start += len(unit)
+        else:
+            start += 1
     return found
+
+
+def _phrase(words: list[str]) -> str:
+    return " ".join(words).rstrip(".")
+
+
+def _longest_unit(words: list[str], before: str) -> list[str]:
+    """As many of the first words as make a unit, given the word ``before`` them."""
+    # In "over 2 kg" and "in 3 years", the unit is that of a number in the phrase.
+    if before[-1].isdigit() or starts_with_number(words[0]):
+        return []
+    for count in range(len(words), 0, -1):
+        if _is_meant_as_unit(_phrase(words[:count]), is_announced=before == "in"):
+            return words[:count]
+    return []
+
+
+def _is_meant_as_unit(phrase: str, is_announced: bool) -> bool:
+    """Masses and densities are units anywhere. Times, and single letters, must be announced."""
+    unit = _parse(_PAIRS.sub("n", phrase))
+    powers = unit.powers if unit else _NONE
+    is_half_known = " " not in phrase and "/" in phrase and any(map(is_unit, phrase.split("/")))
+    if powers.mass != 0 or powers.length < 0 or is_half_known:
+        return is_announced or len(phrase) > 1
+    return is_announced and powers.time != 0
 
 
 def why_not(written: str, wanted: str) -> str:
@@ -121,19 +195,22 @@ def conversion(written: str, wanted: str) -> Fraction | None:
             return None
         written = re.sub("pairs?|females?", "n", written, flags=re.IGNORECASE)
     if wanted == CATCH:  # A year's catch is a biomass, with or without "per year".
-        amount, period = split_period(written)
-        written, wanted = amount if period == "year" else written, BIOMASS
+        rate = split_period(written)
+        return conversion(rate.amount if rate.period == "year" else written, BIOMASS)
     target = _parse(_SHORT_FORMS.get(wanted, wanted))
+    if target is None:
+        return None
     for text in written, written + _UNSAID.get(wanted, ""):
-        if (unit := _parse(text)) and target and unit[1] == target[1]:
-            return unit[0] / target[0]
+        unit = _parse(text)
+        if unit and unit.powers == target.powers:
+            return unit.size / target.size
     return None
 
 
 def is_unit(written: str) -> bool:
     """Whether the text is a unit of mass, area or time, or one made of them."""
     unit = _parse(written)
-    return unit is not None and unit[1] != _NONE
+    return unit is not None and unit.powers != _NONE
 
 
 def convert(value: float, factor: Fraction) -> float:
@@ -144,26 +221,42 @@ def convert(value: float, factor: Fraction) -> float:
         return value * float(factor)
 
 
-def _parse(text: str) -> _Unit | None:
-    text = re.sub(r"\bMg\b", "t", _plain(text)).lower()
-    text = _WET.sub("", text.replace("_", " ")).replace("#", "n").strip()
-    text = re.sub(r"(?<=[1-9]0)[, ](?=000)|(?<=\b[1-9])[, ](?=000)", "", text)
-    text = re.sub(r"\bsq(?:uare)?\.? ?([a-z]+)", r"\g<1>2", re.sub(r"\b(per|and)\b", "/", text))
-    size, powers, sign, end = Fraction(1), _NONE, 1, 0
-    for match in _TERM.finditer(text):
-        if match.start() != end:
-            return None
-        end = match.end()
-        slash, count, word, negative, positive = match.groups()
-        if slash:
+def _parse(written: str) -> _Unit | None:
+    """The unit, if the whole text is one. All that follows a slash divides."""
+    text = _spelt_plainly(written)
+    terms = list(_TERM.finditer(text))
+    if not text or "".join(term[0] for term in terms) != text:
+        return None
+    size = Fraction(1)
+    powers = _NONE
+    sign = 1
+    for term in terms:
+        if term["slash"]:
             sign = -1
-        elif word:
-            # "ms" is not metres.
-            unit = _WORDS.get(word) or (_WORDS.get(word[:-1]) if word[2:].endswith("s") else None)
+        elif term["word"]:
+            unit = _look_up(term["word"])
             if unit is None:
                 return None
-            power = sign * int(negative or positive or 1)
-            size *= Fraction(count or 1) ** (1 if power > 0 else -1) * unit[0] ** power
-            mass, length, time = (a + power * b for a, b in zip(powers, unit[1], strict=True))
-            powers = mass, length, time
-    return (size, powers) if text and end == len(text) else None
+            power = sign * int(term["negative"] or term["positive"] or 1)
+            count = Fraction(term["count"] or 1)  # It is not squared: 10 km2 is not 100 km2.
+            size *= unit.size**power
+            size *= count if power > 0 else 1 / count
+            powers = powers.times(unit.powers, power)
+    return _Unit(size, powers)
+
+
+def _spelt_plainly(written: str) -> str:
+    """As "n / 1000 km2" for "# per 1,000 sq km"."""
+    text = re.sub(r"\bMg\b", "t", _plain(written))  # In lower case it would be milligrams.
+    text = text.lower().replace("_", " ")
+    text = _WET.sub("", text).replace("#", "n").strip()
+    text = _THOUSANDS_SEPARATOR.sub("", text)
+    text = re.sub(r"\b(per|and)\b", "/", text)
+    return re.sub(r"\bsq(?:uare)?\.? ?([a-z]+)", r"\g<1>2", text)
+
+
+def _look_up(word: str) -> _Unit | None:
+    if word in _WORDS:
+        return _WORDS[word]
+    may_be_plural = word.endswith("s") and len(word) > 2  # "ms" is not metres.
+    return _WORDS.get(word.removesuffix("s")) if may_be_plural else None

@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import lru_cache
+from typing import NamedTuple
 
 from fwlib._io.read.findings import MOST, MOST_CELLS, LimitError, quoted
 
@@ -23,11 +24,32 @@ class Unreadable:
 
 
 class CellError(ValueError):
-    """The message gives the value and the fix. The caller adds the place."""
+    """The message gives the value and the fix. The caller adds the place.
+
+    A value that is given apart, as ``shown``, starts the message. Cells with different values can
+    then be seen to have the same ``fault``.
+    """
+
+    def __init__(self, fault: str, shown: str = "") -> None:
+        super().__init__(f"{shown} {fault}" if shown else fault)
+        self.fault = fault
+
+
+class AmbiguousNumberError(CellError):
+    """A number such as 1,234, in a file whose decimal sign is not known."""
 
 
 Cell = str | float | bool | Unreadable
-Row = tuple[int, Sequence[Cell]]  # Its number, as a spreadsheet shows it, and its cells.
+
+
+class Row(NamedTuple):
+    number: int  # As a spreadsheet shows it.
+    cells: Sequence[Cell]
+
+    def with_cell(self, position: int, cell: Cell) -> "Row":
+        cells = list(self.cells)
+        cells[position] = cell
+        return Row(self.number, cells)
 
 
 @dataclass(frozen=True)
@@ -46,8 +68,11 @@ class Part:
 HEADER_WITHIN = 50  # Rows that are not empty.
 MERGED = Unreadable("the cell is merged with another. Unmerge them, and fill in each one.")
 MERGED_DOWN = Unreadable("the cell is merged with another above. Unmerge them, and fill in each.")
-AMBIGUOUS = " is ambiguous. Write "
+OTHER_SIGN = {".": ",", ",": "."}
 _TOTAL = re.compile(r"(grand |sub-? ?)?(totals?|sums?)|mean|average|1 ?[-–−] ?sum")
+_PARTIAL_TOTAL = re.compile(r"^total | total$")
+_AROUND_A_TOTAL = re.compile(r"(?<=\w) ?[(\[].*|[():%]")  # As in "Total (g)" and "(1 - Sum)".
+_LONGEST_TOTAL = 200  # Characters.
 _TRACE = Percent(0.01)
 _TRACES = {"+", "tr", "tr.", "trace"}
 _MISSING = {"", "-", "--", "–", "—", "−", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null"}
@@ -55,14 +80,21 @@ _FLAGS = dict.fromkeys(("yes", "y", "true", "t", "x", "1", "1.0", "1,0"), True)
 _FLAGS |= dict.fromkeys(("no", "n", "false", "f", "0", "0.0", "0,0"), False)
 _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u2060\ufeff"))
 # Full-width digits and signs, and the typeset minus, as their plain forms.
-_PLAIN_FORMS = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | {ord("−"): ord("-")}
+_FULL_WIDTH = ord("０") - ord("0")
+_PLAIN_FORMS = {code + _FULL_WIDTH: code for code in range(ord("!"), ord("~") + 1)}
+_PLAIN_FORMS[ord("−")] = ord("-")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _FORMULA = re.compile(r"'*\s*[=+\-@]")
 
+# As 12, 1.25 and 0.125, which have one meaning in any file. 1.250 has two.
 _COMMON = re.compile(r"\d{1,30}(\.(\d\d?|\d{4,30}))?|0\.\d{3}", re.ASCII)
 _UNGROUPED = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,4})?", re.ASCII)
-_AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
-_GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([., '’])\d{3}(?:\2\d{3})*)(?:(?!\2)([.,])(\d+))?", re.A)
+_AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}(?P<sign>[.,])\d{3}", re.ASCII)
+_GROUPED = re.compile(  # As 1,234,567.8 and 1 234,5.
+    r"(?P<whole>[+-]?[1-9]\d{0,2}(?P<separator>[., '’])\d{3}(?:(?P=separator)\d{3})*)"
+    r"(?:(?!(?P=separator))(?P<decimal>[.,])(?P<fraction>\d+))?",
+    re.ASCII,
+)
 _LONGEST_NUMBER = 100  # Characters.
 
 
@@ -93,18 +125,25 @@ def by_dotted_key(names: Collection[str]) -> dict[str, str]:
 @lru_cache(maxsize=10_000)
 def is_total(cell: Cell, partial: bool = False) -> bool:
     """Whether it is what a row or column of sums is called; if ``partial``, as "Total fish" is."""
-    words = name_key(re.sub(r"(?<=\w) ?[(\[].*|[():%]", "", str(cell)[:200]))
-    return bool(_TOTAL.fullmatch(words) or (partial and re.search(r"^total | total$", words)))
+    words = name_key(_AROUND_A_TOTAL.sub("", str(cell)[:_LONGEST_TOTAL]))
+    if _TOTAL.fullmatch(words):
+        return True
+    return partial and bool(_PARTIAL_TOTAL.search(words))
 
 
 def are_row_numbers(cells: Sequence[Cell]) -> bool:
     """Whether a column has only whole numbers, each once. Rows of totals may have none."""
     texts = [quoted(c) if isinstance(c, float) else str(c).strip() for c in cells if c != ""]
-    return all(map(str.isdecimal, texts)) and len(set(texts)) == len(texts) > len(cells) / 2
+    all_differ = len(set(texts)) == len(texts)
+    is_mostly_filled = len(texts) > len(cells) / 2
+    return all_differ and is_mostly_filled and all(map(str.isdecimal, texts))
 
 
 def is_number(cell: Cell) -> bool:
-    return isinstance(cell, float) or bool(_UNGROUPED.fullmatch(_digits(str(cell)[:100])))
+    if isinstance(cell, float):
+        return True
+    digits = _digits(str(cell)[:_LONGEST_NUMBER])
+    return bool(_UNGROUPED.fullmatch(digits))
 
 
 def is_empty(cell: Cell) -> bool:
@@ -112,30 +151,46 @@ def is_empty(cell: Cell) -> bool:
 
 
 def has_content(cells: Sequence[Cell]) -> bool:
-    return any(not isinstance(cell, str) or cell.strip() for cell in cells)
+    """Whether there is anything but spaces in the cells, if only a mark such as NA."""
+    for cell in cells:  # noqa: SIM110  It runs on every row, and any() takes twice as long.
+        if not isinstance(cell, str) or cell.strip():
+            return True
+    return False
+
+
+def is_filled(cell: Cell) -> bool:
+    """Whether a cell holds something of its own."""
+    if isinstance(cell, Unreadable):
+        return cell not in (MERGED, MERGED_DOWN)
+    return not is_empty(cell)
 
 
 def filled(cells: Sequence[Cell]) -> dict[int, Cell]:
     """By position, the cells that hold something of their own."""
-    return {
-        at: c for at, c in enumerate(cells) if not is_empty(c) and c not in (MERGED, MERGED_DOWN)
-    }
+    return {at: cell for at, cell in enumerate(cells) if is_filled(cell)}
 
 
 def numbered_rows(label: str, rows: Iterable[Sequence[Cell]]) -> list[Row]:
     """Number the rows and keep those that hold anything, stopping at once if there are too many."""
-    kept, cells, most_rows = [], 0, MOST["links"]
-    for number, row in enumerate(rows, start=1):
-        cells += len(row) or 1
-        if has_content(row):
-            kept.append((number, row))
-        if len(kept) > most_rows + HEADER_WITHIN or cells > MOST_CELLS:
-            limit = f"{MOST_CELLS:,} cells" if cells > MOST_CELLS else f"{most_rows:,} rows"
-            raise LimitError(
-                f"{label} passes the limit of {limit}. Pool rare species into groups, and delete "
-                "the rows and columns that are not needed."
-            )
+    most_rows = MOST["links"]
+    kept = []
+    cell_count = 0
+    for number, cells in enumerate(rows, start=1):
+        cell_count += len(cells) or 1  # Empty rows must reach the limit too.
+        if has_content(cells):
+            kept.append(Row(number, cells))
+        if cell_count > MOST_CELLS:
+            raise _over_limit(label, f"{MOST_CELLS:,} cells")
+        if len(kept) > most_rows + HEADER_WITHIN:
+            raise _over_limit(label, f"{most_rows:,} rows")
     return kept
+
+
+def _over_limit(label: str, limit: str) -> LimitError:
+    return LimitError(
+        f"{label} passes the limit of {limit}. Pool rare species into groups, and delete the rows "
+        "and columns that are not needed."
+    )
 
 
 def as_text(cell: object) -> object:
@@ -160,7 +215,7 @@ def read_text(cell: Cell) -> str:
 def read_flag(cell: Cell) -> bool:
     text = read_text(cell).lower() or "no"
     if text not in _FLAGS:
-        raise CellError(f"{quoted(cell)} is neither yes nor no. Use yes, no, TRUE, FALSE, 1 or 0.")
+        raise CellError("is neither yes nor no. Use yes, no, TRUE, FALSE, 1 or 0.", quoted(cell))
     return _FLAGS[text]
 
 
@@ -173,7 +228,7 @@ def read_number(cell: Cell, decimal: str | None, share: bool = False) -> float:
     if isinstance(cell, Unreadable):
         raise CellError(cell.fault)
     if isinstance(cell, bool):
-        raise CellError(f"{str(cell).upper()} is not a number. Give one, or leave the cell empty.")
+        raise CellError("is not a number. Give one, or leave the cell empty.", str(cell).upper())
     value = cell if isinstance(cell, float) else _parse_number(cell, decimal, share)
     if isinstance(value, Percent) and not share:
         raise CellError(f"{value:g}% is a percentage, which only a share can be. Give a number.")
@@ -189,17 +244,22 @@ def decimal_signs(cells: Iterable[Cell]) -> set[str]:
             continue
         if _UNGROUPED.fullmatch(text):
             seen |= set(text) & set(".,")
-        elif match := _GROUPED.fullmatch(text):
-            seen |= set(match[3] or {",": ".", ".": ","}.get(match[2], ""))
+        elif grouped := _GROUPED.fullmatch(text):
+            if grouped["decimal"]:
+                seen.add(grouped["decimal"])
+            elif grouped["separator"] in OTHER_SIGN:
+                seen.add(OTHER_SIGN[grouped["separator"]])
     return seen
 
 
 def _digits(text: str) -> str:
-    return tidy(text).translate(_PLAIN_FORMS).removeprefix("'").removesuffix("%").rstrip()
+    """A number in plain characters, without a spreadsheet's apostrophe or a percent sign."""
+    plain = tidy(text).translate(_PLAIN_FORMS)
+    return plain.removeprefix("'").removesuffix("%").rstrip()
 
 
 def _parse_number(cell: str, decimal: str | None, share: bool) -> float:
-    if _COMMON.fullmatch(cell):  # Most cells, and they have only one meaning.
+    if _COMMON.fullmatch(cell):  # Most cells.
         return float(cell)
     text = tidy(cell).translate(_PLAIN_FORMS).lower()
     if text in _MISSING:
@@ -207,21 +267,31 @@ def _parse_number(cell: str, decimal: str | None, share: bool) -> float:
     if share and text.removeprefix("'") in _TRACES:
         return _TRACE
     digits = _digits(text) if len(text) <= _LONGEST_NUMBER else ""
-    if (match := _AMBIGUOUS.fullmatch(digits)) and match[1] != (decimal or "")[:1]:
-        digits = digits.replace(match[1], "")
-        if match[1] not in (decimal or ""):
-            small = f"{Decimal(digits) / 1000:.4f}".replace(".", (decimal or ".")[0])
-            raise CellError(
-                f"{quoted(cell)}{AMBIGUOUS}{digits} if {match[1]!r} separates thousands, "
-                f"and {small} if it is the decimal sign; or, in the settings, put decimal = "
-                f'"{".,".replace(match[1], "")}" to read {digits}, or decimal = "{match[1]}" to '
-                f"read {small}."
-            )
-    if _UNGROUPED.fullmatch(digits):
+    if ambiguous := _AMBIGUOUS.fullmatch(digits):
+        value = _settle(cell, digits, ambiguous["sign"], decimal or "")
+    elif _UNGROUPED.fullmatch(digits):
         value = float(digits.replace(",", "."))
-    elif match := _GROUPED.fullmatch(digits):
-        value = float(f"{match[1].replace(match[2], '')}.{match[4] or 0}")
+    elif grouped := _GROUPED.fullmatch(digits):
+        whole = grouped["whole"].replace(grouped["separator"], "")
+        value = float(f"{whole}.{grouped['fraction'] or 0}")
     else:
-        other = "or tr for a trace" if share else "with any unit in the header"
-        raise CellError(f"{quoted(cell)} is not a number. Give one number, {other}.")
+        hint = "or tr for a trace" if share else "with any unit in the header"
+        raise CellError(f"is not a number. Give one number, {hint}.", quoted(cell))
     return Percent(value) if text.endswith("%") else value
+
+
+def _settle(cell: str, digits: str, sign: str, known_signs: str) -> float:
+    """The value of a number like 1,234, if the file is known to use its ``sign`` in one way."""
+    decimal, separator = known_signs[:1], known_signs[1:]
+    if sign == decimal:
+        return float(digits.replace(sign, "."))
+    large = digits.replace(sign, "")
+    if sign == separator:
+        return float(large)
+    # With a fourth decimal, it is not ambiguous itself.
+    small = f"{Decimal(large) / 1000:.4f}".replace(".", decimal or ".")
+    raise AmbiguousNumberError(
+        f"{quoted(cell)} is ambiguous. Write {large} if {sign!r} separates thousands, and {small} "
+        f'if it is the decimal sign; or, in the settings, put decimal = "{OTHER_SIGN[sign]}" to '
+        f'read {large}, or decimal = "{sign}" to read {small}.'
+    )
