@@ -4,7 +4,7 @@ import difflib
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from fwlib._core.checks import column_key
@@ -116,6 +116,7 @@ class NameAndUnit(NamedTuple):
     unit: str
 
 
+@lru_cache(maxsize=1_000)  # The search for a header goes over the first rows several times.
 def split_header(text: str) -> NameAndUnit:
     """A header's name, and the unit that it has in brackets or after a comma."""
     text = tidy(text[:LONGEST_HEADER]).lstrip("# ")
