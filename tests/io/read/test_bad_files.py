@@ -48,7 +48,7 @@ def where(title, row, column, label="{}.csv"):
 @pytest.mark.parametrize(("title", "row", "column", "value", "message"), FAULTS)
 def test_a_fault_is_placed_and_causes_no_others(title, row, column, value, message, tmp_path):
     tables = put(grids(), title, row, column, value)
-    if value == "0.0001":
+    if column == "daily_intake":  # Its young must starve too.
         put(tables, title, row, "juvenile_intake", value)
     problems = fwlib.check_web(save(tmp_path, tables)).problems
     assert len(problems) == (2 if column == "birth_rate" else 1)  # One for each season.
@@ -59,15 +59,15 @@ def test_a_fault_is_placed_and_causes_no_others(title, row, column, value, messa
 def test_all_problems_come_at_once(form, tmp_path):
     chosen = [FAULTS[i] for i in (0, 2, 4, 6, 8, 15, 16, 17, 18, 20, 21, 23)]
     tables = grids()
-    for fault in chosen:
-        put(tables, *fault[:4])
+    for title, row, column, value, _ in chosen:
+        put(tables, title, row, column, value)
     path = save(tmp_path, tables) if form == "csv" else saved(workbook(tables), tmp_path)
     with pytest.raises(InputError) as caught:
         fwlib.read_web(path)
     label = "{}.csv" if form == "csv" else "web.xlsx, sheet {!r}"
     for title, row, column, *_ in chosen:
         assert any(re.match(where(title, row, column, label), p) for p in caught.value.problems)
-    assert len(caught.value.problems) == len(chosen) + 1
+    assert len(caught.value.problems) == len(chosen) + 1  # The birth rate fails in both seasons.
 
 
 def test_a_negative_share_is_refused_though_the_column_sums_to_one(tmp_path):
@@ -86,7 +86,8 @@ def test_what_only_type_ii_cannot_do_is_no_problem_for_type_i(tmp_path):
 
 def test_rows_are_numbered_as_a_spreadsheet_shows_them(tmp_path):
     tables = put(grids(), "prey", 3, "body_mass", "x")
-    tables["prey"] = [["A title\non two lines"], [], *tables["prey"][:2], [], *tables["prey"][2:]]
+    header, first, *others = tables["prey"]
+    tables["prey"] = [["A title\non two lines"], [], header, first, [], *others]
     assert re.match(where("prey", 6, "body_mass"), only_problem(save(tmp_path, tables)))
 
 
@@ -146,7 +147,10 @@ def test_a_fault_in_a_files_shape_or_settings(file, old, new, message, tmp_path)
 )
 def test_an_unusable_file_does_not_hide_the_faults_of_others(content, message, tmp_path):
     path = save(tmp_path, put(grids(), "diets", 2, "summer", "-1")) / "predators.csv"
-    path.unlink() if content is None else path.write_bytes(content)
+    if content is None:
+        path.unlink()
+    else:
+        path.write_bytes(content)
     first, second = fwlib.check_web(tmp_path).problems
     assert first.startswith(message)
     assert second.startswith("diets.csv, row 2")
@@ -217,7 +221,8 @@ def test_a_workbook_cell_that_only_looks_like_a_number(value, message, tmp_path)
 
 def test_a_formula_gives_its_stored_result(tmp_path):
     book = workbook(grids())
-    book["prey"]["K3"], book["prey"]["L3"] = "=2*21", '=""'
+    book["prey"]["K3"] = "=2*21"
+    book["prey"]["L3"] = '=""'
     with (
         zipfile.ZipFile(saved(book, tmp_path)) as old,
         zipfile.ZipFile(tmp_path / "new.xlsx", "w") as new,
@@ -255,15 +260,17 @@ def test_a_short_row_and_a_misnamed_file_get_a_warning(tmp_path):
     assert second.startswith("prey.csv, row 2: there are fewer cells")
 
 
-def many_prey(count):
+def with_species(count):
     tables = grids()
-    tables["prey"] += [[f"prey {k}", *tables["prey"][1][1:]] for k in range(count - 12)]
+    present = len(tables["prey"][1:]) + len(tables["predators"][1:])
+    _, *vole = tables["prey"][1]
+    tables["prey"] += [[f"prey {k}", *vole] for k in range(count - present)]
     return tables
 
 
 def test_the_limit_on_species_is_exact(tmp_path):
-    assert len(fwlib.read_web(save(tmp_path, many_prey(5000))).prey) == 4996
-    assert "limit of 5,000 species" in only_problem(save(tmp_path, many_prey(5001)))
+    assert len(fwlib.read_web(save(tmp_path, with_species(5000))).prey) == 4996
+    assert "limit of 5,000 species" in only_problem(save(tmp_path, with_species(5001)))
 
 
 @pytest.mark.parametrize("count", [200_001, 300_000])
@@ -292,6 +299,8 @@ def test_any_damage_gives_a_model_or_a_problem_and_never_a_traceback(seed, tmp_p
     for path in rng.choices(sorted(tmp_path.iterdir()), k=rng.randint(1, 4)):
         data = path.read_bytes()
         at = rng.randrange(len(data))
-        path.write_bytes(data[:at] + rng.choice(pieces) + data[at + rng.choice([0, 1, 30]) :])
+        piece = rng.choice(pieces)
+        lost = rng.choice([0, 1, 30])
+        path.write_bytes(data[:at] + piece + data[at + lost :])
     found = fwlib.check_web(tmp_path)
     assert (found.model is None) == bool(found.problems)

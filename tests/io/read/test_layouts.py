@@ -2,6 +2,7 @@
 
 import csv
 import re
+from itertools import pairwise
 
 import pytest
 from files import (
@@ -26,28 +27,40 @@ FLOW_TOML = (FLOWS_FOLDER / "web.toml").read_text(encoding="utf-8")
 SERIES = "year,algae,red roach|1998,30,4|1999,33,5|2000,28,6|2001,31,4"
 
 
-def long(rows, kept, *headers):
-    """A row for each of the columns after the first ``kept``, or for each set of them."""
-    step = (len(rows[0]) - kept) // (len(headers) - 1)
-    return [[*rows[0][:kept], *headers]] + [
-        [*row[:kept], rows[0][at].split("_")[-1], *row[at::step]]
-        for row in rows[1:]
-        for at in range(kept, kept + step)
-    ]
+def long(rows, kept, label, *stems):
+    """Keep the first columns, and give the rest rows. They come in one block for each stem."""
+    header, *body = rows
+    block = (len(header) - kept) // len(stems)
+    result = [[*header[:kept], label, *stems]]
+    for row in body:
+        for at in range(kept, kept + block):
+            season = header[at].split("_")[-1]
+            result.append([*row[:kept], season, *row[at::block]])
+    return result
 
 
 def written_once(rows, mark=""):
-    pairs = zip([[None], *rows], rows, strict=False)
-    return [[mark if row[0] == above[0] else row[0], *row[1:]] for above, row in pairs]
+    result = [rows[0]]
+    for above, row in pairwise(rows):
+        result.append([mark, *row[1:]] if row[0] == above[0] else row)
+    return result
 
 
 def numbered(rows, corner):
-    return [[*corner, *rows[0]], *([str(n), *row] for n, row in enumerate(rows[1:], 1))]
+    header, *body = rows
+    return [[*corner, *header], *([str(n), *row] for n, row in enumerate(body, 1))]
 
 
 def as_r_writes(tables, change):
-    dotted = {t: [[c.replace(" ", ".") for c in r[0]], *r[1:]] for t, r in tables.items()}
-    return {title: change(rows) for title, rows in dotted.items()}
+    return {
+        title: change([[cell.replace(" ", ".") for cell in header], *body])
+        for title, (header, *body) in tables.items()
+    }
+
+
+def without_first_header(rows):
+    header, *body = rows
+    return [header[1:], *body]
 
 
 def changed(title, change):
@@ -55,8 +68,16 @@ def changed(title, change):
 
 
 def under_a_banner(rows):
-    lower = ["" if at < 5 or at > 10 else c.split("_")[1] for at, c in enumerate(rows[0])]
-    return [[*rows[0][:5], "Density (N/ha)", *[""] * 5, "growth_rate"], lower, *rows[1:]]
+    header, *body = rows
+    upper = ["" if name.startswith("density_") else name for name in header]
+    upper[header.index("density_spring")] = "Density (N/ha)"
+    lower = [name.removeprefix("density_") if "density" in name else "" for name in header]
+    return [upper, lower, *body]
+
+
+def long_densities(rows):
+    densities_last = [[growth_rate, *others] for *others, growth_rate in rows]
+    return long(densities_last, 6, "season", "density")
 
 
 def with_totals(tables):
@@ -78,10 +99,7 @@ SYNONYMS = {"species": "Taxon", "body_mass": "Weight (g)", "density_autumn": "de
 SYNONYMS |= {"density_spring": "Spring density", "predator": "consumer", "longevity": "lifespan"}
 LAYOUTS = {
     "long": (changed("diets", lambda r: long(r, 2, "Season", "proportion")), "a long table"),
-    "long densities": (
-        changed("prey", lambda t: long([[r[11], *r[:11]] for r in t], 6, "season", "density")),
-        "a long table",
-    ),
+    "long densities": (changed("prey", long_densities), "a long table"),
     "written once": (changed("diets", written_once), "the same as the cell above"),
     "dittos": (changed("diets", lambda rows: written_once(rows, "”")), "same as the cell above"),
     "long and written once": (
@@ -113,8 +131,10 @@ def test_a_layout_is_read_with_a_note(layout, form, tmp_path):
 @pytest.mark.parametrize("delimiter", [" ", "\t"])
 @pytest.mark.parametrize("row_names", [False, True])
 def test_write_table_leaves_the_first_header_out(row_names, delimiter, tmp_path):
-    change = (lambda r: [r[0][1:], *r[1:]]) if row_names else (lambda r: numbered(r, []))
-    tables = as_r_writes(matrices(grids()) if row_names else grids(), change)
+    if row_names:
+        tables = as_r_writes(matrices(grids()), without_first_header)
+    else:
+        tables = as_r_writes(grids(), lambda rows: numbered(rows, []))
     assert_reads_as_example(save(tmp_path, tables, delimiter=delimiter, quoting=csv.QUOTE_ALL))
 
 
@@ -145,19 +165,25 @@ def test_a_name_merged_down_its_rows_is_theirs(tmp_path):
 )
 def test_a_fault_in_a_long_table_is_at_its_own_row(row, column, value, message, tmp_path):
     tables = changed("diets", lambda rows: long(rows, 2, "season", "share"))(grids())
-    assert re.search(
-        message, only_problem(save(tmp_path, put(tables, "diets", row, column, value)))
-    )
+    put(tables, "diets", row, column, value)
+    assert re.search(message, only_problem(save(tmp_path, tables)))
 
 
 def test_a_long_table_must_have_the_seasons_that_are_required(tmp_path):
-    rows = [[*r[:7], r[11], *r[7:11]] for r in grids()["predators"]]
-    table = [[*rows[0][:8], "season", "days", "density"]]
-    for row in rows[1:]:
-        table += [[*row[:8], z, row[8 + at], ""] for at, z in enumerate(["summer", "winter"])]
-        table += [[*row[:8], z, "", row[10 + at]] for at, z in enumerate(["spring", "fall"])]
+    header, *rows = grids()["predators"]
+    kept = [*header[:7], "biomass_autumn"]
+    table = [[*kept, "season", "days", "density"]]
+    for row in rows:
+        cells = dict(zip(header, row, strict=True))
+        own = [cells[name] for name in kept]
+        table += [
+            [*own, "summer", cells["days_summer"], ""],
+            [*own, "winter", cells["days_winter"], ""],
+            [*own, "spring", "", cells["density_spring"]],
+            [*own, "fall", "", cells["density_autumn"]],
+        ]
     assert_reads_as_example(save(tmp_path, grids() | {"predators": table}))
-    del table[3]
+    del table[3]  # The first spring.
     problem = only_problem(save(tmp_path, grids() | {"predators": table}))
     assert problem.startswith("predators.csv, row 2, column density: give a number above 0")
     assert "spring" in problem
@@ -226,5 +252,6 @@ def test_time_series_have_them_too(change, tmp_path):
     ],
 )
 def test_a_doubt_about_a_time_series(old, new, kind, message, tmp_path):
-    with (pytest.warns if kind is InputWarning else pytest.raises)(kind, match=message):
+    expect = pytest.warns if kind is InputWarning else pytest.raises
+    with expect(kind, match=message):
         lake(tmp_path, re.sub(old, new, SERIES))

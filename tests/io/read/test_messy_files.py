@@ -1,6 +1,7 @@
 """Files as people save them must give the same model as clean ones."""
 
 import csv
+import itertools
 import random
 
 import pytest
@@ -43,16 +44,19 @@ def titled(tables):
 
 
 def gappy(tables):
-    return {
-        name: [r for row in rows for r in (["", *row], [""] * (len(row) + 1), [])]
-        for name, rows in tables.items()
-    }
+    result = {name: [] for name in tables}
+    for name, rows in tables.items():
+        for row in rows:
+            indented = ["", *row]
+            result[name] += [indented, [""] * len(indented), []]
+    return result
 
 
 def annotated(tables):
+    remark = 'see "notes",\npage 2; twice'
     return {
-        name: [[*row, 'see "notes",\npage 2; twice' if i else "Remarks"] for i, row in enumerate(t)]
-        for name, t in tables.items()
+        name: [[*header, "Remarks"], *([*row, remark] for row in rows)]
+        for name, (header, *rows) in tables.items()
     }
 
 
@@ -77,7 +81,7 @@ def shouted(tables):
 
 
 def marked_empty(tables):
-    marks = iter(["NA", "-", "n/a", "NaN", "–"] * 99)
+    marks = itertools.cycle(["NA", "-", "n/a", "NaN", "–"])
     return each_cell(tables, lambda cell: cell or next(marks))
 
 
@@ -106,7 +110,8 @@ def other_units(tables):
     ):
         at = tables[title][0].index(column)
         for row in tables[title][1:]:
-            row[at] = row[at] and f"{float(row[at]) * factor:.10g}"
+            if row[at]:
+                row[at] = f"{float(row[at]) * factor:.10g}"
         tables[title][0][at] = header
     return tables
 
@@ -154,7 +159,8 @@ def test_changes_of_form_combine(seed, tmp_path):
         "any order",
         "a title",
     ]:
-        tables = CHANGES[name](tables) if rng.random() < 0.6 else tables
+        if rng.random() < 0.6:
+            tables = CHANGES[name](tables)
     save(
         tmp_path,
         tables,
@@ -204,9 +210,8 @@ def test_the_only_code_page_that_spells_words_is_used_with_a_warning(tmp_path):
 
 def test_two_code_pages_that_spell_words_are_both_shown(tmp_path):
     save(tmp_path, renamed(grids(), {"rabbit": "lièvre"}), encoding="cp1252")
-    assert """"cp1252" to read 'lièvre', or encoding = "cp1250" to read 'ličvre'""" in only_problem(
-        tmp_path
-    )
+    problem = only_problem(tmp_path)
+    assert """"cp1252" to read 'lièvre', or encoding = "cp1250" to read 'ličvre'""" in problem
 
 
 def test_accents_match_however_they_are_composed(tmp_path):
@@ -272,11 +277,14 @@ def test_a_square_matrix_of_all_species_is_read_either_way(transposed, tmp_path)
     tables = grids()
     names = [row[0] for title in ("prey", "predators") for row in tables[title][1:]]
     links = {(row[0], row[1]): row[2:] for row in tables.pop("diets")[1:]}
+
+    def share(down, across, at):
+        link = (down, across) if transposed else (across, down)
+        return links[link][at] if link in links else "0"
+
     for at, season in enumerate(["summer", "winter"]):
-        tables[f"diets_{season}"] = [["", *names]] + [
-            [a, *(links.get((a, b) if transposed else (b, a), "00")[at] for b in names)]
-            for a in names
-        ]
+        rows = [[down, *(share(down, across, at) for across in names)] for down in names]
+        tables[f"diets_{season}"] = [["", *names], *rows]
     assert_reads_as_example(save(tmp_path, tables))
 
 
@@ -284,8 +292,10 @@ def test_a_square_matrix_of_all_species_is_read_either_way(transposed, tmp_path)
 def test_the_seasons_have_the_users_names_and_lengths(as_matrices, tmp_path):
     tables = each_cell(grids(), lambda c: c.replace("summer", "wet").replace("winter", "dry"))
     for row in 2, 3, 4, 5:
-        put(put(tables, "predators", row, "days_wet", ""), "predators", row, "days_dry", "")
-    tables = matrices(tables, seasons=("Wet", "dry")) if as_matrices else tables
+        put(tables, "predators", row, "days_wet", "")
+        put(tables, "predators", row, "days_dry", "")
+    if as_matrices:
+        tables = matrices(tables, seasons=("Wet", "dry"))
     found = fwlib.check_web(save(tmp_path, tables, 'seasons = ["wet", "dry"]\ndry_days = 245'))
     assert (found.model.seasons, found.model.summer_days) == (("wet", "dry"), 120)
     assert found.web.diets["winter"]["weasel", "wood mouse"] == 30
@@ -311,13 +321,16 @@ def test_file_names_may_have_any_case_and_a_text_suffix(tmp_path):
 )
 def test_a_sheet_of_settings_may_run_down_or_across(rows, tmp_path):
     tables = grids() | {"web": rows}
-    tables["predators"] = [row[:8] + row[9:] for row in tables["predators"]]
+    at = tables["predators"][0].index("days_winter")  # It would outlast the shorter winter.
+    for row in tables["predators"]:
+        del row[at]
     web = fwlib.read_web(saved(workbook(tables), tmp_path))
     assert (web.name, web.seasons, web.summer_days) == ("Marsh", ("wet", "dry"), 210)
 
 
 def test_a_cell_formatted_as_percent_is_a_percent(tmp_path):
     book = workbook(grids())
-    book["diets"]["C2"], book["diets"]["C2"].number_format = 0.45, "0%"
+    book["diets"]["C2"] = 0.45
+    book["diets"]["C2"].number_format = "0%"
     book["diets"]["C3"].number_format = '0"%"'
     assert_reads_as_example(saved(book, tmp_path))

@@ -44,7 +44,8 @@ from fwlib._io.read.units import conversion, convert
     ],
 )
 def test_the_factor(written, wanted, factor):
-    assert conversion(written, wanted) == (factor and Fraction(factor))
+    expected = None if factor is None else Fraction(factor)
+    assert conversion(written, wanted) == expected
 
 
 def test_conversion_adds_no_rounding_error():

@@ -2,6 +2,7 @@
 
 import re
 import zipfile
+from itertools import zip_longest
 
 import pytest
 from files import (
@@ -26,7 +27,6 @@ from fwlib.datasets._example import FLOWS_FOLDER
 from fwlib.errors import InputError, InputWarning
 
 FLOW_TOML = (FLOWS_FOLDER / "web.toml").read_text(encoding="utf-8")
-ZERO = b"</f><v>0</v>"
 
 
 def lake():
@@ -44,8 +44,7 @@ KINDS = {
 
 
 def with_column(rows, header, *cells):
-    cells = [*cells, *[""] * len(rows)]
-    return [[*row, cell] for row, cell in zip(rows, [header, *cells], strict=False)]
+    return [[*row, cell] for row, cell in zip_longest(rows, [header, *cells], fillvalue="")]
 
 
 def only_doubt(path):
@@ -204,21 +203,36 @@ def test_one_message_names_the_cause(old, new, message, tmp_path):
 
 def test_a_fault_that_fills_a_column_is_one_problem(tmp_path):
     tables = grids()
+    at = tables["predators"][0].index("body_mass")
     for row in tables["predators"][1:]:
-        row[2] += " g"
+        row[at] += " g"
     assert only_problem(save(tmp_path, tables)).endswith("The same goes for rows 3, 4, 5.")
     tables = grids()
-    for row in tables["prey"][1:5]:
-        row[10] = "1"
+    for row in 2, 3, 4, 5:
+        put(tables, "prey", row, "density_max", "1")
     assert only_doubt(save(tmp_path, tables)).endswith("'wood mouse', 'common shrew', 'rabbit'.")
     tables = grids()
     tables["prey"] += tables["prey"][1:]
     assert only_problem(save(tmp_path, tables)).endswith("The same goes for 7 more rows.")
     tables = grids(FLOWS_FOLDER)
     put(tables, "compartments", 2, "name", "alga")
-    assert "Did you mean 'alga'? It is also at" in only_problem(
-        save(tmp_path / "f", tables, FLOW_TOML)
-    )
+    problem = only_problem(save(tmp_path / "f", tables, FLOW_TOML))
+    assert "Did you mean 'alga'? It is also at" in problem
+
+
+def test_what_a_bad_cell_says_does_not_make_it_another_fault(tmp_path):
+    tables = grids()
+    for row, text in enumerate(["heavy", "light", "it is not known", "it is neither"], start=2):
+        put(tables, "predators", row, "body_mass", text)
+    assert only_problem(save(tmp_path, tables)).endswith("The same goes for rows 3, 4, 5.")
+
+
+def test_sisters_too_far_apart_to_have_a_ratio_are_doubted(tmp_path):
+    tables = put(grids(), "prey", 2, "density_max", "1e300")
+    put(tables, "prey", 2, "density_mean", "1e-300")
+    tables = renamed(tables, {"density_mean": "density_mean (N/km2)"})
+    found = fwlib.check_web(save(tmp_path, tables))
+    assert "taken to be in N/ha: density_spring," in " ".join(found.warnings)
 
 
 def test_a_code_for_missing_is_doubted_even_where_it_is_possible(tmp_path):
@@ -267,9 +281,8 @@ def test_a_table_in_another_format_is_called_that(tmp_path):
 
 def test_settings_are_read_however_they_are_pasted(tmp_path):
     lines = ["efficiency = 0.3  # Assumed.", 'seasons = ["summer", "winter"]']
-    (save(tmp_path / "web", grids(), None) / "web.txt").write_text(
-        "\n".join(lines), encoding="utf-8"
-    )
+    folder = save(tmp_path / "web", grids(), None)
+    (folder / "web.txt").write_text("\n".join(lines), encoding="utf-8")
     assert fwlib.read_web(tmp_path / "web").efficiency == 0.3
     book = workbook(grids() | {"web": [[line] for line in lines]})
     assert fwlib.read_web(saved(book, tmp_path)).efficiency == 0.3
@@ -309,12 +322,13 @@ def test_a_cell_is_read_as_a_person_sees_it(attribute, value, message, tmp_path)
 
 def test_what_is_hidden_or_beyond_the_header_gets_a_warning(tmp_path):
     book = workbook(grids())
-    book["diets"].row_dimensions[5].hidden = book["prey"].column_dimensions["H"].hidden = True
-    book["groups"].sheet_state, book["predators"]["P3"] = "hidden", 7
+    book["diets"].row_dimensions[5].hidden = True
+    book["prey"].column_dimensions["H"].hidden = True
+    book["groups"].sheet_state = "hidden"
+    book["predators"]["P3"] = 7
     warnings = fwlib.check_web(saved(book, tmp_path)).warnings
-    assert [
-        warning.partition(": ")[0].removeprefix("web.xlsx, sheet ") for warning in warnings
-    ] == [
+    places = [warning.partition(": ")[0] for warning in warnings]
+    assert [place.removeprefix("web.xlsx, sheet ") for place in places] == [
         "'diets', row 5",
         "'groups'",
         "'prey', column 8",
@@ -323,9 +337,12 @@ def test_what_is_hidden_or_beyond_the_header_gets_a_warning(tmp_path):
 
 
 def test_a_stored_zero_is_no_result_if_the_workbook_was_never_calculated(tmp_path):
+    def with_stored_zero(xml):
+        return re.sub(rb"</f><v ?/?>(</v>)?", b"</f><v>0</v>", xml)
+
     book = workbook(grids())
     book["diets"]["D6"] = "=1-1"
-    path = rewritten(saved(book, tmp_path), lambda x: re.sub(rb"</f><v ?/?>(</v>)?", ZERO, x))
+    path = rewritten(saved(book, tmp_path), with_stored_zero)
     assert "row 6 ('red fox on common frog'), column winter: the cell is a f" in only_problem(path)
     path = path.replace(tmp_path / "web.xlsx")
     assert_reads_as_example(rewritten(path, lambda xml: xml.replace(b'fullCalcOnLoad="1"', b"")))
@@ -334,7 +351,7 @@ def test_a_stored_zero_is_no_result_if_the_workbook_was_never_calculated(tmp_pat
 def test_strict_xml_and_empty_formatted_cells_are_no_obstacle(tmp_path):
     book = workbook(grids())
     for row in range(1, 500):
-        book["prey"].cell(row, 16384).number_format = "0.0"
+        book["prey"].cell(row, 16384).number_format = "0.0"  # The last column that there is.
     usual = rb"schemas.openxmlformats.org/(spreadsheetml|officeDocument)/2006/"
     path = rewritten(saved(book, tmp_path), lambda x: re.sub(usual, rb"purl.oclc.org/ooxml/\1/", x))
     assert_reads_as_example(path)
