@@ -11,8 +11,8 @@ from fwlib.errors import FwlibError
 from fwlib.plots._names import IN_PROSE, short_names
 from fwlib.report._parts import number
 from fwlib.seasonal import Run
-from fwlib.seasonal._analyse.annual import in_the_end
 from fwlib.seasonal._analyse.invasion import first_budget
+from fwlib.seasonal._analyse.yearly import in_the_end
 
 FALLING_YEARS, LEAST_FALL = 10, 0.01  # A survivor slides if it fell each year, and so far in all.
 _FEWEST_YEARS = 3

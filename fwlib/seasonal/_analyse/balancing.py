@@ -14,38 +14,31 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from fwlib._core.arrays import Floats
-from fwlib._core.change import Change
-from fwlib._core.checks import Problems, refuse, require
+from fwlib._core.checks import refuse, require
 from fwlib._core.flows import FlowWeb
 from fwlib._core.forcing import USUAL, Forcing, forcing_for
-from fwlib._core.model import SWINGS, Model, checked_model, species_names, started_at
+from fwlib._core.model import Model, checked_model, species_names, started_at
 from fwlib._core.seasons import own_names
 from fwlib._core.web import FoodWeb
 from fwlib._solve.network import Network, network_of
 from fwlib.errors import InputError, SimulationError
 from fwlib.seasonal._analyse import search
-from fwlib.seasonal._analyse.annual import multipliers_of
-from fwlib.seasonal._analyse.counts import AFTER_BREEDING, observed_counts
+from fwlib.seasonal._analyse.adjustments import PARAMETERS, applied, described
+from fwlib.seasonal._analyse.choices import COUNT_ERROR, chosen_changes, chosen_counts
 from fwlib.seasonal._analyse.diagnostics import seasonal_means
-from fwlib.seasonal._analyse.keys import Key, by_key
+from fwlib.seasonal._analyse.keys import Key
+from fwlib.seasonal._analyse.multipliers import multipliers_of
+from fwlib.seasonal._analyse.yearly import is_yearly_from_the_start, runs_over, settled
 from fwlib.seasonal._estimate.gaps import FilledWeb, fill_gaps
-from fwlib.seasonal._simulate.run import simulate
+from fwlib.seasonal._simulate.run import Run, simulate
 
-_CROWDED = "suffer {} more from crowding", "suffer {} less from crowding"
-_EASIER, _HARDER = (f"be {{}} {h} to find than its density suggests" for h in ("easier", "harder"))
-# For each parameter: its kind, the assumed standard deviation of its log, and what it means for a
-# species that the parameter must rise, or fall.
-_PARAMETERS: dict[str, tuple[int, float, str, str]] = {
-    "growth_rate": (search.OWN_RATE, 0.5, "grow {} faster", "grow {} more slowly"),
-    "mortality": (search.OWN_RATE, 0.5, "die {} faster", "die {} more slowly"),
-    "competition": (search.CROWDING, 0.7, *_CROWDED),
-    "self_regulation": (search.CROWDING, 0.7, *_CROWDED),
-    "exposure": (search.EXPOSURE, 0.7, _EASIER, _HARDER),
-}
-_COUNT_ERROR = 0.25
-_YEARS, _STRAYED, _MISSED = 100, 1.25, 10  # The check, and the factors at which it fails.
-MOST_SPECIES, MOST_LINKS = 500, 10_000
+MOST_SPECIES = 500
+MOST_LINKS = 10_000
 _WORTH_THREADS = 1000  # With fewer unknowns, the threads of linear algebra only slow each other.
+_YEARS = 100  # For which a balance is checked.
+_STRAYED = 1.25  # The check fails if a species' spring biomass varies by this factor,
+_MISSED = 10  # or if a count is missed by this one.
+_MOST_NAMED = 8  # Species, in one sentence.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -53,7 +46,8 @@ class Balance:
     """What `balance` found. Trust ``model`` only if ``balanced`` is true.
 
     Attributes:
-        model: With the changed parameters, and started on its cycle.
+        model: With the changed parameters, and started on its cycle. A harvest's season that runs
+            on into the next year is split in two, so that the first year has the whole of it.
         changes: By ``species`` and ``parameter``, the largest first. The ``estimate`` is multiplied
             by ``factor``, whose 95% interval is ``low`` to ``high``. ``log_error`` is the standard
             error of the factor's natural log, and ``prior`` what that was before the counts.
@@ -92,7 +86,7 @@ def balance(
     *,
     forcing: Forcing = USUAL,
     counts: str | Iterable[Key] | None = None,
-    error: float | Mapping[Key, float] = _COUNT_ERROR,
+    error: float | Mapping[Key, float] = COUNT_ERROR,
     priors: Mapping[Key, float] | None = None,
     fixed: str | Iterable[Key] = (),
     seed: int | None = None,
@@ -135,44 +129,45 @@ def balance(
     """
     model = checked_model(model)
     forcing = forcing_for(model, forcing)
-    network = _network_to_balance(model, forcing)
-    fit = _chosen_counts(model, web if isinstance(web, FlowWeb) else fill_gaps(web), counts, error)
-    changes = _chosen_changes(model, priors or {}, fixed)
-    free = changes[changes["prior"] > 0].sort_index()
-    free = free.assign(kind=np.array([_PARAMETERS[name][0] for _, name in free.index]), centre=0.0)
-    if seed is not None:
-        require.whole_number("seed", seed, least=0)
-        free["centre"] = np.random.default_rng(seed).normal(0, free["prior"])
-    network = replace(network, start=_first_guess(model, fit))
-    import_module("scipy.linalg")  # The limit reaches only libraries that are loaded already.
-    with threadpool_limits(1 if len(free) + len(network.start) < _WORTH_THREADS else None, "blas"):
-        found = search.search(network, fit[fit["fitted"]], free)
+    _require_small_and_yearly(model)
+    # The search runs only the first year, so that must be like all the others.
+    yearly = settled(model) if any(map(runs_over, model.changes)) else model
+    network = network_of(yearly, forcing)
+    fit = chosen_counts(model, web if isinstance(web, FlowWeb) else fill_gaps(web), counts, error)
+    parameters = chosen_changes(model, priors, fixed)
+    unknowns = _unknowns(parameters, seed)
+    found = _search(replace(network, start=_first_guess(model, fit)), fit, unknowns)
+
+    logs = pd.Series(found.logs, unknowns.index)
+    errors = pd.Series(found.errors, unknowns.index)
+    changes = described(parameters, logs, errors, model)
+    on_cycle = started_at(yearly, pd.Series(found.start, network.species))
+    changed = applied(on_cycle, changes["factor"])
 
     problems = _doubts(found, network.species)
-    logs, errors = (pd.Series(each, free.index) for each in (found.logs, found.errors))
-    changes = _described(changes, logs, errors, model)
-    start = pd.Series(found.start, network.species)
-    changed = _applied(started_at(model, start), changes["factor"])
     fit = fit.drop(columns="error").assign(before=np.nan, after=np.nan)
     with suppress(SimulationError):
-        fit["before"] = _century(model, forcing, fit.index)[0]
+        fit["before"] = _at_the_end(simulate(model, _YEARS, forcing=forcing), fit.index)
     try:
-        fit["after"], faults = _century(changed, forcing, fit.index)
-        ratios = (fit["after"] / fit["observed"])[fit["fitted"] & (fit["after"] > 0)]
-        missed = ratios.index[(ratios > _MISSED) | (ratios < 1 / _MISSED)].unique("species")
-        problems += faults or _naming("A count is still missed more than tenfold for", missed)
+        century = simulate(changed, _YEARS, forcing=forcing)
     except SimulationError as failure:
         problems.append(f"The century's run failed. {failure}")
+    else:
+        fit["after"] = _at_the_end(century, fit.index)
+        problems += _faults(century, fit)
     if problems:
-        warnings.warn(f"The model is not balanced. {' '.join(problems)}", RuntimeWarning, 2)
+        message = f"The model is not balanced. {' '.join(problems)}"
+        warnings.warn(message, RuntimeWarning, stacklevel=2)
+
     if isinstance(web, FlowWeb):
         fit = fit.rename(own_names(web.seasons), level="season")
     changed = replace(changed, step_only=forcing == "step", balanced=not problems)
     return Balance(changed, changes, fit, forcing, found.steadied, tuple(problems))
 
 
-def _network_to_balance(model: Model, forcing: Forcing) -> Network:
-    species, links = len(species_names(model)), len(model.links)
+def _require_small_and_yearly(model: Model) -> None:
+    species = len(species_names(model))
+    links = len(model.links)
     if species > MOST_SPECIES or links > MOST_LINKS:
         raise InputError(
             f"The model has {species:,} species and {links:,} links, and balancing stops at "
@@ -183,84 +178,28 @@ def _network_to_balance(model: Model, forcing: Forcing) -> Network:
             f"The model has a change that is not the same in every year ({change}), so it has no "
             "annual cycle to fit. Balance it first, and then add the scenario."
             for change in model.changes
-            if not _is_yearly(change)
+            if not is_yearly_from_the_start(change)
         ]
     )
-    return network_of(model, forcing)
 
 
-def _is_yearly(change: Change) -> bool:
-    if change.every:
-        return change.every == 1 and change.start + (change.duration or 0) <= 1
-    return change.kind != "removal" and not change.start and not change.duration
-
-
-def _keys(name: str, keys: str | Iterable[Key]) -> list[Key]:
-    listed = [keys] if isinstance(keys, str) else list(keys) if isinstance(keys, Iterable) else [0]
-    if not all(isinstance(key, str | tuple) for key in listed):
-        raise InputError(f"{name} is {keys!r}. Give a name, or a list of names and pairs of names.")
-    return listed  # type: ignore[return-value]
-
-
-def _spreads(name: str, given: Mapping[Key, float]) -> Mapping[Key, float]:
-    problems = Problems()
-    if not isinstance(given, Mapping | pd.Series):
-        raise InputError(f"{name} is {given!r}. Give a dict, with a number for each key.")
-    for key, value in given.items():
-        problems.between(f"{name}[{key!r}]", value, 1e-4, 10)
-    refuse(problems)
-    return dict(given.items())
-
-
-def _chosen_counts(
-    model: Model,
-    web: FilledWeb | FlowWeb,
-    counts: str | Iterable[Key] | None,
-    error: float | Mapping[Key, float],
-) -> pd.DataFrame:
-    table = observed_counts(web).query("observed > 0")  # A count of none has no logarithm.
-    levels = model.species["level"]
-    species, seasons = (table.index.get_level_values(level) for level in (0, 1))
-    require.species(species.unique(), levels.index, "modelled species")
-    tables = [web.compartments] if isinstance(web, FlowWeb) else [web.predators, web.prey]
-    require.species(levels.index, pd.concat(tables).index, "species of the web")
-    table.insert(0, "level", levels[species].to_numpy())
-    aliases = {own: table.index[seasons == name] for name, own in own_names(model.seasons).items()}
-    usual: list[Key] = list(model.seasons)
-    if isinstance(web, FilledWeb):
-        aliases["after breeding"] = table.index[seasons == table["level"].map(AFTER_BREEDING)]
-        usual = ["spring", "after breeding"]
-    if not (keys := usual if counts is None else _keys("counts", counts)):
-        raise InputError("counts is empty. Name a season to fit, such as 'spring'.")
-    none = pd.Series(0.0, table.index)
-    fitted = by_key("counts", dict.fromkeys(keys, 1), none, aliases) > 0
-    if isinstance(error, Mapping | pd.Series):
-        errors = by_key("error", _spreads("error", error), none + _COUNT_ERROR, aliases)
-    else:
-        require.between("error", error, 1e-4, 10)
-        errors = none + error
-    return table.assign(fitted=fitted, error=errors)
-
-
-def _chosen_changes(
-    model: Model, priors: Mapping[Key, float], fixed: str | Iterable[Key]
-) -> pd.DataFrame:
-    """Each parameter that a multiplier would change, with its prior: 0 if it is fixed."""
-    table = model.species
-    eaten = model.links.index[model.links.any(axis="columns")].unique("prey")
-    table = table.assign(exposure=table.index.isin(eaten) * 1.0)[list(_PARAMETERS)]
-    estimates = pd.Series(table.rename_axis(columns="parameter").stack(future_stack=True)).dropna()
-    usual = estimates.index.get_level_values("parameter").map(lambda name: _PARAMETERS[name][1])
-    prior = by_key("priors", _spreads("priors", priors), pd.Series(usual, estimates.index))
-    prior = by_key("fixed", dict.fromkeys(_keys("fixed", fixed), 0), prior)
-    return pd.DataFrame({"estimate": estimates, "prior": prior})[estimates != 0]
+def _unknowns(parameters: pd.DataFrame, seed: int | None) -> pd.DataFrame:
+    """The parameters that are not fixed, with the ``centre`` that each one's log is drawn to."""
+    free = parameters[parameters["prior"] > 0].sort_index()
+    kinds = np.array([PARAMETERS[name].kind for _, name in free.index])
+    if seed is None:
+        return free.assign(kind=kinds, centre=0.0)
+    require.whole_number("seed", seed, least=0)
+    return free.assign(kind=kinds, centre=np.random.default_rng(seed).normal(0, free["prior"]))
 
 
 def _first_guess(model: Model, counts: pd.DataFrame) -> Floats:
     """Each species' spring count, or its starting biomass, or its smallest count."""
-    observed, start = counts["observed"], model.species["initial_biomass"]
+    observed = counts["observed"]
+    start = model.species["initial_biomass"]
     springs = observed[counts["fitted"] & counts.index.isin(["spring"], level="season")]
-    guess = springs.droplevel("season").reindex(start.index).fillna(start.where(start > 0))
+    guess = springs.droplevel("season").reindex(start.index)
+    guess = guess.fillna(start.where(start > 0))
     guess = guess.fillna(observed.groupby("species").min())
     refuse(
         [
@@ -271,79 +210,67 @@ def _first_guess(model: Model, counts: pd.DataFrame) -> Floats:
     return guess.to_numpy()
 
 
+def _search(network: Network, counts: pd.DataFrame, unknowns: pd.DataFrame) -> search.Found:
+    is_small = len(unknowns) + len(network.start) < _WORTH_THREADS
+    import_module("scipy.linalg")  # The limit reaches only libraries that are loaded already.
+    with threadpool_limits(1 if is_small else None, "blas"):
+        return search.search(network, counts[counts["fitted"]], unknowns)
+
+
 def _doubts(found: search.Found, species: pd.Index) -> list[str]:
     """What the search itself can tell against its result."""
     problems = []
-    if not found.left < search.CONVERGED:
+    if not found.left < search.CONVERGED:  # NaN has not converged either.
         problems.append(
             f"The search did not converge: it stopped {found.left:.2g} standard errors short of "
             "the best balance. Check the largest changes for a mistake in the tables."
         )
-    if len(restless := species[np.abs(found.change) > search.RESTLESS]):
-        fault = "No change within the priors stops the yearly rise or fall of"
-        return problems + _naming(fault, restless, "Widen the priors, or hold less fixed.")
-    who, largest = multipliers_of(found.slopes, species)[["species", "modulus"]].iloc[0]
-    if largest > search.STABLE:
+    restless = species[np.abs(found.change) > search.RESTLESS]
+    if not restless.empty:
         problems.append(
-            f"The cycle is {'unstable' if largest > 1 / search.STABLE else 'neutral'}: a small "
-            f"disturbance, mostly of {who!r}, is multiplied by {largest:.3g} each year. Stronger "
-            "self-limitation may steady it."
+            f"No change within the priors stops the yearly rise or fall of {_listed(restless)}. "
+            "Widen the priors, or hold less fixed."
+        )
+        return problems  # There is no cycle to be stable.
+    largest = multipliers_of(found.slopes, species).iloc[0]
+    if largest["modulus"] > search.STABLE:
+        verdict = "unstable" if largest["modulus"] > 1 / search.STABLE else "neutral"
+        problems.append(
+            f"The cycle is {verdict}: a small disturbance, mostly of {largest['species']!r}, is "
+            f"multiplied by {largest['modulus']:.3g} each year. Stronger self-limitation may "
+            "steady it."
         )
     return problems
 
 
-def _described(
-    changes: pd.DataFrame, logs: "pd.Series[float]", errors: "pd.Series[float]", model: Model
-) -> pd.DataFrame:
-    logs, errors = (each.reindex(changes.index, fill_value=0.0) for each in (logs, errors))
-    names = model.species["common_name"]
-
-    def meaning(species: str, parameter: str, log: float) -> str:
-        if (times := f"{np.exp(abs(log)):.1f}") == "1.0":
-            return ""
-        _, _, rise, fall = _PARAMETERS[parameter]
-        what = (rise if log > 0 else fall).format(f"{times} times")
-        return f"The {names[species] or species.replace('_', ' ')} must {what}."
-
-    table = changes[["estimate"]].assign(
-        factor=np.exp(logs),
-        low=np.exp(logs - 1.96 * errors),
-        high=np.exp(logs + 1.96 * errors),
-        log_error=errors,
-        prior=changes["prior"],
-        determined=1 - (errors / changes["prior"]) ** 2,
-        meaning=[meaning(who, what, logs[who, what]) for who, what in logs.index],
-    )
-    return table.loc[logs.abs().sort_values(ascending=False, kind="stable").index]
-
-
-def _applied(model: Model, factors: "pd.Series[float]") -> Model:
-    by_species = factors.unstack().reindex(species_names(model), columns=list(_PARAMETERS))
-    by_species = by_species.fillna(1.0)
-    prey, predators = model.prey.copy(), model.predators.copy()
-    for table in prey, predators:
-        for rate, swing in SWINGS.items():
-            for column in table.columns.intersection([rate, swing]):
-                table[column] *= by_species[rate]
-    eaten = model.links.index.get_level_values("prey")
-    exposure = by_species["exposure"].reindex(eaten, fill_value=1.0).to_numpy()
-    return replace(model, prey=prey, predators=predators, links=model.links.mul(exposure, axis=0))
-
-
-def _century(model: Model, forcing: Forcing, rows: pd.Index) -> tuple[Floats, list[str]]:
-    """The biomasses at the end of a century, and how the run failed to keep to its first year."""
-    run = simulate(model, _YEARS, forcing=forcing)
+def _at_the_end(run: Run, rows: pd.Index) -> Floats:
+    """The `seasonal_means` for some rows of species and season, and 0 for the extinct."""
     means = seasonal_means(run)
     means.loc[run.extinct] = 0.0
-    springs = run.biomass.iloc[:: round(run.samples_per_year)][run.persisting]
+    return pd.Series(means.stack(future_stack=True))[rows].to_numpy()
+
+
+def _faults(century: Run, fit: pd.DataFrame) -> list[str]:
+    """How the run failed to keep to its first year, or if it did keep to it, to the counts."""
+    faults = []
+    if not century.extinct.empty:
+        faults.append(f"Within {_YEARS} years the run loses {_listed(century.extinct)}.")
+    springs = century.biomass.iloc[:: round(century.samples_per_year)][century.persisting]
     strayed = springs.columns[springs.max() > _STRAYED * springs.min()]
-    faults = _naming(f"Within {_YEARS} years the run loses", run.extinct)
-    faults += _naming("The run leaves the cycle, by over 25% in spring, for", strayed)
-    return pd.Series(means.stack(future_stack=True))[rows].to_numpy(), faults
+    if not strayed.empty:
+        faults.append(f"The run leaves the cycle, by over 25% in spring, for {_listed(strayed)}.")
+    if faults:
+        return faults
+
+    ratios = (fit["after"] / fit["observed"])[fit["fitted"] & (fit["after"] > 0)]
+    missed = ratios.index[(ratios > _MISSED) | (ratios < 1 / _MISSED)].unique("species")
+    if missed.empty:
+        return []
+    return [f"A count is still missed more than tenfold for {_listed(missed)}."]
 
 
-def _naming(fault: str, species: pd.Index, advice: str = "") -> list[str]:
-    """A sentence that ends in some species, or none if there are none."""
-    others = f" and {len(species) - 8} more" * (len(species) > 8)
-    names = ", ".join(map(repr, species[:8]))
-    return [f"{fault} {names}{others}. {advice}".strip()] if len(species) else []
+def _listed(species: pd.Index) -> str:
+    names = ", ".join(map(repr, species[:_MOST_NAMED]))
+    if len(species) > _MOST_NAMED:
+        return f"{names} and {len(species) - _MOST_NAMED} more"
+    return names

@@ -3,12 +3,14 @@
 import numpy as np
 import pandas as pd
 
+from fwlib._core.arrays import Floats
 from fwlib._core.checks import require
 from fwlib._core.forcing import Forcing
 from fwlib._core.model import Model
 from fwlib._core.seasons import SEASONS
-from fwlib._solve.network import network_of, per_capita_terms
-from fwlib.seasonal._analyse.annual import NO_THRESHOLD, TOLERANCE, AnnualCycle
+from fwlib._solve.network import Network, network_of, per_capita_terms
+from fwlib.seasonal._analyse.annual import AnnualCycle
+from fwlib.seasonal._analyse.fixed_point import NO_THRESHOLD, TOLERANCE
 
 _NODES = 200  # Of Gauss–Legendre quadrature, in each part of the year.
 
@@ -31,28 +33,46 @@ def first_budget(model: Model, forcing: Forcing, tolerance: float) -> pd.DataFra
     """`growth_budget` for a model's first year, whether or not that repeats."""
     from fwlib._solve import solver  # Importing Numba is slow, and only runs need it.
 
-    network, links = network_of(model, forcing), model.links.index
-    # The terms jump where a season, or a hunting season, begins or ends.
-    jumps = (time for change in network.changes for time in change.switches(1))
-    edges = np.unique([0, network.summer, 1, *jumps])
-    nodes, weights = np.polynomial.legendre.leggauss(_NODES)
-    starts, lengths = edges[:-1, None], np.diff(edges)[:, None]
-    times, weights = (starts + lengths * (nodes + 1) / 2).ravel(), (lengths * weights / 2).ravel()
+    network = network_of(model, forcing)
+    times, weights = _quadrature(network)
     (year,) = solver.solve_all([network], np.append(times, 1.0), tolerance, NO_THRESHOLD)
 
     terms = per_capita_terms(network)
     values = [np.concatenate(terms(t, y)) for t, y in zip(times, year.biomass[:-1], strict=True)]
     in_season = np.array([times < network.summer, times >= network.summer])
-    totals = np.transpose(in_season * weights @ values)
-    own = np.where(network.species.isin(model.predators.index), "mortality", "growth")
-    labels = [(name, term, "") for name, term in zip(network.species, own.tolist(), strict=True)]
-    labels += [(name, term, "") for term in ("crowding", "harvest") for name in network.species]
+    totals = np.transpose(np.where(in_season, weights, 0.0) @ values)
+    index = _term_labels(model, network.species)
+    table = pd.DataFrame(totals, index, list(SEASONS)).assign(year=totals.sum(axis=1))
+
+    is_own_rate = index.isin(["growth", "mortality"], level="term")  # It is listed even if 0.
+    is_modelled = index.isin(network.species, level="species")  # Constant food is not.
+    return table[(table.any(axis="columns") | is_own_rate) & is_modelled].sort_index()
+
+
+def _quadrature(network: Network) -> tuple[Floats, Floats]:
+    """The times and weights with which to integrate over a year.
+
+    The terms jump where a season, or a hunting season, begins or ends. So each part has its own.
+    """
+    jumps = [time for change in network.changes for time in change.switches(1)]
+    edges = np.unique([0, network.summer, 1, *jumps])
+    starts = edges[:-1, None]
+    lengths = np.diff(edges)[:, None]
+    nodes, weights = np.polynomial.legendre.leggauss(_NODES)  # These are for −1 to 1.
+    times = starts + lengths * (nodes + 1) / 2
+    return times.ravel(), (lengths * weights / 2).ravel()
+
+
+def _term_labels(model: Model, species: pd.Index) -> pd.MultiIndex:
+    """A label for each value of the `Terms`, in their order."""
+    predators = model.predators.index
+    links = model.links.index
+    labels = [(name, "mortality" if name in predators else "growth", "") for name in species]
+    labels += [(name, "crowding", "") for name in species]
+    labels += [(name, "harvest", "") for name in species]
     labels += [(eater, "feeding", food) for eater, food in links]
     labels += [(food, "predation", eater) for eater, food in links]
-    index = pd.MultiIndex.from_tuples(labels, names=["species", "term", "partner"])
-    table = pd.DataFrame(totals, index, list(SEASONS)).assign(year=totals.sum(axis=1))
-    needed = table.any(axis="columns") | index.isin(["growth", "mortality"], level="term")
-    return table[needed & index.isin(network.species, level="species")].sort_index()
+    return pd.MultiIndex.from_tuples(labels, names=["species", "term", "partner"])
 
 
 def invasion_rates(cycle: AnnualCycle) -> pd.DataFrame:
@@ -71,23 +91,29 @@ def invasion_rates(cycle: AnnualCycle) -> pd.DataFrame:
       species are held on their cycle.
     - fading: whether it was still alive at the end of the settling run.
     """
-    budget, absent = growth_budget(cycle), cycle.absent
+    budget = growth_budget(cycle)
+    absent = cycle.absent
     totals = budget.groupby("species").sum().loc[absent]
-    rows = budget["year"].reset_index()
-    losses = rows[rows["term"] == "predation"].sort_values("year", kind="stable")
-    main = losses.drop_duplicates("species").set_index("species").reindex(absent)
-    predation = losses.groupby("species")["year"].sum().reindex(absent, fill_value=0.0).abs()
     rate = totals["year"]
-    needs = {"": (rate > 0) | (rate + predation <= 0), "one": rate - main["year"] > 0}
+    rows = budget["year"].reset_index()
+    growth = rows[rows["term"] == "growth"].set_index("species")["year"]
+
+    # Losses are negative, so the largest comes first.
+    losses = rows[rows["term"] == "predation"].sort_values("year", kind="stable")
+    predation = losses.groupby("species")["year"].sum().reindex(absent, fill_value=0.0).abs()
+    main = losses.drop_duplicates("species").set_index("species").reindex(absent)
+    main_loss = -main["year"]
+    predation_is_not_why = (rate > 0) | (rate + predation <= 0)
+    one_is_enough = rate + main_loss > 0
     return pd.DataFrame(
         {
             "rate": rate,
             **{season: totals[season] for season in SEASONS},
-            "growth": rows[rows["term"] == "growth"].set_index("species")["year"].reindex(absent),
+            "growth": growth.reindex(absent),
             "predation": predation,
             "main_predator": main["partner"].fillna(""),
-            "main_share": -main["year"] / predation,
-            "needs": np.select(list(needs.values()), list(needs), "several"),
+            "main_share": main_loss / predation,
+            "needs": np.select([predation_is_not_why, one_is_enough], ["", "one"], "several"),
             "fading": absent.isin(cycle.fading.index),
         }
     ).sort_values("rate", kind="stable")

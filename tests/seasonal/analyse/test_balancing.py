@@ -223,6 +223,59 @@ def test_a_yearly_harvest_is_part_of_the_cycle():
     assert spared[1] > 1.1 * spared[0]
 
 
+@pytest.mark.parametrize(
+    ("year", "until", "every"), [(0.9, 1.1, 1), (0, 0.1, 0.5), (0.4, 0.6, 0.5), (0, 2, 2)]
+)
+def test_any_harvest_that_is_the_same_in_every_year_is_fitted(year, until, every):
+    hunted = seasonal.harvest(fwlib.parameterise(web()), "rat", 2, year, until, every)
+    result = fwlib.balance(hunted, web())
+    assert result.balanced
+    start = result.model.species["initial_biomass"].to_dict()
+    first_year = fwlib.simulate(result.model, 1).biomass
+    assert first_year.iloc[-1].to_dict() == pytest.approx(start, rel=0.01)
+    # The harvest as it was given leads to the same cycle.
+    as_given = replace(result.model, changes=hunted.changes)
+    ours, theirs = (seasonal.annual_cycle(model).biomass for model in (result.model, as_given))
+    pd.testing.assert_frame_equal(ours, theirs, rtol=1e-3)
+    assert theirs.iloc[0].to_dict() == pytest.approx(start, rel=0.05)
+
+
+def test_a_season_across_the_new_year_is_fitted_as_its_two_parts_are():
+    model = fwlib.parameterise(web())
+    whole = seasonal.harvest(model, "rat", 2, year=0.75, until=1.25, every=1)
+    parts = seasonal.harvest(model, "rat", 2, year=0, until=0.25, every=1)
+    parts = seasonal.harvest(parts, "rat", 2, year=0.75, until=1, every=1)
+    one, other = fwlib.balance(whole, web()), fwlib.balance(parts, web())
+    assert_same_model(one.model, other.model)
+    assert one.model.changes == parts.changes
+
+
+@pytest.mark.parametrize(
+    ("year", "until", "every"),
+    [(0, 0.1, 0.3), (0, 1, 2), (1, 1.1, 1), (0.6, 0.7, 0.5), (0.5, None, None), (0, 3, None)],
+)
+def test_a_harvest_that_drifts_or_waits_or_ends_is_refused(year, until, every):
+    hunted = seasonal.harvest(fwlib.parameterise(web()), "rat", 2, year, until, every)
+    with pytest.raises(InputError, match="not the same in every year"):
+        fwlib.balance(hunted, web())
+
+
+def test_pandas_objects_do_as_well_as_dicts_and_lists():
+    priors = {"mortality": 0.3, "exposure": 0.4}
+    error = {"spring": 0.1, "vole": 0.3}
+    counts = ["spring", "summer"]
+    fixed = ["competition", "owl"]
+    plain_result = balanced(priors=priors, error=error, counts=counts, fixed=fixed)
+    result = balanced(
+        priors=pd.Series(priors),
+        error=pd.Series(error),
+        counts=pd.Index(counts),
+        fixed=np.array(fixed),
+    )
+    pd.testing.assert_frame_equal(result.changes, plain_result.changes, check_exact=True)
+    assert result.changes["prior"]["vole", "exposure"] == 0.4
+
+
 def failed(model, source, **options):
     with pytest.warns(RuntimeWarning, match="The model is not balanced"):
         result = fwlib.balance(model, source, **options)

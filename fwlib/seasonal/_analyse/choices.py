@@ -1,0 +1,95 @@
+"""From the arguments of `balance` to its two tables: the counts to fit, and what may change."""
+
+from collections.abc import Iterable, Mapping
+
+import pandas as pd
+
+from fwlib._core.checks import Problems, refuse, require
+from fwlib._core.flows import FlowWeb
+from fwlib._core.model import Model
+from fwlib._core.seasons import own_names
+from fwlib.errors import InputError
+from fwlib.seasonal._analyse.adjustments import PARAMETERS
+from fwlib.seasonal._analyse.counts import AFTER_BREEDING, observed_counts
+from fwlib.seasonal._analyse.keys import Key, by_key
+from fwlib.seasonal._estimate.gaps import FilledWeb
+
+COUNT_ERROR = 0.25
+_SPREAD_LIMITS = 1e-4, 10  # Of an error or a prior.
+
+
+def chosen_counts(
+    model: Model,
+    web: FilledWeb | FlowWeb,
+    counts: str | Iterable[Key] | None,
+    error: float | Mapping[Key, float],
+) -> pd.DataFrame:
+    """The `observed_counts`, with a ``level``, an ``error``, and whether each is ``fitted``."""
+    table = observed_counts(web).query("observed > 0")  # A count of none has no logarithm.
+    levels = model.species["level"]
+    species = table.index.get_level_values("species")
+    seasons = table.index.get_level_values("season")
+    require.species(species.unique(), levels.index, "modelled species")
+    table.insert(0, "level", levels[species].to_numpy())
+
+    aliases = {own: table.index[seasons == name] for name, own in own_names(model.seasons).items()}
+    usual: list[Key]
+    if isinstance(web, FlowWeb):
+        in_web = web.compartments.index
+        usual = list(model.seasons)
+    else:
+        in_web = web.predators.index.append(web.prey.index)
+        usual = ["spring", "after breeding"]
+        aliases["after breeding"] = table.index[seasons == table["level"].map(AFTER_BREEDING)]
+    require.species(levels.index, in_web, "species of the web")
+
+    keys = usual if counts is None else _keys("counts", counts)
+    if not keys:
+        raise InputError("counts is empty. Name a season to fit, such as 'spring'.")
+    zeros = pd.Series(0.0, table.index)
+    fitted = by_key("counts", dict.fromkeys(keys, 1), zeros, aliases) > 0
+    if isinstance(error, Mapping | pd.Series):
+        errors = by_key("error", _spreads("error", error), zeros + COUNT_ERROR, aliases)
+    else:
+        require.between("error", error, *_SPREAD_LIMITS)
+        errors = zeros + error
+    return table.assign(fitted=fitted, error=errors)
+
+
+def chosen_changes(
+    model: Model, priors: Mapping[Key, float] | None, fixed: str | Iterable[Key]
+) -> pd.DataFrame:
+    """Each parameter that a multiplier would change, with its prior: 0 if it is fixed."""
+    eaten = model.links.index[model.links.any(axis="columns")].unique("prey")
+    species = model.species
+    exposure = species.index.isin(eaten).astype(float)
+    table = species.assign(exposure=exposure)[list(PARAMETERS)].rename_axis(columns="parameter")
+    estimates = pd.Series(table.stack(future_stack=True)).dropna()
+
+    parameters = estimates.index.get_level_values("parameter")
+    prior = pd.Series([PARAMETERS[name].prior for name in parameters], estimates.index)
+    if priors is not None:
+        prior = by_key("priors", _spreads("priors", priors), prior)
+    prior = by_key("fixed", dict.fromkeys(_keys("fixed", fixed), 0), prior)
+    return pd.DataFrame({"estimate": estimates, "prior": prior})[estimates != 0]
+
+
+def _keys(name: str, keys: str | Iterable[Key]) -> list[Key]:
+    if isinstance(keys, str):
+        return [keys]
+    if isinstance(keys, Iterable):
+        listed = list(keys)
+        if all(isinstance(key, str | tuple) for key in listed):
+            return listed
+    raise InputError(f"{name} is {keys!r}. Give a name, or a list of names and pairs of names.")
+
+
+def _spreads(name: str, given: Mapping[Key, float]) -> dict[Key, float]:
+    """Errors or priors by key, from a dict or a Series."""
+    if not isinstance(given, Mapping | pd.Series):
+        raise InputError(f"{name} is {given!r}. Give a dict, with a number for each key.")
+    problems = Problems()
+    for key, value in given.items():
+        problems.between(f"{name}[{key!r}]", value, *_SPREAD_LIMITS)
+    refuse(problems)
+    return dict(given.items())
