@@ -18,6 +18,7 @@ from fwlib.seasonal._estimate.gaps import FilledWeb, biomass_by_season, fill_gap
 from fwlib.seasonal._estimate.intakes import fluxes
 
 _LEVELS = {"predator": "prey", "prey": "predator"}  # Each level, and that of its partners.
+_LEVEL_DECIMALS = 12  # Rounding must not make a level of 2 into 1.999….
 _TIE_DECIMALS = 12  # Of the largest value. Differences that agree this far are equal.
 
 
@@ -36,13 +37,22 @@ class PairedTest:
     p: float
 
 
+class _Observed(NamedTuple):
+    """By season: each link's flux and its share of the eater's diet, and each species' biomass."""
+
+    flux: pd.DataFrame
+    shares: pd.DataFrame
+    biomass: pd.DataFrame
+
+
 def season_counts(web: FoodWeb | FilledWeb | FlowWeb) -> pd.DataFrame:
     """The predators, foods, species and links of each season, of both, and of either.
 
     A predator that is eaten counts among the foods too, and once among the species.
     """
     links = _observed(web).flux > 0
-    eaters, foods = (links.groupby(level).any() for level in _LEVELS)
+    eaters = links.groupby("predator").any()
+    foods = links.groupby("prey").any()
     species = pd.concat([eaters, foods]).groupby(level=0).any()
     rows = {"predators": eaters, "foods": foods, "species": species, "links": links}
     counts = {
@@ -80,33 +90,37 @@ def structure(web: FoodWeb | FilledWeb | FlowWeb) -> pd.DataFrame:
     if flux.empty:
         raise InputError("No living compartment feeds on another, so the web has no structure.")
     available = _available(flux, biomass)
-    shared = (flux > 0).all(axis="columns").astype(float)  # Every link exists in some season.
-    tables = {}
-    for level in _LEVELS:
-        total = flux.groupby(level).sum()
-        overlap = flux.min(axis="columns").groupby(level).sum()
-        partners = _effective_number(flux, flux.index.get_level_values(level))
-        indices = {
-            "seasonality": 1 - np.log(_effective_number(total.T).iloc[0]),
-            "jaccard": shared.groupby(level).mean(),
-            "bray_curtis": 2 * overlap / total.sum(axis="columns"),
-        }
-        parts = total.add_prefix("flux_"), pd.DataFrame(indices), partners.add_prefix("partners_")
-        proportional = (partners / available.loc[level]).add_prefix("proportional_")
-        tables[level] = pd.concat([*parts, proportional], axis="columns")
-    table = pd.concat(tables, names=["level", "species"]).reset_index("level")
-    table = table[~table.index.duplicated()]
-    levels = {season: _trophic_levels(shares, season, table.index) for season in SEASONS}
-    columns = {f"{c}_{z}": levels[z][c] for c in ("trophic_level", "omnivory") for z in SEASONS}
+    by_level = {level: _metrics(flux, level, available.loc[level]) for level in _LEVELS}
+    table = pd.concat(by_level, names=["level", "species"]).reset_index("level")
+    table = table[~table.index.duplicated()]  # A predator that is eaten keeps its row as an eater.
+    trophic = {season: _trophic_levels(shares, season, table.index) for season in SEASONS}
+    columns = {
+        f"{metric}_{season}": trophic[season][metric]
+        for metric in ("trophic_level", "omnivory")
+        for season in SEASONS
+    }
     return _in_own_seasons(table.assign(**columns), web)
 
 
-class _Observed(NamedTuple):
-    """By season: each link's flux and its share of the eater's diet, and each species' biomass."""
-
-    flux: pd.DataFrame
-    shares: pd.DataFrame
-    biomass: pd.DataFrame
+def _metrics(flux: pd.DataFrame, level: str, available: Any) -> pd.DataFrame:
+    """For each species of one level, the metrics that depend on its own links alone."""
+    total = flux.groupby(level).sum()
+    in_both = (flux > 0).all(axis="columns").astype(float)  # Every link exists in some season.
+    overlap = flux.min(axis="columns").groupby(level).sum()
+    seasons = _effective_number(total.T).iloc[0]
+    partners = _effective_number(flux, flux.index.get_level_values(level))
+    indices = {
+        "seasonality": 1 - np.log(seasons),
+        "jaccard": in_both.groupby(level).mean(),
+        "bray_curtis": 2 * overlap / total.sum(axis="columns"),
+    }
+    parts = [
+        total.add_prefix("flux_"),
+        pd.DataFrame(indices),
+        partners.add_prefix("partners_"),
+        (partners / available).add_prefix("proportional_"),
+    ]
+    return pd.concat(parts, axis="columns")
 
 
 def _observed(web: FoodWeb | FilledWeb | FlowWeb) -> _Observed:
@@ -119,6 +133,7 @@ def _observed(web: FoodWeb | FilledWeb | FlowWeb) -> _Observed:
 
 
 def _in_own_seasons(table: pd.DataFrame, web: FoodWeb | FilledWeb | FlowWeb) -> pd.DataFrame:
+    """The columns of a web of diets keep the names summer and winter, whatever it calls them."""
     if not isinstance(web, FlowWeb):
         return table
     prefixes = {str(column).removesuffix("summer") for column in table.filter(regex="summer$")}
@@ -128,27 +143,35 @@ def _in_own_seasons(table: pd.DataFrame, web: FoodWeb | FilledWeb | FlowWeb) -> 
 def _trophic_levels(shares: pd.DataFrame, season: str, species: pd.Index) -> pd.DataFrame:
     """Each species' level in a season, and the variance of its food's levels."""
     feeds = shares[season].groupby("predator").transform("sum") > 0
+    # A predator that eats nothing now counts, as food, by its other season's diet.
     share = shares[season].where(feeds, shares.sum(axis="columns"))
     share = share[share > 0]
-    eater, food = (species.get_indexer(share.index.get_level_values(name)) for name in _LEVELS)
+    eater = species.get_indexer(share.index.get_level_values("predator"))
+    food = species.get_indexer(share.index.get_level_values("prey"))
     n = len(species)
-    level = 1.0 + np.isin(np.arange(n), eater)
-    if np.isin(food, eater).any():  # Two levels need no solving, and SciPy is slow to import.
+    if np.isin(food, eater).any():
         level = _solved_levels(scipy.sparse.csr_array((share, (eater, food)), (n, n)))
-    spread = np.bincount(eater, share * (level[food] - level[eater] + 1) ** 2, n)
-    table = pd.DataFrame({"trophic_level": level, "omnivory": spread}, species).round(12)
-    return table.drop(shares.index[~feeds].unique("predator")).reindex(species)
+    else:  # Two levels need no solving, and SciPy is slow to import.
+        level = np.where(np.isin(np.arange(n), eater), 2.0, 1.0)
+    off_the_mean = level[food] - level[eater] + 1  # The mean is 1 below the eater's own level.
+    omnivory = np.bincount(eater, share * off_the_mean**2, n)
+    table = pd.DataFrame({"trophic_level": level, "omnivory": omnivory}, species)
+    fasting = shares.index[~feeds].unique("predator")
+    return table.round(_LEVEL_DECIMALS).drop(fasting).reindex(species)
 
 
 def _solved_levels(diet: Any) -> Floats:
     """Solve level = 1 + Σ share × the food's level, which allows for loops and cannibals."""
 
     def fed_by(sources: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        """The sources, and every species that a food chain leads to from one of them."""
         starts = np.flatnonzero(sources)
         steps = scipy.sparse.csgraph.dijkstra(diet.T, indices=starts, min_only=True)
         return np.asarray(np.isfinite(steps))
 
-    known = ~fed_by(~fed_by(diet.sum(axis=1) == 0))
+    basal = diet.sum(axis=1) == 0
+    cut_off = ~fed_by(basal)  # They eat only each other, so their levels would be infinite.
+    known = ~fed_by(cut_off)
     level = np.full(len(known), np.nan)
     system = scipy.sparse.eye_array(known.sum()) - diet[known][:, known]
     level[known] = scipy.sparse.linalg.spsolve(system.tocsc(), np.ones(known.sum()))
@@ -161,12 +184,13 @@ def available_partners(web: FoodWeb | FilledWeb | FlowWeb) -> pd.DataFrame:
     It weighs by biomass the species that have a link in that season. Predators have their autumn
     biomass in summer and their spring biomass in winter. Constant food has none, and is left out.
     """
-    flux, _, biomass = _observed(web)
-    return _in_own_seasons(_available(flux, biomass), web)
+    observed = _observed(web)
+    return _in_own_seasons(_available(observed.flux, observed.biomass), web)
 
 
 def _available(flux: pd.DataFrame, biomass: pd.DataFrame) -> pd.DataFrame:
-    present, rows = flux > 0, {}
+    present = flux > 0
+    rows = {}
     for level, partner in _LEVELS.items():
         linked = present.groupby(partner).any().reindex(biomass.index, fill_value=False)
         rows[level] = _effective_number(biomass.where(linked, 0.0)).iloc[0]
@@ -182,7 +206,8 @@ def paired_test(summer: "pd.Series[float]", winter: "pd.Series[float]") -> Paire
     Raises:
         InputError: if no species differs between the seasons.
     """
-    scale = pd.concat([summer, winter]).abs().max() or 1.0
+    largest = pd.concat([summer, winter]).abs().max()
+    scale = 1.0 if largest == 0 else largest
     difference = ((summer - winter).dropna() / scale).round(_TIE_DECIMALS)
     if not difference.any():
         raise InputError(
@@ -200,4 +225,5 @@ def _effective_number(amounts: pd.DataFrame, groups: pd.Index | None = None) -> 
     """
     keys = np.zeros(len(amounts)) if groups is None else groups
     parts = (amounts / amounts.groupby(keys).transform("sum")).where(amounts > 0)
-    return (-parts * parts.transform(np.log)).groupby(keys).sum(min_count=1).transform(np.exp)
+    entropy = (-parts * parts.transform(np.log)).groupby(keys).sum(min_count=1)
+    return entropy.transform(np.exp)
