@@ -16,6 +16,7 @@ from fwlib._core.seasons import DAYS_PER_YEAR
 from fwlib.errors import InputError
 
 Names = str | Iterable[str]
+_ROUNDING = 1e-9  # years
 
 
 def remove(model: Model, species: Names, year: float = 0, interval: float = 0) -> Model:
@@ -38,7 +39,7 @@ def remove(model: Model, species: Names, year: float = 0, interval: float = 0) -
     """
     require.from_to("year", year)
     require.from_to("interval", interval)
-    names = _names(model, species, "modelled species")
+    names = _any_species(model, species)
     changes = (Change(name, "removal", start=year + n * interval) for n, name in enumerate(names))
     return _with(model, changes)
 
@@ -79,13 +80,13 @@ def harvest(
     duration = None if until is None else until - year
     if every is not None:
         require.between("every", every, 0)
-        if duration is None or duration > every + 1e-9:
+        if duration is None or duration > every + _ROUNDING:
             raise InputError(
                 f"until is {until!r}. A harvest from year {year:g} that repeats every {every:g} "
                 f"needs an end for its first season, by year {year + every:g}."
             )
         duration = min(duration, every)
-    names = _names(model, species, "modelled species")
+    names = _any_species(model, species)
     return _with(model, (Change(name, "harvest", rate, year, duration, every) for name in names))
 
 
@@ -101,10 +102,11 @@ def mast_years(
     require.whole_number("every", every, least=2)
     require.between("boost", boost, 0)
     require.from_to("year", year)
-    names = _names(model, species, "modelled prey")
+    names = _prey(model, species)
     changes = [Change(name, "growth", boost, year, duration=1, every=every) for name in names]
     if keep_mean:
-        changes += [Change(name, "growth", every / (every - 1 + boost), year) for name in names]
+        over_mean_boost = every / (every - 1 + boost)
+        changes += [Change(name, "growth", over_mean_boost, year) for name in names]
     return _with(model, changes)
 
 
@@ -115,7 +117,7 @@ def seasonal_competition(model: Model, amplitude: float, species: Names | None =
     It takes the place of any swing that β had.
     """
     require.from_to("amplitude", amplitude, 0, 1)
-    names = _names(model, species, "modelled prey")
+    names = _prey(model, species)
     prey = model.prey.copy()
     prey.loc[names, "competition_amplitude"] = amplitude
     prey.loc[names, _swings(prey, "competition")] = 0.0
@@ -125,7 +127,7 @@ def seasonal_competition(model: Model, amplitude: float, species: Names | None =
 def scale_regulation(model: Model, factor: float, species: Names | None = None) -> Model:
     """Multiply the self-regulation g of some predators, or by default of all (§6.3)."""
     require.from_to("factor", factor)
-    names = _names(model, species, "predator")
+    names = _predators(model, species)
     predators = model.predators.copy()
     predators.loc[names, ["self_regulation", *_swings(predators, "self_regulation")]] *= factor
     return replace(model, predators=predators)
@@ -139,15 +141,17 @@ def scale_seasonality(model: Model, strength: float, forcing: Forcing = "sinusoi
     """
     require.from_to("strength", strength, 0, 1)
     model = checked_model(model)
-    summer, links = summer_of(model, forcing), model.links
+    summer = summer_of(model, forcing)
+    links = model.links
     mean = summer * links["summer"] + (1 - summer) * links["winter"]
     prey, predators = model.prey, model.predators
-    amplitudes = ["growth_amplitude", "competition_amplitude", *_swings(prey, *SWINGS)]
+    of_prey = ["growth_amplitude", "competition_amplitude", *_swings(prey, *SWINGS)]
+    of_predators = _swings(predators, *SWINGS)
     return replace(
         model,
         links=(strength * links).add((1 - strength) * mean, axis="index"),
-        prey=prey.assign(**prey[amplitudes] * strength),
-        predators=predators.assign(**predators[_swings(predators, *SWINGS)] * strength),
+        prey=prey.assign(**(prey[of_prey] * strength)),
+        predators=predators.assign(**(predators[of_predators] * strength)),
     )
 
 
@@ -175,47 +179,62 @@ def winter_length(model: Model, days: float, hold: str = "daily growth") -> Mode
     require.between("days", days, 0, DAYS_PER_YEAR)
     require.choice("hold", hold, ("daily growth", "yearly growth"))
     model = checked_model(model)
-    weights = pd.Series({"summer": DAYS_PER_YEAR - days, "winter": days}) / DAYS_PER_YEAR
+    summer_days = DAYS_PER_YEAR - days
+    weights = pd.Series({"summer": summer_days, "winter": days}) / DAYS_PER_YEAR
     prey, predators = model.prey.copy(), model.predators.copy()
+
+    # First the part of each rate that an amplitude gives.
     plain = replace(model, prey=prey.drop(columns=_swings(prey, *SWINGS)))
 
     def keep_daily(rates: pd.DataFrame, mean: str, amplitude: str, low_season: str) -> None:
+        """Set the mean and amplitude that give these seasonal rates in the new year."""
         prey[mean] = rates @ weights
-        prey[amplitude] = (1 - rates[low_season] / prey[mean]).clip(0, 1).fillna(prey[amplitude])
+        below_mean = 1 - rates[low_season] / prey[mean]  # Empty if the mean is 0.
+        prey[amplitude] = below_mean.clip(0, 1).fillna(prey[amplitude])
 
     competition = season_rates(plain, "competition", "step")
     keep_daily(competition, "competition", "competition_amplitude", "summer")
     if hold == "daily growth":
         keep_daily(seasonal_growth(plain, "step"), "growth_rate", "growth_amplitude", "winter")
-    longer = weights["summer"] - model.summer_days / DAYS_PER_YEAR
+
+    # Then the part that a swing gives: each day that summer gains moves the yearly mean.
+    gained = weights["summer"] - model.summer_days / DAYS_PER_YEAR
+    held_daily = [rate for rate in SWINGS if rate != "growth_rate" or hold == "daily growth"]
     for table in prey, predators:
-        for rate, swing in SWINGS.items():
-            if swing in table and (rate != "growth_rate" or hold == "daily growth"):
-                table[rate] += longer * table[swing]
-    summer_days = DAYS_PER_YEAR - days
+        for rate in held_daily:
+            if SWINGS[rate] in table:
+                table[rate] += gained * table[SWINGS[rate]]
     return replace(model, prey=prey, predators=predators, summer_days=summer_days, step_only=True)
 
 
 def start_from(model: Model, biomass: "Mapping[str, float] | pd.Series[float]") -> Model:
     """Start some species, or all, from other biomasses, in g/ha."""
     start = dict(biomass.items())
-    _names(model, map(str, start), "modelled species")
+    _any_species(model, [str(name) for name in start])
     return started_at(model, start)
 
 
-def _names(model: Model, species: Names | None, kind: str) -> list[str]:
-    """The species asked for, which must be of that ``kind``. None stands for all of them."""
-    model = checked_model(model)
-    levels = {"modelled prey": model.prey.index, "predator": model.predators.index}
-    known = levels.get(kind, species_names(model))
-    if species is None and kind in levels:
-        return known.tolist()
+def _any_species(model: Model, species: Names) -> list[str]:
+    return _among(species, species_names(checked_model(model)), "modelled species")
+
+
+def _prey(model: Model, species: Names | None) -> list[str]:
+    """The prey asked for. None stands for all of them."""
+    known = checked_model(model).prey.index
+    return known.tolist() if species is None else _among(species, known, "modelled prey")
+
+
+def _predators(model: Model, species: Names | None) -> list[str]:
+    """The predators asked for. None stands for all of them."""
+    known = checked_model(model).predators.index
+    return known.tolist() if species is None else _among(species, known, "predator")
+
+
+def _among(species: Names, known: pd.Index, kind: str) -> list[str]:
+    """The species asked for, which must be ``known``. The ``kind`` says what those are."""
     names = as_list(species) if isinstance(species, Iterable) else []
-    if (
-        not names
-        or not all(isinstance(name, str) for name in names)
-        or len(set(names)) < len(names)
-    ):
+    all_text = all(isinstance(name, str) for name in names)
+    if not names or not all_text or len(set(names)) < len(names):
         raise InputError(f"species is {species!r}. Give a name, or a list of different names.")
     require.species(names, known, kind)
     return names

@@ -10,7 +10,7 @@ from fwlib._core.forcing import USUAL, Forcing
 from fwlib._core.model import Model
 from fwlib.errors import InputError
 from fwlib.seasonal._analyse.diagnostics import seasonal_means
-from fwlib.seasonal._simulate.ensemble import Ensemble
+from fwlib.seasonal._simulate.ensemble import Ensemble, HowRun, how_run
 from fwlib.seasonal._simulate.run import Run, simulate
 
 _Either = TypeVar("_Either", Model, Run, Ensemble)
@@ -48,7 +48,8 @@ def compare(
         level: The share of two ensembles' pairs that the interval holds.
 
     Raises:
-        InputError: if the two differ in kind or species, or two runs in length or forcing.
+        InputError: if the two differ in kind or species, or were run for different lengths or
+            under different forcings.
 
     Example:
         >>> from fwlib import datasets, seasonal
@@ -61,7 +62,8 @@ def compare(
     if isinstance(scenario, Model) and isinstance(base, Model):
         if forcing is USUAL and (scenario.step_only or base.step_only):
             forcing = "step"
-        changed, unchanged = (simulate(model, years, forcing=forcing) for model in (scenario, base))
+        changed = simulate(scenario, years, forcing=forcing)
+        unchanged = simulate(base, years, forcing=forcing)
         return compare(changed, unchanged)
     if isinstance(scenario, Run) and isinstance(base, Run):
         table = _of_runs(scenario, base)
@@ -83,10 +85,14 @@ def relative_biomass(runs: Ensemble, reference: Run) -> pd.DataFrame:
     A biomass is the average of the four `seasonal_means`, or 0 if the species ends extinct. So the
     ratio is 0 for a species that is lost, infinite for one that is saved, and empty for one that
     is extinct in both. A row for each member, a column for each species.
+
+    Raises:
+        InputError: if a member and the reference differ in length or forcing.
     """
     require.kind("runs", runs, Ensemble)
     require.kind("reference", reference, Run)
     require.species(runs.final_biomass.columns, reference.biomass.columns, "reference species")
+    require_like_reference(runs, reference)
     after = closing_biomasses(runs)
     return after / closing_biomass(reference)[after.columns]
 
@@ -94,14 +100,42 @@ def relative_biomass(runs: Ensemble, reference: Run) -> pd.DataFrame:
 def closing_biomass(run: Run) -> "pd.Series[float]":
     """The average of the four `seasonal_means`, or 0 if extinct. Under a year, the last biomass."""
     last = run.biomass.iloc[-1]
-    return seasonal_means(run).mean(axis=1).where(last > 0, 0.0) if run.years >= 1 else last
+    if run.years < 1:
+        return last
+    return seasonal_means(run).mean(axis=1).where(last > 0, 0.0)
 
 
 def closing_biomasses(runs: Ensemble) -> pd.DataFrame:
     """The `closing_biomass` of each member."""
+    last = runs.final_biomass
+    if _is_under_a_year(runs):
+        return last.copy()
     means = runs.seasonal_biomass.T.groupby("species", sort=False).mean().T
-    last, is_short = runs.final_biomass, runs.seasonal_biomass.isna().all().any()
-    return (last if is_short else means).mask(last == 0, 0.0)
+    return means.mask(last == 0, 0.0)
+
+
+def require_like_reference(runs: Ensemble, reference: Run) -> None:
+    for member, how in how_run(runs).items():
+        _require_alike(f"Member {member!r}", how, "the reference", _how(reference))
+
+
+def _is_under_a_year(runs: Ensemble) -> bool:
+    if any(how.years < 1 for how in how_run(runs).values()):
+        return True
+    # An ensemble that does not know its length may show it by lacking a season.
+    return bool(runs.seasonal_biomass.isna().all().any())
+
+
+def _how(run: Run) -> HowRun:
+    return HowRun(run.years, run.forcing)
+
+
+def _require_alike(one_name: str, one: HowRun, other_name: str, other: HowRun) -> None:
+    if one != other:
+        raise InputError(
+            f"{one_name} ran for {one.years:g} years with the {one.forcing}, and {other_name} for "
+            f"{other.years:g} with the {other.forcing}. Run the two alike."
+        )
 
 
 def _require_same_species(scenario: pd.Index, base: pd.Index) -> None:
@@ -111,20 +145,18 @@ def _require_same_species(scenario: pd.Index, base: pd.Index) -> None:
 
 def _of_runs(scenario: Run, base: Run) -> pd.DataFrame:
     _require_same_species(scenario.biomass.columns, base.biomass.columns)
-    if (scenario.years, scenario.forcing) != (base.years, base.forcing):
-        raise InputError(
-            f"The scenario ran for {scenario.years:g} years with the {scenario.forcing}, and the "
-            f"base for {base.years:g} with the {base.forcing}. Run the two alike."
-        )
+    _require_alike("The scenario", _how(scenario), "the base", _how(base))
 
     table = pd.DataFrame({"base": closing_biomass(base), "scenario": closing_biomass(scenario)})
-    was, now = table["base"] > 0, table["scenario"] > 0
-    removals = {c for c in scenario.model.changes if c.kind == "removal"} - {*base.model.changes}
-    fates = {
-        "removed": ~now & table.index.isin([c.species for c in removals if c.start <= base.years]),
-        "lost": was & ~now,
-        "saved": now & ~was,
-        "extinct in both": ~now,
+    was_alive = table["base"] > 0
+    is_alive = table["scenario"] > 0
+    added = set(scenario.model.changes) - set(base.model.changes)
+    removed = [c.species for c in added if c.kind == "removal" and c.start <= base.years]
+    fates = {  # The first that fits is the one.
+        "removed": ~is_alive & table.index.isin(removed),
+        "lost": was_alive & ~is_alive,
+        "saved": is_alive & ~was_alive,
+        "extinct in both": ~is_alive,
     }
     return table.assign(
         ratio=table["scenario"] / table["base"],
@@ -139,6 +171,10 @@ def _of_ensembles(scenario: Ensemble, base: Ensemble, level: float) -> pd.DataFr
     if pairs.empty:
         raise InputError("No pair of members ran. See the ensembles' failures.")
     _require_same_species(scenario.final_biomass.columns, base.final_biomass.columns)
+    bases = how_run(base)
+    for member, how in how_run(scenario).items():
+        if member in bases:
+            _require_alike(f"Member {member!r}", how, "its base", bases[member])
 
     now, was = closing_biomasses(scenario).loc[pairs].align(closing_biomasses(base).loc[pairs])
     shares = {"ratio": 0.5, "low": (1 - level) / 2, "high": (1 + level) / 2}

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from fwlib._core.web import FoodWeb
 from fwlib.errors import InputError
 from fwlib.seasonal._analyse.diagnostics import seasonal_means
 from fwlib.seasonal._estimate.gaps import FilledWeb, fill_gaps
+from fwlib.seasonal._scenarios.comparison import require_like_reference
 from fwlib.seasonal._simulate.ensemble import Ensemble
 from fwlib.seasonal._simulate.run import Run
 
@@ -41,19 +43,17 @@ def perturbations(
     for size in sizes:
         problems.between("A size", size, 0, 1)
     members = {group: sorted(set(names)) for group, names in groups.items()}
-    problems += [
-        f"The group {group!r} is {groups[group]!r}. Give a list of species."
-        for group, names in members.items()
-        if not names or isinstance(groups[group], str)
-    ]
+    for group, given in groups.items():
+        if isinstance(given, str) or not members[group]:
+            problems.add(f"The group {group!r} is {given!r}. Give a list of species.")
     refuse(problems)
+
     random = np.random.default_rng(seed)
-    return {
-        (group, size, replicate): pd.Series(1 + size * random.choice([-1, 1], len(names)), names)
-        for group, names in members.items()
-        for size in sizes
-        for replicate in range(1, replicates + 1)
-    }
+    design = {}
+    for group, size, replicate in product(members, sizes, range(1, replicates + 1)):
+        signs = random.choice([-1, 1], len(members[group]))
+        design[group, size, replicate] = pd.Series(1 + size * signs, members[group])
+    return design
 
 
 def scale_start(model: Model, factors: Factors) -> Model:
@@ -89,18 +89,23 @@ def sensitivity(runs: Ensemble, reference: Run) -> pd.DataFrame:
     - predator_shift, prey_shift: the mean shift at each level.
 
     A member that failed is left out.
+
+    Raises:
+        InputError: if a member and the reference differ in species, length or forcing.
     """
     require.kind("runs", runs, Ensemble)
     require.kind("reference", reference, Run)
     final = runs.final_biomass.dropna(how="all")
     if set(final.columns) != set(reference.biomass.columns) or final.isna().any(axis=None):
         raise InputError("The members and the reference differ in species. Give like with like.")
+    require_like_reference(runs, reference)
+
     was_alive = final.columns.isin(reference.persisting)
     biomass = runs.seasonal_biomass.loc[final.index].T
     means = pd.Series(seasonal_means(reference).unstack(), index=biomass.index)
     difference = biomass.sub(means, axis="index").abs().groupby("species").sum()
     total = biomass.add(means, axis="index").groupby("species").sum()
-    shifts = (2 * difference / total).fillna(0.0)
+    shifts = (2 * difference / total).fillna(0.0)  # Extinct in both is no shift.
     return pd.DataFrame(
         {
             "lost": ((final == 0) & was_alive).sum(axis="columns"),

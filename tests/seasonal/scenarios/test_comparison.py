@@ -41,7 +41,7 @@ def test_the_base_of_a_change_in_winter_has_the_step_too():
     assert seasonal.compare(same, model, 5)["ratio"].tolist() == pytest.approx([1] * 5, 1e-5)
 
 
-@pytest.mark.parametrize("years", [0.3, 12])
+@pytest.mark.parametrize("years", [0.3, 0.8, 12])
 def test_ensembles_are_compared_pair_by_pair_and_a_failed_pair_is_left_out(years):
     bases = [lone_prey(growth=r, amplitude=0) for r in (2, 4, 6, 8, 10)]
     scenarios = [seasonal.harvest(model, "vole", 1) for model in bases]
@@ -75,6 +75,62 @@ def test_things_that_are_not_alike_are_refused():
     ):
         with pytest.raises(InputError, match=message):
             seasonal.compare(scenario, base)
+
+
+def ensemble(models, years, **options):
+    return fwlib.ensemble(models, years, progress=False, **options)
+
+
+UNLIKE = pytest.mark.parametrize(("years", "forcing"), [(3, "sinusoid"), (2, "step")])
+
+
+@UNLIKE
+def test_ensembles_that_were_not_run_alike_are_refused(years, forcing):
+    scenario, base = ensemble({"a": pair()}, 2), ensemble({"a": pair()}, years, forcing=forcing)
+    message = f"'a' ran for 2 years with the sinusoid, and its base for {years} with the {forcing}"
+    with pytest.raises(InputError, match=message):
+        seasonal.compare(scenario, base)
+
+
+@UNLIKE
+@pytest.mark.parametrize("function", [seasonal.relative_biomass, seasonal.sensitivity])
+def test_a_reference_that_was_not_run_like_the_members_is_refused(function, years, forcing):
+    reference = fwlib.simulate(pair(), years, forcing=forcing)
+    with pytest.raises(InputError, match=f"the reference for {years} with the {forcing}"):
+        function(ensemble([pair()], 2), reference)
+
+
+def test_it_is_the_forcing_that_a_member_really_had_that_counts():
+    flows = fwlib.parameterise(marsh())
+    by_default, asked = ensemble([flows], 2), ensemble([flows], 2, forcing="step")
+    assert (seasonal.compare(by_default, asked)["ratio"] == 1).all()
+    mixed = [flows, pair()]
+    with pytest.raises(InputError, match="Member 1 ran for 2 years with the sinusoid"):
+        seasonal.compare(ensemble(mixed, 2), ensemble(mixed, 2, forcing="step"))
+
+
+def test_the_members_that_finished_before_an_error_know_how_they_were_run():
+    with pytest.raises(ZeroDivisionError) as caught:
+        ensemble((lone_prey(growth=1 / n) for n in range(20, -1, -1)), 2, workers=1)
+    with pytest.raises(InputError, match="Run the two alike"):
+        seasonal.relative_biomass(caught.value.finished, fwlib.simulate(lone_prey(), 3))
+
+
+def test_an_ensemble_that_was_put_together_by_hand_is_taken_on_trust():
+    runs = ensemble([pair()], 2)
+    tables = runs.final_biomass, runs.extinction_times, runs.seasonal_biomass
+    by_hand = fwlib.Ensemble(*tables, {}, {})
+    for pair_of_ensembles in (by_hand, runs), (runs, by_hand):
+        assert (seasonal.compare(*pair_of_ensembles)["ratio"] == 1).all()
+    assert seasonal.relative_biomass(by_hand, fwlib.simulate(pair(), 3)).shape == (1, 2)
+    assert len(seasonal.sensitivity(by_hand, fwlib.simulate(pair(), 3))) == 1
+
+
+@pytest.mark.parametrize("years", [0.3, 0.8, 1])
+def test_a_member_is_its_own_reference_however_short_the_run(years):
+    runs = ensemble([lone_prey()], years)
+    ratios = seasonal.relative_biomass(runs, fwlib.simulate(lone_prey(), years))
+    assert ratios["vole"][0] == pytest.approx(1)
 
 
 def test_a_flow_web_is_resampled_without_bias_and_keeps_its_zeros():
