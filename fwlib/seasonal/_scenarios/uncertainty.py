@@ -1,8 +1,8 @@
 """What sampling error in the field tables does to the outcome."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import TypeVar
+from typing import TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -13,12 +13,12 @@ from fwlib._core.forcing import PHASES
 from fwlib._core.model import Model, Regulation, Response
 from fwlib._core.web import FoodWeb, pools_eaten
 from fwlib.errors import InputError
-from fwlib.seasonal._estimate.parameters import parameterise
+from fwlib.seasonal._estimate.parameters import INTAKE_BASED, TYPE_II, parameterise
 from fwlib.seasonal._scenarios.surveys import Estimates, Surveys, factors
 from fwlib.seasonal._simulate.ensemble import Ensemble
 
 _LARGEST_ERROR = 10
-_Web = TypeVar("_Web", FoodWeb, FlowWeb)
+_Web = TypeVar("_Web", bound=FoodWeb | FlowWeb)
 
 
 def resample(web: _Web, seed: int, density_error: float = 0.3, diet_error: float = 0.3) -> _Web:
@@ -39,21 +39,26 @@ def resample(web: _Web, seed: int, density_error: float = 0.3, diet_error: float
     require.whole_number("seed", seed, least=0)
     require.from_to("density_error", density_error, 0, _LARGEST_ERROR)
     require.from_to("diet_error", diet_error, 0, _LARGEST_ERROR)
-    if not isinstance(web, FlowWeb):
-        return Surveys(web, density_error, diet_error).web(seed)
+    if isinstance(web, FlowWeb):
+        return cast(_Web, _resampled_flows(web, seed, density_error, diet_error))
+    return cast(_Web, Surveys(web, density_error, diet_error).web(seed))
+
+
+def _resampled_flows(web: FlowWeb, seed: int, biomass_error: float, flow_error: float) -> FlowWeb:
     random = np.random.default_rng(seed)
-    table, flows = web.compartments.sort_index(), web.flows.sort_index()
-    for prefix, error in ("biomass", density_error), ("import", diet_error):
-        table[[f"{prefix}_{z}" for z in web.seasons]] *= factors(random, error, len(table), 2)
-    flows *= factors(random, diet_error, *flows.shape)
-    return replace(web, compartments=table, flows=flows)  # type: ignore[call-arg]
+    compartments = web.compartments.sort_index()
+    for quantity, error in ("biomass", biomass_error), ("import", flow_error):
+        columns = [f"{quantity}_{season}" for season in web.seasons]
+        compartments[columns] *= factors(random, error, len(compartments), len(columns))
+    flows = web.flows.sort_index() * factors(random, flow_error, *web.flows.shape)
+    return replace(web, compartments=compartments, flows=flows)
 
 
 def draw_models(
-    web: FoodWeb,
+    web: FoodWeb | FlowWeb,
     draws: int = 1000,
-    response: Response = "II",
-    regulation: Regulation = "model",
+    response: Response = TYPE_II,
+    regulation: Regulation = INTAKE_BASED,
     *,
     density_error: float = 0.3,
     diet_error: float = 0.3,
@@ -64,26 +69,54 @@ def draw_models(
 
     Each model is made only when it is asked for. The models depend on the ``seed`` alone, and
     asking for more draws leaves the first ones as they were. A draw takes milliseconds, or
-    about a tenth of a second if a diet names a pool. ``workers`` has no effect.
+    about a tenth of a second if a diet names a pool.
+
+    A `FlowWeb` has no ``response`` or ``regulation`` to choose, and its models have the usual
+    self-limitation. ``workers`` is accepted, but has no effect: give it to `fwlib.ensemble`.
     """
     require.whole_number("draws", draws)
     require.whole_number("seed", seed, least=0)
     if workers is not None:
         require.whole_number("workers", workers)
-    first, *others = np.random.SeedSequence(seed).generate_state(draws, np.uint64).tolist()
-    # Any error comes now, and plainly.
-    model = parameterise(resample(web, first, density_error, diet_error), response, regulation)
-    surveys = Surveys(replace(web), density_error, diet_error)
-    estimates = None if pools_eaten(web) else Estimates(surveys, response, regulation)
+    if isinstance(web, FlowWeb):
+        _require_no_variant(response, regulation)
+    first_seed, *other_seeds = (
+        np.random.SeedSequence(seed).generate_state(draws, np.uint64).tolist()
+    )
+    # The first is made at once, so that any error comes now, and plainly.
+    first = parameterise(resample(web, first_seed, density_error, diet_error), response, regulation)
+    draw = _drawer(replace(web), response, regulation, density_error, diet_error)
 
     def models() -> Iterator[Model]:
-        yield model
-        if estimates:
-            yield from map(estimates.model, others)
-        else:  # Each survey shares the pools out anew, which takes the labelled tables.
-            yield from (parameterise(surveys.web(each), response, regulation) for each in others)
+        yield first
+        yield from map(draw, other_seeds)
 
     return models()
+
+
+def _require_no_variant(response: Response, regulation: Regulation) -> None:
+    response_fits = response is TYPE_II or response == "I"
+    if not response_fits or regulation is not INTAKE_BASED:
+        raise InputError(
+            "A web of flows has no body masses or intakes, so its response is type I and it has no "
+            "regulation to choose. Leave those out."
+        )
+
+
+def _drawer(
+    web: FoodWeb | FlowWeb,
+    response: Response,
+    regulation: Regulation,
+    density_error: float,
+    diet_error: float,
+) -> Callable[[int], Model]:
+    """The quickest way from a seed to the model of that survey."""
+    if isinstance(web, FlowWeb):
+        return lambda seed: parameterise(_resampled_flows(web, seed, density_error, diet_error))
+    surveys = Surveys(web, density_error, diet_error)
+    if pools_eaten(web):  # Each survey shares the pools out anew, which takes the labelled tables.
+        return lambda seed: parameterise(surveys.web(seed), response, regulation)
+    return Estimates(surveys, response, regulation).model
 
 
 def outlook(runs: Ensemble, level: float = 0.9, season: str = "spring") -> pd.DataFrame:

@@ -4,7 +4,16 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from invented import assert_same_model, deep_web, edited, lone_prey, random_web, shuffled, web
+from invented import (
+    assert_same_model,
+    deep_web,
+    edited,
+    lone_prey,
+    marsh,
+    random_web,
+    shuffled,
+    web,
+)
 
 import fwlib
 from fwlib import seasonal
@@ -44,13 +53,15 @@ def test_draws_depend_on_the_seed_alone():
     def draws(count, **options):
         return list(seasonal.draw_models(web(), count, "I", **options))
 
-    few, more = draws(3, workers=1), draws(5, workers=2)
+    few, more = draws(3), draws(5)
     for one, other in zip(few, more[:3], strict=True):
         assert_same_model(one, other)
-    starts = {
-        model.prey["initial_biomass"]["vole"] for model in [*more, *draws(2, seed=1, workers=1)]
-    }
+    starts = {model.prey["initial_biomass"]["vole"] for model in [*more, *draws(2, seed=1)]}
     assert (len(starts), few[0].response) == (7, "I")
+
+
+def test_workers_is_accepted_though_nothing_is_shared_out():
+    assert len(list(seasonal.draw_models(web(), 2, workers=2))) == 2
 
 
 def gappy_web():
@@ -73,11 +84,28 @@ def test_a_drawn_model_is_that_of_the_resampled_web(make, response, regulation):
         model.prey["growth_rate"] = 0.0  # This must reach no later draw.
 
 
+@pytest.mark.parametrize("options", [{}, {"response": "I"}])
+def test_a_flow_web_is_drawn_as_it_is_resampled_and_parameterised(options):
+    errors = {"density_error": 0.2, "diet_error": 0.1}
+    seeds = np.random.SeedSequence(4).generate_state(3, np.uint64).tolist()
+    source = marsh()
+    models = seasonal.draw_models(source, 3, seed=4, **errors, **options)
+    source.flows.iloc[:] = 0.0  # This comes too late to reach any draw.
+    for model, seed in zip(models, seeds, strict=True):
+        assert_same_model(model, fwlib.parameterise(seasonal.resample(marsh(), seed, **errors)))
+
+
+@pytest.mark.parametrize("options", [{"response": "II"}, {"regulation": "model"}])
+def test_a_flow_web_has_no_variant_to_draw(options):
+    with pytest.raises(InputError, match=r"no regulation to choose\. Leave those out\.$"):
+        seasonal.draw_models(marsh(), 3, **options)
+
+
 def test_draws_are_made_only_as_they_are_read():
     def held():
         return sum(type(each) is fwlib.Model for each in gc.get_objects())
 
-    before, models = held(), seasonal.draw_models(web(), 1000, workers=2)
+    before, models = held(), seasonal.draw_models(web(), 1000)
     read = [next(models) for _ in range(3)]
     assert held() - before <= len(read) + 2
 
@@ -96,6 +124,7 @@ def test_the_outlook_of_members_with_known_ends():
     ("options", "message"),
     [
         ({"draws": 0}, "draws is 0"),
+        ({"workers": 0}, "workers is 0"),
         ({"density_error": -0.1}, "density_error is -0.1"),
         ({"diet_error": 30}, "diet_error is 30. Use a finite number from 0 to 10"),
         ({"response": "III"}, "response is 'III'"),
