@@ -84,7 +84,8 @@ def _through_a_season(
         return
     begin = float(progress["time"])
     threshold = state.threshold[run, alive]
-    floor, ceiling = np.log(threshold), math.log(progress["ceiling"])
+    floor = np.log(threshold)
+    ceiling = math.log(progress["ceiling"])
     rates, slopes = _on_log_biomass(network, alive, begin, end, ceiling)
 
     steps = _steps(rates, slopes, np.log(y[alive]), end - begin, tolerance)

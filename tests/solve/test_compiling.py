@@ -1,13 +1,16 @@
 """A cache only saves time: without a sound one, a function is compiled and goes on."""
 
+import importlib
 import os
+import pkgutil
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
+from numba.extending import is_jitted
 
 import fwlib
+from fwlib._solve import compiling, kernel
 
 PROGRAM = """
 import helper
@@ -25,8 +28,10 @@ def python(folder, *arguments, **variables):
     unset = ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME")
     environment = {name: value for name, value in os.environ.items() if name not in unset}
     environment |= {"PYTHONDONTWRITEBYTECODE": "1", "HOME": str(folder / "home"), **variables}
+    environment["PYTHONIOENCODING"] = "utf-8"
+    command = [sys.executable, *arguments]
     done = subprocess.run(
-        [sys.executable, *arguments], cwd=folder, env=environment, capture_output=True, text=True
+        command, cwd=folder, env=environment, capture_output=True, encoding="utf-8"
     )
     return (done.stdout + done.stderr).strip()
 
@@ -67,9 +72,14 @@ def test_an_edit_to_another_file_is_noticed(folder):
     assert python(folder, "program.py") == "63 compiled"
 
 
-def test_nothing_is_compiled_in_any_other_way():
-    sources = Path(fwlib.__file__).parent.rglob("*.py")
-    assert [path.name for path in sources if "njit" in path.read_text("utf-8")] == ["compiling.py"]
+def test_every_compiled_function_has_the_forgiving_cache_and_releases_the_gil():
+    names = [module.name for module in pkgutil.walk_packages(fwlib.__path__, "fwlib.")]
+    modules = [importlib.import_module(name) for name in names if name != "fwlib.__main__"]
+    functions = {thing for module in modules for thing in vars(module).values() if is_jitted(thing)}
+    assert kernel.advance in functions
+    for function in functions:
+        assert isinstance(function._cache, compiling._Cache), function
+        assert function.targetoptions["nogil"], function
 
 
 @pytest.mark.parametrize("call", ["fwlib.simulate(model)", "fwlib.ensemble([model])"])
