@@ -43,9 +43,10 @@ jobs:
     steps:
       - id: deploy
         uses: actions/deploy-pages@v5
-  # The copies of the chapters that Colab and Binder open. The branch is replaced each time.
+  # The copies of the chapters that Colab and Binder open. The branch is replaced after each deployment,
+  # and never without one, so that the published book's buttons open its own chapters.
   launch:
-    needs: build
+    needs: deploy
     runs-on: ubuntu-latest
     permissions:
       contents: write
