@@ -13,13 +13,18 @@ from typing import TypeVar, cast
 _Result = TypeVar("_Result")
 
 
+def _has_a_core_to_fork_to() -> bool:
+    """A copy would hold the locks of other threads, and not the threads that release them."""
+    return threading.active_count() == 1 and len(os.sched_getaffinity(0)) > 1
+
+
 @contextmanager
 def aside(work: Callable[[], _Result]) -> Iterator[Callable[[], _Result]]:
     """Start some work in a copy of this process, and give a function that waits for its result.
 
     If there can be no copy, or it fails, that function does the work itself.
     """
-    if sys.platform != "linux" or threading.active_count() > 1 or len(os.sched_getaffinity(0)) < 2:
+    if sys.platform != "linux" or not _has_a_core_to_fork_to():
         yield work
         return
     source, sink = os.pipe()
@@ -28,7 +33,7 @@ def aside(work: Callable[[], _Result]) -> Iterator[Callable[[], _Result]]:
         # Python also counts the idle threads of numerical libraries, which allow for a fork.
         warnings.simplefilter("ignore", DeprecationWarning)
         child = os.fork()
-    if child == 0:
+    if child == 0:  # This is the copy, which must never return to the caller.
         try:
             os.close(source)
             with os.fdopen(sink, "wb") as out:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 from fwlib._core.checks import Problems, refuse
+from fwlib.errors import InputError
 
 Kind = Literal["removal", "harvest", "growth"]
 _SHORTEST_REPEAT = 0.01  # years
@@ -34,7 +35,7 @@ class Change:
     def __post_init__(self) -> None:
         problems = Problems()
         if not isinstance(self.species, str):
-            problems.append(f"species is {self.species!r}. Give one name.")
+            problems.add(f"species is {self.species!r}. Give one name.")
         problems.choice("kind", self.kind, get_args(Kind))
         problems.from_to("value", self.value)
         problems.from_to("start", self.start)
@@ -43,22 +44,33 @@ class Change:
         if self.every is not None:
             problems.between("every", self.every, _SHORTEST_REPEAT)
         refuse(problems)
-        if self.kind == "removal" and (self.duration or self.every):
-            refuse(["A removal happens once, and is for ever. Give it no duration or every."])
-        if self.every and (self.duration or math.inf) > self.every:
-            refuse([f"duration is {self.duration!r}. Use one that is at most every, {self.every}."])
+        if self.kind == "removal" and (self.duration is not None or self.every is not None):
+            raise InputError(
+                "A removal happens once, and is for ever. Give it no duration or every."
+            )
+        if self.every is not None and (self.duration is None or self.duration > self.every):
+            raise InputError(
+                f"duration is {self.duration!r}. Use one that is at most every, {self.every}."
+            )
 
     def applies(self, time: float) -> bool:
         """Whether it is in force at a time, in years."""
         since = time - self.start
-        return since >= 0 and since % (self.every or math.inf) < (self.duration or math.inf)
+        if since < 0:
+            return False
+        if self.every is not None:
+            since %= self.every
+        return self.duration is None or since < self.duration
 
     def switches(self, years: float) -> list[float]:
         """The times at which it begins or ends, within a run of so many years."""
-        count = math.ceil((years - self.start) / self.every) if self.every else 1
-        begins = [self.start + n * (self.every or 0) for n in range(count)]
-        ends = [begin + self.duration for begin in begins] if self.duration else []
-        return [float(time) for time in (*begins, *ends) if 0 < time < years]
+        times = [self.start]
+        if self.every is not None:
+            repeats = math.ceil((years - self.start) / self.every)
+            times = [self.start + n * self.every for n in range(repeats)]
+        if self.duration is not None:
+            times += [begin + self.duration for begin in times]
+        return [float(time) for time in times if 0 < time < years]
 
     def __str__(self) -> str:
         what = {
@@ -67,5 +79,8 @@ class Change:
             "growth": f"grows at {self.value:.3g} times its rate",
         }[self.kind]
         text = f"{self.species} {what} from year {self.start:g}"
-        text += f", for {self.duration:g} y" if self.duration else ""
-        return text + (f" in every {self.every:g}" if self.every else "")
+        if self.duration is not None:
+            text += f", for {self.duration:g} y"
+        if self.every is not None:
+            text += f" in every {self.every:g}"
+        return text

@@ -5,9 +5,8 @@ import sys
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import repeat
 from numbers import Real
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 import pandas as pd
@@ -16,14 +15,22 @@ from numpy.typing import NDArray
 from fwlib._core.checks import as_float, refuse, require, suggestion
 from fwlib.errors import InputError
 
-# Kind of number: lowest, highest, and how to ask for it.
+
+class _Range(NamedTuple):
+    low: float
+    high: float
+    wanted: str  # How to ask for it.
+
+
+_LARGEST = sys.float_info.max
 _RANGES = {
-    "finite": (-sys.float_info.max, sys.float_info.max, "a finite number"),
-    "positive": (sys.float_info.min, sys.float_info.max, "a number above 0"),
-    "non-negative": (0.0, sys.float_info.max, "a number that is 0 or more"),
-    "fraction": (0.0, 1.0, "a number from 0 to 1"),
+    "finite": _Range(-_LARGEST, _LARGEST, "a finite number"),
+    "positive": _Range(sys.float_info.min, _LARGEST, "a number above 0"),
+    "non-negative": _Range(0.0, _LARGEST, "a number that is 0 or more"),
+    "fraction": _Range(0.0, 1.0, "a number from 0 to 1"),
 }
-_TYPES = {"text": pd.Series([""]).dtype, "flag": np.dtype(bool), "finite": np.dtype(float)}
+_NUMBER_TYPE = np.dtype(float)
+_OTHER_TYPES = {"text": pd.Series([""]).dtype, "flag": np.dtype(bool)}
 
 
 @dataclass(frozen=True)
@@ -45,12 +52,12 @@ TEXT = Column("text", optional=True)
 
 
 def in_range(value: float, column: Column) -> bool:
-    low, high, _ = _RANGES[column.kind]
-    return low <= value <= high
+    allowed = _RANGES[column.kind]
+    return allowed.low <= value <= allowed.high
 
 
 def wanted_number(column: Column) -> str:
-    return _RANGES[column.kind][2]
+    return _RANGES[column.kind].wanted
 
 
 def conform(
@@ -68,53 +75,75 @@ def conform(
     if type(table) is pd.DataFrame and _conforms(table, key, columns):
         return table.copy()
     if table is None or (isinstance(table, pd.DataFrame) and table.shape == (0, 0)):
-        table = pd.DataFrame(columns=[*key, *(n for n, c in columns.items() if not c.rare)])
+        usual = [name for name, column in columns.items() if not column.rare]
+        table = pd.DataFrame(columns=[*key, *usual])
     table = _keyed(table, title, key, columns)
     index = table.index
-    repeated = index.duplicated()
-    for row in index[repeated].unique() if repeated.any() else ():
-        problems.append(f"{title} lists {_row_name(row)} more than once. Keep one row.")
+    if index.has_duplicates:
+        for row in index[index.duplicated()].unique():
+            problems.append(f"{title} lists {_row_name(row)} more than once. Keep one row.")
 
     cells = {}
-    for name, column in columns.items():
-        if column.rare and name not in table:
-            continue
+    for name, column in _expected(columns, table).items():
         given = table[name].to_numpy() if name in table else np.full(len(table), np.nan)
-        cells[name], good, wanted = _convert(given, column)
+        cells[name], valid = _convert(given, column)
         empty = pd.isna(given)
         if not math.isnan(column.empty):
             cells[name][empty] = column.empty
-        for row in np.flatnonzero(np.where(empty, not column.optional, ~good)).tolist():
-            value = "empty" if empty[row] else repr(given[row : row + 1].tolist()[0])
-            problems.append(f"{title}, {_row_name(index[row])}: {name} is {value}. Give {wanted}.")
+        faulty = np.where(empty, not column.optional, ~valid)
+        for row in np.flatnonzero(faulty).tolist():
+            value = "empty" if empty[row] else repr(given.item(row))
+            problems.append(
+                f"{title}, {_row_name(index[row])}: {name} is {value}. Give {_wanted(column)}."
+            )
     return pd.DataFrame(cells, index=index)
+
+
+def _expected(columns: Mapping[str, Column], table: pd.DataFrame) -> dict[str, Column]:
+    """The columns that a table must end with: all but the rare ones that it lacks."""
+    present = table.columns.tolist()
+    return {name: each for name, each in columns.items() if not each.rare or name in present}
 
 
 def _conforms(table: pd.DataFrame, key: list[str], columns: Mapping[str, Column]) -> bool:
     """A quick test of a table that needs no change, as every model's do before each run."""
-    index, names = table.index, table.columns.tolist()
-    wanted = {name: each for name, each in columns.items() if not each.rare or name in names}
-    types = [_TYPES.get(column.kind, _TYPES["finite"]) for column in wanted.values()]
-    if names != list(wanted) or index.names != key or table.dtypes.tolist() != types:
+    expected = _expected(columns, table)
+    types = [_OTHER_TYPES.get(column.kind, _NUMBER_TYPE) for column in expected.values()]
+    if table.columns.tolist() != list(expected) or table.dtypes.tolist() != types:
         return False
-    if table.attrs or table.columns.name or not index.is_unique:
+    if table.attrs or table.columns.name or table.index.names != key:
         return False
+    if not _has_sound_names(table.index):
+        return False
+    return all(map(_has_sound_cells, table.to_numpy().T, expected.values()))
+
+
+def _has_sound_names(index: pd.Index) -> bool:
     levels = [index]
     if isinstance(index, pd.MultiIndex):
         levels = list(index.levels)
         if any((codes < 0).any() for codes in index.codes):  # A name is missing.
             return False
-    if not all(isinstance(n, str) and n.strip() for level in levels for n in level.tolist()):
-        return False
-    for cells, column in zip(table.to_numpy().T, wanted.values(), strict=True):
-        if column.kind == "text" and set(map(type, cells)) - {str}:
-            return False
-        if column.kind in _RANGES:
-            numbers, (low, high, _) = cells.astype(float), _RANGES[column.kind]
-            good = (low <= numbers) & (numbers <= high)
-            if not (good | np.isnan(numbers) & column.optional & math.isnan(column.empty)).all():
-                return False
-    return True
+    names = (name for level in levels for name in level.tolist())
+    return index.is_unique and all(isinstance(name, str) and name.strip() for name in names)
+
+
+def _has_sound_cells(cells: NDArray[Any], column: Column) -> bool:
+    if column.kind == "flag":
+        return True  # Its type allows nothing else.
+    if column.kind == "text":
+        return set(map(type, cells)) <= {str}
+    numbers = cells.astype(float)
+    valid = _which_in_range(numbers, column)
+    may_stay_empty = column.optional and math.isnan(column.empty)
+    if may_stay_empty:
+        valid |= np.isnan(numbers)
+    return bool(valid.all())
+
+
+def _which_in_range(numbers: NDArray[Any], column: Column) -> NDArray[np.bool_]:
+    allowed = _RANGES[column.kind]
+    return (allowed.low <= numbers) & (numbers <= allowed.high)
 
 
 def check_links(
@@ -130,10 +159,11 @@ def check_links(
         ("prey", "prey or predators", [*food, *predators]),
     ):
         names, codes = level_of(links, level)
+        used = set(names[np.unique(codes)].tolist())
         problems += [
             f"{title} names the {level} {name!r}, which is not in {table}. "
             f"Add it there or correct the name.{suggestion(name, known)}"
-            for name in sorted(set(names[np.unique(codes)].tolist()).difference(known))
+            for name in sorted(used.difference(known))
         ]
 
 
@@ -157,47 +187,65 @@ def _keyed(
         ]
     )
     as_columns = all(name in table for name in key)
-    if not as_columns and sorted(map(str, table.index.names)) != sorted(key):
-        if len(key) > 1 or table.index.inferred_type not in ("string", "empty"):
+    as_index = sorted(map(str, table.index.names)) == sorted(key)
+    if not as_columns and not as_index:
+        index_is_of_names = len(key) == 1 and table.index.inferred_type in ("string", "empty")
+        if not index_is_of_names:
             wanted = " and ".join(map(repr, key))
             raise InputError(f"{title} needs {wanted}, as columns or as index.")
         table = table.rename_axis(key[0])
-    names = table.__getitem__ if as_columns else table.index.get_level_values
 
+    allowed = [*columns, *key] if as_columns else list(columns)
     problems = [
         f"{title} has the unknown column {name!r}. Rename or drop it.{suggestion(name, columns)}"
         for name in table.columns
-        if name not in columns and not (as_columns and name in key)
+        if name not in allowed
     ]
     problems += [
         f"{title} has no column {name!r}. Add it."
         for name, column in columns.items()
         if not column.optional and name not in table
     ]
-    problems += [
-        f"{title}, row {row}: {level} is {name!r}. Give a name, as text."
-        for level in key
-        for row, name in enumerate(names(level).tolist(), start=1)
-        if not isinstance(name, str) or not name.strip()
-    ]
+    for level in key:
+        names = table[level] if as_columns else table.index.get_level_values(level)
+        problems += [
+            f"{title}, row {row}: {level} is {name!r}. Give a name, as text."
+            for row, name in enumerate(names.tolist(), start=1)
+            if not isinstance(name, str) or not name.strip()
+        ]
     refuse(problems)
     if as_columns:
         return table.set_index(key)
     return table if table.index.names == key else table.reorder_levels(key)
 
 
-def _convert(given: NDArray[Any], column: Column) -> tuple[NDArray[Any], NDArray[np.bool_], str]:
-    """The cells in the column's type, which of them are valid, and what a valid one is."""
+def _convert(given: NDArray[Any], column: Column) -> tuple[NDArray[Any], NDArray[np.bool_]]:
+    """The cells in the column's type, and which of them are valid."""
     if column.kind == "text":
-        good = np.fromiter(map(isinstance, given, repeat(str)), bool, len(given))
-        return np.where(good, given.astype(object), ""), good, "text"
+        valid = np.array([isinstance(cell, str) for cell in given], dtype=bool)
+        return np.where(valid, given.astype(object), ""), valid
     if column.kind == "flag":
-        good = np.array([isinstance(c, Real | np.bool_) and c in (0, 1) for c in given], dtype=bool)
-        return np.where(good, given, False).astype(bool), good, "True or False"
-    low, high, wanted = _RANGES[column.kind]
-    numbers = np.array(given if given.dtype.kind in "fiu" else list(map(as_float, given)), float)
+        valid = np.array([_is_flag(cell) for cell in given], dtype=bool)
+        return np.where(valid, given, False).astype(bool), valid
+    if given.dtype.kind in "fiu":  # Floats or integers.
+        numbers = given.astype(float)
+    else:
+        numbers = np.array([as_float(cell) for cell in given], dtype=float)
+    return numbers, _which_in_range(numbers, column)
+
+
+def _is_flag(cell: object) -> bool:
+    return isinstance(cell, Real | np.bool_) and cell in (0, 1)
+
+
+def _wanted(column: Column) -> str:
+    """What a valid cell is."""
+    if column.kind == "text":
+        return "text"
+    if column.kind == "flag":
+        return "True or False"
     unit = f", in {column.unit}" if column.unit else ""
-    return numbers, (low <= numbers) & (numbers <= high), wanted + unit
+    return wanted_number(column) + unit
 
 
 def _row_name(row: object) -> str:

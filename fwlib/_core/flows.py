@@ -63,12 +63,12 @@ class FlowWeb:
             object.__setattr__(self, title, table)
         object.__setattr__(self, "flows", self.flows.fillna(0.0))
         known = self.compartments.index
-        problems += [
-            f"flows names the {end} {name!r}, which is not in compartments. "
-            f"Add it there or correct the name.{suggestion(name, known)}"
-            for end in ("source", "target")
-            for name in self.flows.index.unique(end).difference(known)
-        ]
+        for end in "source", "target":
+            problems += [
+                f"flows names the {end} {name!r}, which is not in compartments. "
+                f"Add it there or correct the name.{suggestion(name, known)}"
+                for name in self.flows.index.unique(end).difference(known)
+            ]
         refuse([*problems, *without_biomass(self.compartments, self.flows, self.seasons)])
 
     @property
@@ -87,37 +87,42 @@ class FlowWeb:
         - imbalance: inflow less outflow, as a fraction of the larger. It is empty if nothing flows,
           or if a living compartment's respiration is not given and it takes in enough.
         """
-        table, living = self.compartments, self.compartments["living"]
-        to_living = self.flows.index.isin(table.index[living], level="target")
-
-        def total(flows: "pd.Series[float]", end: str) -> "pd.Series[float]":
-            return flows.groupby(end).sum().reindex(table.index, fill_value=0.0)
-
-        seasons = {}
-        for z in self.seasons:
-            inflow = total(self.flows[z], "target") + table[f"import_{z}"].fillna(0.0)
-            lost = table[[f"export_{z}", f"respiration_{z}"]].sum(axis="columns")
-            outflow = total(self.flows[z], "source") + lost
-            known = ~living | table[f"respiration_{z}"].notna() | (outflow > inflow)
-            seasons[z] = pd.DataFrame(
-                {
-                    "inflow": inflow,
-                    "eaten": total(self.flows[z][to_living], "source"),
-                    "outflow": outflow,
-                    "imbalance": ((inflow - outflow) / inflow.clip(outflow)).where(known),
-                }
-            )
+        seasons = {season: _budget(self, season) for season in self.seasons}
         both = pd.concat(seasons, names=["season"]).swaplevel()
-        return both.reindex(
-            pd.MultiIndex.from_product([table.index, self.seasons], names=both.index.names)
-        )
+        in_order = [self.compartments.index, pd.Index(self.seasons)]
+        return both.reindex(pd.MultiIndex.from_product(in_order, names=both.index.names))
 
     def __repr__(self) -> str:
-        count, living = len(self.compartments), self.compartments["living"].sum()
+        count = len(self.compartments)
+        living = self.compartments["living"].sum()
         return (
             f"<FlowWeb {self.name!r}: {counted(count, 'compartment')}, {living} of them living, "
             f"{counted(len(self.flows), 'flow')}>"
         )
+
+
+def _budget(web: FlowWeb, season: str) -> pd.DataFrame:
+    table = web.compartments
+    flows = web.flows[season]
+    to_living = flows.index.isin(table.index[table["living"]], level="target")
+
+    def total(some_flows: "pd.Series[float]", end: str) -> "pd.Series[float]":
+        return some_flows.groupby(end).sum().reindex(table.index, fill_value=0.0)
+
+    inflow = total(flows, "target") + table[f"import_{season}"].fillna(0.0)
+    leaves_the_web = table[[f"export_{season}", f"respiration_{season}"]].sum(axis="columns")
+    outflow = total(flows, "source") + leaves_the_web
+    imbalance = (inflow - outflow) / inflow.clip(lower=outflow)
+    # A respiration that is not given could account for any surplus.
+    can_be_judged = ~table["living"] | table[f"respiration_{season}"].notna() | (outflow > inflow)
+    return pd.DataFrame(
+        {
+            "inflow": inflow,
+            "eaten": total(flows[to_living], "source"),
+            "outflow": outflow,
+            "imbalance": imbalance.where(can_be_judged),
+        }
+    )
 
 
 def by_season(web: FlowWeb, quantity: str) -> pd.DataFrame:
@@ -135,7 +140,8 @@ def without_biomass(
     compartments: pd.DataFrame, flows: pd.DataFrame, seasons: tuple[str, str]
 ) -> list[str]:
     """The living compartments that have a flow in a season in which they have no biomass."""
-    living, problems = compartments[compartments["living"]], list[str]()
+    living = compartments[compartments["living"]]
+    problems: list[str] = []
     for z in seasons:
         used = flows.index[flows[z] > 0]
         linked = living.index.isin([*used.unique("source"), *used.unique("target")])
@@ -149,6 +155,7 @@ def without_biomass(
             Problem("compartments", name, f"biomass_{z}", fault)
             for name in living.index[active & (living[f"biomass_{z}"] == 0)]
         ]
-    if not (living[[f"biomass_{z}" for z in seasons]] != 0).any(axis=None):
+    biomass = living[[f"biomass_{z}" for z in seasons]]
+    if (biomass == 0).all(axis=None):
         problems.append("No compartment is living and has a biomass. Give at least one.")
     return problems

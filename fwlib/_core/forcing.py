@@ -14,21 +14,96 @@ from fwlib._core.arrays import Floats
 from fwlib._core.checks import Default, require
 from fwlib._core.model import Model, seasonal_values
 from fwlib._core.seasons import DAYS_PER_YEAR, SEASONS
+from fwlib._core.words import words_of
 
 Forcing = Literal["sinusoid", "step"]
-_SEASONS = pd.Index(SEASONS)  # Every run needs it, and it is slow to make.
-PHASES = ("spring", "summer", "autumn", "winter")
 USUAL = cast(Forcing, Default("sinusoid"))  # Or the step, for a model of flows.
+PHASES = ("spring", "summer", "autumn", "winter")
+_SEASONS = pd.Index(SEASONS)  # Every run needs it, and it is slow to make.
 
 
-def forcing_for(model: Model, forcing: Forcing) -> Forcing:
-    """The forcing to run a model with.
+def forcing_parameters(rates: pd.DataFrame) -> pd.DataFrame:
+    """The mean (eq. 24), amplitude (ε, eq. 25) and peak season of summer and winter rates.
 
-    Other ``step_only`` models must ask for the step, since they are set beside runs that do too.
+    ::
+
+        mean = (summer + winter) / 2                  in the rates' own unit
+        ε    = |winter − summer| / (summer + winter)  from 0 to 1
+
+    See :doc:`/notebooks/08_forcing`.
+
+    Example:
+        >>> import pandas as pd
+        >>> from fwlib import seasonal
+        >>> rates = pd.DataFrame({"summer": [3.0], "winter": [1.0]})
+        >>> seasonal.forcing_parameters(rates).iloc[0].to_dict()
+        {'mean': 2.0, 'amplitude': 0.5, 'peak': 'summer'}
     """
-    if not isinstance(forcing, Default):
-        return forcing
-    return "step" if model.regulation == "flows" else "sinusoid"
+    summer = rates["summer"]
+    winter = rates["winter"]
+    total = summer + winter
+    amplitude = (winter - summer).abs() / total  # eq. 25
+    return pd.DataFrame(
+        {
+            "mean": total / 2,  # eq. 24
+            "amplitude": amplitude.where(total != 0, 0.0),
+            "peak": np.where(summer >= winter, "summer", "winter"),
+        }
+    )
+
+
+def rates_through_time(
+    rates: pd.DataFrame,
+    time: Floats,
+    forcing: Forcing = "sinusoid",
+    summer_days: float = 168,
+) -> pd.DataFrame:
+    """Summer and winter rates as they change: a row for each time, a column for each rate.
+
+    Under the sinusoid, with t in years since the start of a summer, this is eq. 23::
+
+        rate(t) = mean · (1 + ε · sin 2πt)    in the rates' own unit, if summer's is the higher
+        rate(t) = mean · (1 − ε · sin 2πt)    if winter's is
+
+    The step holds summer's rate for ``summer_days``, and then winter's.
+    See :doc:`/notebooks/08_forcing`.
+    """
+    mean, swing = mean_and_swing(rates)
+    signal = season_signal(time, forcing, summer_fraction(forcing, summer_days))
+    values = mean + np.outer(signal, swing)  # eq. 23
+    return pd.DataFrame(values, index=pd.Index(time, name="time"), columns=rates.index)
+
+
+def seasonal_growth(model: Model, forcing: Forcing = "sinusoid") -> pd.DataFrame:
+    """Each prey's growth rate at the height of summer and of winter, in 1/y.
+
+    Summer makes up for what winter lacks, so the yearly mean stays at ``growth_rate``::
+
+        winter = r · (1 − ε)                  1/y
+        summer = r · (1 + ε · (1 − η) / η)    1/y
+
+        r  the yearly mean, 1/y
+        ε  the amplitude: 1 in the paper, so that winter has no growth
+        η  summer's share of the year: a half under the sinusoid, its real one under the step
+
+    A ``step_only`` model always has the step. See :doc:`/notebooks/08_forcing`.
+    """
+    require.kind("model", model, Model)
+    return season_rates(model, "growth_rate", forcing)
+
+
+def season_rates(model: Model, rate: str, forcing: Forcing) -> pd.DataFrame:
+    """One rate of the prey or of the predators, at the height of summer and of winter."""
+    table = model.prey if rate in model.prey else model.predators
+    values = seasonal_values(table, rate, summer_of(model, forcing))
+    return pd.DataFrame(values.T, index=table.index, columns=_SEASONS.view())
+
+
+def mean_and_swing(rates: pd.DataFrame) -> Floats:
+    """The mean of eq. 24, and the mean times ε of eq. 25, negative for a winter peak."""
+    summer = rates["summer"].to_numpy()
+    winter = rates["winter"].to_numpy()
+    return np.array([(summer + winter) / 2, (summer - winter) / 2])
 
 
 def season_signal(time: float | Floats, forcing: Forcing, summer: float) -> Floats:
@@ -39,6 +114,28 @@ def season_signal(time: float | Floats, forcing: Forcing, summer: float) -> Floa
     if forcing == "sinusoid":
         return np.asarray(np.sin(2 * np.pi * time))
     return np.where(time % 1 < summer, 1.0, -1.0)
+
+
+def forcing_for(model: Model, forcing: Forcing) -> Forcing:
+    """The forcing to run a model with.
+
+    Other ``step_only`` models must ask for the step, since they are set beside runs that do too.
+    """
+    if not isinstance(forcing, Default):
+        return forcing
+    return "step" if words_of(model).of_flows else "sinusoid"
+
+
+def summer_fraction(forcing: Forcing, summer_days: float) -> float:
+    """The part of the simulated year that summer takes."""
+    require.choice("forcing", forcing, get_args(Forcing))
+    return 0.5 if forcing == "sinusoid" else summer_days / DAYS_PER_YEAR
+
+
+def summer_of(model: Model, forcing: Forcing) -> float:
+    """`summer_fraction` for a model. One that refuses the sinusoid has its real summer."""
+    require.choice("forcing", forcing, get_args(Forcing))
+    return summer_fraction("step" if model.step_only else forcing, model.summer_days)
 
 
 def times_of_year(summer: float) -> Floats:
@@ -52,72 +149,10 @@ def times_of_year(summer: float) -> Floats:
 
 def phase_times(years: float, summer: float, last: float = 10) -> dict[str, Floats]:
     """When each of `PHASES` comes round in the ``last`` years of a run."""
-    starts = np.arange(max(0, np.floor(years - last)), years + 1)
-    times = np.add.outer(times_of_year(summer), starts)
-    return {
-        name: row[(years - last < row) & (row <= years)]
-        for name, row in zip(PHASES, times, strict=True)
-    }
-
-
-def summer_fraction(forcing: Forcing, summer_days: float) -> float:
-    """The part of the simulated year that summer takes."""
-    require.choice("forcing", forcing, get_args(Forcing))
-    return 0.5 if forcing == "sinusoid" else summer_days / DAYS_PER_YEAR
-
-
-def summer_of(model: Model, forcing: Forcing) -> float:
-    """`summer_fraction` for a model. One that refuses the sinusoid has its real summer."""
-    asked = summer_fraction(forcing, model.summer_days)
-    return model.summer_days / DAYS_PER_YEAR if model.step_only else asked
-
-
-def forcing_parameters(rates: pd.DataFrame) -> pd.DataFrame:
-    """The mean (eq. 24), amplitude (ε, eq. 25) and peak season of summer and winter rates."""
-    summer, winter = rates["summer"], rates["winter"]
-    total = summer + winter
-    return pd.DataFrame(
-        {
-            "mean": total / 2,  # eq. 24
-            "amplitude": ((winter - summer).abs() / total).where(total != 0, 0.0),  # eq. 25
-            "peak": np.where(summer >= winter, "summer", "winter"),
-        }
-    )
-
-
-def seasonal_growth(model: Model, forcing: Forcing = "sinusoid") -> pd.DataFrame:
-    """Each prey's growth rate at the height of summer and of winter, in 1/y.
-
-    Either forcing keeps the yearly mean at ``growth_rate``. With the paper's amplitude of 1,
-    winter growth is 0; the sinusoid peaks at twice the mean, and the step holds the mean divided
-    by summer's fraction of the year. A ``step_only`` model always has the step.
-    """
-    require.kind("model", model, Model)
-    return season_rates(model, "growth_rate", forcing)
-
-
-def season_rates(model: Model, rate: str, forcing: Forcing) -> pd.DataFrame:
-    """One rate of the prey or of the predators, at the height of summer and of winter."""
-    table = model.prey if rate in model.prey else model.predators
-    values = seasonal_values(table, rate, summer_of(model, forcing))
-    return pd.DataFrame(values.T, index=table.index, columns=_SEASONS.view())
-
-
-def rates_through_time(
-    rates: pd.DataFrame,
-    time: Floats,
-    forcing: Forcing = "sinusoid",
-    summer_days: float = 168,
-) -> pd.DataFrame:
-    """Summer and winter rates as they change: a row for each time, a column for each rate."""
-    mean, swing = mean_and_swing(rates)
-    signal = season_signal(time, forcing, summer_fraction(forcing, summer_days))
-    values = mean + np.outer(signal, swing)  # eq. 23
-    return pd.DataFrame(values, index=pd.Index(time, name="time"), columns=rates.index)
-
-
-def mean_and_swing(rates: pd.DataFrame) -> Floats:
-    """The mean of eq. 24, and the mean times ε of eq. 25, negative for a winter peak."""
-    summer = rates["summer"].to_numpy()
-    winter = rates["winter"].to_numpy()
-    return np.array([(summer + winter) / 2, (summer - winter) / 2])
+    since = years - last
+    new_years = np.arange(max(0, np.floor(since)), years + 1)
+    result = {}
+    for phase, time_of_year in zip(PHASES, times_of_year(summer), strict=True):
+        times = new_years + time_of_year
+        result[phase] = times[(since < times) & (times <= years)]
+    return result

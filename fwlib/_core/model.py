@@ -125,43 +125,53 @@ class Model:
     balanced: bool | None = None
 
     def __post_init__(self) -> None:
-        problems = setting_problems(self)
-        if not self._words.of_flows:
-            problems.between("efficiency", self.efficiency, 0, 1)
-        refuse(problems)
-        problems.choice("response", self.response, get_args(Response))
-        if self._words.of_flows:
-            problems.from_to("efficiency", self.efficiency, 0, 1)
-            problems.from_to("self_limitation", self.self_limitation, 0, 1)
-        else:
-            problems.choice("regulation", self.regulation, get_args(Regulation))
-            if self.self_limitation is not None:
-                problems.add("self_limitation is only for a model of flows. Leave it out.")
+        problems = self._checked_settings()
         object.__setattr__(self, "seasons", tuple(self.seasons))
         for title, (key, columns) in _TABLES.items():
             table = conform(getattr(self, title), title, key, columns, problems)
             object.__setattr__(self, title, table)
 
         constant = self.constant_food
-        if not isinstance(constant, tuple | list) or not all(isinstance(n, str) for n in constant):
+        if not _is_list_of(str, constant):
             refuse([*problems, f"constant_food is {constant!r}. Give a list of names."])
         object.__setattr__(self, "constant_food", tuple(dict.fromkeys(constant)))
+        problems += self._name_problems()
+        problems.flag("step_only", self.step_only)
+        if not isinstance(self.balanced, bool | None):
+            problems.add(f"balanced is {self.balanced!r}. Use True, False or None.")
+        problems += self._change_problems()
+        problems += self._swing_problems()
+        refuse(problems)
+        object.__setattr__(self, "changes", tuple(self.changes))
+
+    def _checked_settings(self) -> Problems:
+        """Refuse the settings that later checks rely on, and give the problems of the others."""
+        problems = setting_problems(self)
+        if self._words.of_flows:
+            refuse(problems)
+            problems.choice("response", self.response, get_args(Response))
+            problems.from_to("efficiency", self.efficiency, 0, 1)
+            problems.from_to("self_limitation", self.self_limitation, 0, 1)
+            return problems
+        problems.between("efficiency", self.efficiency, 0, 1)
+        refuse(problems)
+        problems = _variant_problems(self.response, self.regulation)
+        if self.self_limitation is not None:
+            problems.add("self_limitation is only for a model of flows. Leave it out.")
+        return problems
+
+    def _name_problems(self) -> list[str]:
         prey = self.prey.index.tolist()
-        problems += [
+        predators = self.predators.index.tolist()
+        problems = [
             f"{name!r} is both a prey and constant food. Keep it in one."
             for name in self.constant_food
             if name in prey
         ]
-        food = [*prey, *self.constant_food]
-        check_links(self.links, "links", self.predators.index.tolist(), food, problems)
-        if self.prey.empty and self.predators.empty:
+        check_links(self.links, "links", predators, [*prey, *self.constant_food], problems)
+        if not prey and not predators:
             problems.append("The model has no species. Give at least one prey or predator.")
-        if not isinstance(self.step_only, bool):
-            problems.append(f"step_only is {self.step_only!r}. Use True or False.")
-        if not isinstance(self.balanced, bool | None):
-            problems.append(f"balanced is {self.balanced!r}. Use True, False or None.")
-        refuse([*problems, *self._change_problems(), *self._swing_problems()])
-        object.__setattr__(self, "changes", tuple(self.changes))
+        return problems
 
     def _swing_problems(self) -> list[str]:
         problems = []
@@ -176,17 +186,20 @@ class Model:
         return problems
 
     def _change_problems(self) -> list[str]:
-        changes = self.changes
-        if not isinstance(changes, tuple | list) or not all(isinstance(c, Change) for c in changes):
-            return [f"changes is {changes!r}. Give a list of fwlib.seasonal.Change."]
+        if not _is_list_of(Change, self.changes):
+            return [f"changes is {self.changes!r}. Give a list of fwlib.seasonal.Change."]
         problems = []
-        for change in changes:
-            prey_only = change.kind == "growth"
-            known = self.prey.index if prey_only else species_names(self)
+        for change in self.changes:
+            if change.kind == "growth":
+                kind = "prey"
+                known = self.prey.index
+            else:
+                kind = "species"
+                known = species_names(self)
             if change.species not in known:
                 problems.append(
-                    f"changes names {change.species!r}, which is not a modelled "
-                    f"{'prey' if prey_only else 'species'}.{suggestion(change.species, known)}"
+                    f"changes names {change.species!r}, which is not a modelled {kind}."
+                    + suggestion(change.species, known)
                 )
         return problems
 
@@ -203,7 +216,7 @@ class Model:
 
     def __repr__(self) -> str:
         variant = f"type {self.response}, regulation {self.regulation!r}"
-        if self.regulation == "flows":
+        if self._words.of_flows:
             variant = f"from flows, self-limitation {self.self_limitation:g}"
         variant += {None: "", True: ", balanced", False: ", failed to balance"}[self.balanced]
         return (
@@ -211,6 +224,10 @@ class Model:
             f"{counted(len(self.predators), 'predator')}, {len(self.prey)} prey, "
             f"{counted(len(self.links), 'link')}>"
         )
+
+
+def _is_list_of(kind: type, value: object) -> bool:
+    return isinstance(value, tuple | list) and all(isinstance(each, kind) for each in value)
 
 
 def seasonal_values(table: pd.DataFrame, rate: str, summer: float) -> Floats:
@@ -262,13 +279,12 @@ def checked_model(model: Model) -> Model:
 
 def started_at(model: Model, biomass: "Mapping[Any, float] | pd.Series[float]") -> Model:
     """The model with other initial biomasses for the species named."""
-    prey, predators = (
-        table.assign(
-            initial_biomass=[biomass.get(*row) for row in table["initial_biomass"].items()]
-        )
-        for table in (model.prey, model.predators)
-    )
-    return replace(model, prey=prey, predators=predators)
+
+    def started(table: pd.DataFrame) -> pd.DataFrame:
+        start = [biomass.get(name, own) for name, own in table["initial_biomass"].items()]
+        return table.assign(initial_biomass=start)
+
+    return replace(model, prey=started(model.prey), predators=started(model.predators))
 
 
 def species_names(model: Model) -> pd.Index:
@@ -277,7 +293,11 @@ def species_names(model: Model) -> pd.Index:
 
 
 def require_variant(response: object, regulation: object) -> None:
+    refuse(_variant_problems(response, regulation))
+
+
+def _variant_problems(response: object, regulation: object) -> Problems:
     problems = Problems()
     problems.choice("response", response, get_args(Response))
     problems.choice("regulation", regulation, get_args(Regulation))
-    refuse(problems)
+    return problems

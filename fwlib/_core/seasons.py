@@ -17,6 +17,11 @@ def season_days(summer_days: float) -> "pd.Series[float]":
     return pd.Series([summer_days, DAYS_PER_YEAR - summer_days], index=SEASONS, dtype=float)
 
 
+def season_table(table: pd.DataFrame, *, summer: str, winter: str) -> pd.DataFrame:
+    """Two columns of a table, under the names of the seasons that they stand for."""
+    return table[[summer, winter]].set_axis(SEASONS, axis="columns")
+
+
 def own_names(seasons: Sequence[str], prefixes: Sequence[str] = ("",)) -> dict[str, str]:
     """From the library's name of each season, or of a column for it, to the web's own."""
     return {

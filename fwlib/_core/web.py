@@ -1,6 +1,6 @@
 """A food web as it was observed, gaps included."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
@@ -113,28 +113,43 @@ class FoodWeb:
         problems.between("efficiency", self.efficiency, 0, 1)
         refuse(problems)
         object.__setattr__(self, "seasons", tuple(self.seasons))
-        usual = {own: name for name, own in own_names(self.seasons, SEASON_PREFIXES).items()}
         for title, (key, columns) in TABLES.items():
-            table = getattr(self, title)
-            if isinstance(table, pd.DataFrame) and self.seasons != SEASONS:
-                table = table.rename(columns={o: n for o, n in usual.items() if n in columns})
+            table = self._in_usual_seasons(getattr(self, title), columns)
             object.__setattr__(self, title, conform(table, title, key, columns, problems))
-
         problems.choice("pool_rule", self.pool_rule, POOL_RULES)
-        predators, prey = self.predators.index.tolist(), self.prey.index.tolist()
-        species, pools = {*predators, *prey}, self.pools.index
-        problems += [
+        problems += self._name_problems()
+        problems += overstays(self.predators, self.summer_days, self.seasons)
+        refuse(problems)
+
+    def _in_usual_seasons(self, table: pd.DataFrame, columns: Container[str]) -> pd.DataFrame:
+        """A table with summer and winter in its columns' names, in place of the web's own."""
+        if self.seasons == SEASONS or not isinstance(table, pd.DataFrame):
+            return table
+        names = own_names(self.seasons, SEASON_PREFIXES)
+        return table.rename(
+            columns={own: usual for usual, own in names.items() if usual in columns}
+        )
+
+    def _name_problems(self) -> list[str]:
+        """Each name in the pools or the diets must stand for just one thing."""
+        predators = self.predators.index.tolist()
+        prey = self.prey.index.tolist()
+        species = {*predators, *prey}
+        pools = set(self.pools.index.unique("pool"))
+        members = set(self.pools.index.unique("species"))
+        problems = [
             f"The pool {name!r} has the name of a species. Rename it."
-            for name in sorted(species.intersection(pools.unique("pool")))
+            for name in sorted(pools & species)
         ]
         problems += [
             f"pools names {name!r}, which is not in prey or predators. Add it there or correct the "
             f"name.{suggestion(name, species)}"
-            for name in sorted(set(pools.unique("species")) - species)
+            for name in sorted(members - species)
         ]
-        pooled = sorted({*pools.unique("pool"), *self.prey["group"].tolist()} - species - {""})
-        check_links(self.diets, "diets", predators, [*prey, *pooled], problems)
-        refuse([*problems, *overstays(self.predators, self.summer_days, self.seasons)])
+        groups = set(self.prey["group"].tolist()) - {""}
+        pooled_food = sorted((pools | groups) - species)
+        check_links(self.diets, "diets", predators, [*prey, *pooled_food], problems)
+        return problems
 
     @property
     def _words(self) -> Words:
@@ -160,18 +175,14 @@ class FoodWeb:
         graph = nx.DiGraph(name=self.name, seasons=self.seasons, summer_days=self.summer_days)
         food = self.prey.assign(level=self.prey["constant"].map({True: "constant", False: "prey"}))
         for table in self.predators.assign(level="predator"), food:
-            graph.add_nodes_from(
-                (name, {key: cell for key, cell in row.items() if pd.notna(cell) and cell != ""})
-                for name, row in table.to_dict("index").items()
-            )
-        graph.add_nodes_from(
-            (name, {"level": "pool", "species": ", ".join(species)})
-            for name, species in pools_eaten(self).items()
-        )
-        shares = self.diets.fillna(0.0).swaplevel()
-        graph.add_edges_from(
-            (*link, row) for link, row in zip(shares.index, shares.to_dict("records"), strict=True)
-        )
+            for name, row in table.to_dict("index").items():
+                cells = {key: cell for key, cell in row.items() if pd.notna(cell) and cell != ""}
+                graph.add_nodes_from([(name, cells)])
+        for name, species in pools_eaten(self).items():
+            graph.add_node(name, level="pool", species=", ".join(species))
+        shares = self.diets.fillna(0.0)
+        for (predator, prey), summer, winter in shares.itertuples(name=None):
+            graph.add_edge(prey, predator, summer=summer, winter=winter)
         return graph
 
     def __repr__(self) -> str:
@@ -183,16 +194,19 @@ class FoodWeb:
 
 def pools_eaten(web: FoodWeb) -> dict[str, list[str]]:
     """The species of each pool or group that a diet names. A listed pool comes before a group."""
-    names = set(web.diets.index.unique("prey").tolist())
-    names -= {*web.prey.index.tolist(), *web.predators.index.tolist()}
-    if not names:
+    foods = set(web.diets.index.unique("prey").tolist())
+    pooled = foods - {*web.prey.index.tolist(), *web.predators.index.tolist()}
+    if not pooled:
         return {}
-    grouped = zip(web.prey["group"], web.prey.index, strict=True)
     listed = set(web.pools.index.unique("pool"))
+    memberships = web.pools.index.tolist()
+    memberships += [
+        (group, name) for name, group in web.prey["group"].items() if group not in listed
+    ]
     members: dict[str, list[str]] = {}
-    for name, species in sorted([*web.pools.index, *(g for g in grouped if g[0] not in listed)]):
-        if name in names:
-            members.setdefault(name, []).append(species)
+    for pool, species in sorted(memberships):
+        if pool in pooled:
+            members.setdefault(pool, []).append(species)
     return members
 
 
@@ -200,15 +214,12 @@ def overstays(predators: pd.DataFrame, summer_days: float, seasons: Sequence[str
     """The predators that are present for more days than a season has."""
     problems = []
     for season, own in own_names(seasons).items():
-        days, length = predators[f"days_{season}"], season_days(summer_days)[season]
-        problems += [
-            Problem(
-                "predators",
-                name,
-                f"days_{season}",
-                f"days_{own} is {value:g}, but {own} lasts {length:g} days. "
-                "Lower it, or change summer_days.",
+        length = season_days(summer_days)[season]
+        present = predators[f"days_{season}"]
+        for name, days in present[present > length + 1e-9].items():
+            fault = (
+                f"days_{own} is {days:g}, but {own} lasts {length:g} days. "
+                "Lower it, or change summer_days."
             )
-            for name, value in days[days > length + 1e-9].items()
-        ]
+            problems.append(Problem("predators", name, f"days_{season}", fault))
     return problems

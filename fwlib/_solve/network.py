@@ -48,7 +48,7 @@ class Network:
     forcing: Forcing
     summer: float  # Summer's fraction of the simulated year.
     changes: tuple[Change, ...]
-    unit: str
+    unit: str  # Of biomass.
 
 
 class Terms(NamedTuple):
@@ -61,6 +61,14 @@ class Terms(NamedTuple):
     predation: Floats  # By link, for its food.
 
 
+class InForce(NamedTuple):
+    """What a model's changes do to each species at one moment. In the paper, they do nothing."""
+
+    factor: Floats  # On its growth rate.
+    harvest: Floats  # An added death rate, in 1/y.
+    removed: NDArray[np.bool_]
+
+
 def network_of(model: Model, forcing: Forcing) -> Network:
     """The one place where prey and predators become species."""
     forcing = forcing_for(model, forcing)
@@ -70,14 +78,15 @@ def network_of(model: Model, forcing: Forcing) -> Network:
             "This model depends on the length of the seasons, and the sinusoid gives each of them "
             'half of the year. Run it with forcing="step".'
         )
-    species, predators = species_names(model), model.predators
+    predators = model.predators
+    species = species_names(model)
     positions = {name: position for position, name in enumerate(species.tolist())}
-    none = np.zeros(len(predators))
 
-    def by_season(of_predators: pd.DataFrame, of_prey: pd.DataFrame) -> Floats:
-        return np.hstack([mean_and_swing(of_predators), mean_and_swing(of_prey)])
+    def rate(name: str) -> Floats:
+        return mean_and_swing(season_rates(model, name, forcing))
 
     def by_species(column: str) -> Floats:
+        """A column of the predators and then of the prey, with 1 where a table lacks it."""
         tables = predators, model.prey
         return np.concatenate([t[column] if column in t else np.ones(len(t)) for t in tables])
 
@@ -85,20 +94,17 @@ def network_of(model: Model, forcing: Forcing) -> Network:
         names, codes = level_of(model.links, level)
         return np.array([positions.get(name, CONSTANT) for name in names], np.intp).take(codes)
 
-    m = season_rates(model, "mortality", forcing)
-    g = season_rates(model, "self_regulation", forcing)
-    r = season_rates(model, "growth_rate", forcing)
-    beta = season_rates(model, "competition", forcing)
+    handling = predators["handling_time"].to_numpy()
     return Network(
         species=species,
         start=by_species("initial_biomass"),
         reference=by_species("reference_biomass"),
-        growth=by_season(-m, r),
-        crowding=by_season(g, beta),
+        growth=np.hstack([-rate("mortality"), rate("growth_rate")]),
+        crowding=np.hstack([rate("self_regulation"), rate("competition")]),
         eaters=np.arange(len(predators)),
         per_gram=1 / predators["body_mass"].to_numpy(),
-        handling=predators["handling_time"].to_numpy() * (model.response == "II"),
-        efficiency=none + model.efficiency,
+        handling=handling.copy() if model.response == "II" else np.zeros(len(predators)),
+        efficiency=np.full(len(predators), float(model.efficiency)),
         link_eater=by_link("predator"),
         link_food=by_link("prey"),
         discovery=mean_and_swing(model.links),
@@ -109,54 +115,69 @@ def network_of(model: Model, forcing: Forcing) -> Network:
     )
 
 
-def seasonal_weights(network: Network, t: float) -> Floats:
-    """What to multiply a rate's mean and swing by at time t, to get its value then (eq. 23)."""
-    return np.array([1, season_signal(t, network.forcing, network.summer)])
-
-
 def per_capita_terms(network: Network) -> Callable[[float, Floats], Terms]:
-    """From a time, in years, and the biomasses to the terms of eq. 2."""
-    i, scenario = network.link_eater, timetable(network)
+    """From a time, in years, and the biomasses, in g/ha, to the terms of eq. 2.
+
+    ::
+
+        dB/dt = B · (growth + crowding + harvest + Σ feeding + Σ predation)    g/ha/y
+
+    See :doc:`/notebooks/04_model`.
+    """
+    eater = network.link_eater
+    in_force_at = timetable(network)
 
     def terms(t: float, biomass: Floats) -> Terms:
-        now = np.array([1, season_signal(t, network.forcing, network.summer)])
+        now = seasonal_weights(network, t)
+        in_force = in_force_at(t)
         a = now @ network.discovery  # eq. 23
-        factor, harvest, _ = scenario(t)  # 1 and 0 in the paper
-        found = a * np.append(biomass, 1)[network.link_food]  # eqs. 3a, 27a
-        alpha = np.bincount(i, found, len(network.eaters))  # eq. 8
-        searching = network.per_gram / (1 + network.handling * alpha)  # eqs. 3b, 27b, per gram
+        food = np.append(biomass, 1)[network.link_food]  # Constant food picks the appended 1.
+        found = a * food  # eqs. 3a and 27a
+        alpha = np.bincount(eater, found, minlength=len(network.eaters))  # eq. 8
+        searching = network.per_gram / (1 + network.handling * alpha)  # eqs. 3b and 27b, per gram
+        searchers = searching * biomass[network.eaters]  # N/ha
         return Terms(
-            growth=now @ network.growth * factor,
+            growth=now @ network.growth * in_force.factor,
             crowding=-(now @ network.crowding) * biomass,
-            harvest=-harvest,
-            feeding=found * (network.efficiency * searching)[i],
-            predation=-a * (searching * biomass[network.eaters])[i],
+            harvest=-in_force.harvest,
+            feeding=found * (network.efficiency * searching)[eater],
+            predation=-a * searchers[eater],
         )
 
     return terms
 
 
 def per_capita_rates(network: Network) -> Callable[[float, Floats], Floats]:
-    """Eqs. 2 and 26, over the biomass: each species' terms, summed."""
-    terms, n = per_capita_terms(network), len(network.species)
-    eater, eaten = network.eaters[network.link_eater], network.link_food != CONSTANT
-    food = network.link_food[eaten]
+    """Eqs. 2 and 26 over the biomass, in 1/y: each species' terms, summed."""
+    terms_at = per_capita_terms(network)
+    n_species = len(network.species)
+    eater = network.eaters[network.link_eater]
+    depletes = network.link_food != CONSTANT
+    food = network.link_food[depletes]
 
     def rates(t: float, biomass: Floats) -> Floats:
-        growth, crowding, harvest, feeding, predation = terms(t, biomass)
-        gains, losses = np.bincount(eater, feeding, n), np.bincount(food, predation[eaten], n)
-        return growth + crowding + harvest + gains + losses
+        terms = terms_at(t, biomass)
+        gains = np.bincount(eater, terms.feeding, minlength=n_species)
+        losses = np.bincount(food, terms.predation[depletes], minlength=n_species)
+        return terms.growth + terms.crowding + terms.harvest + gains + losses
 
     return rates
 
 
-def timetable(network: Network) -> Callable[[float], tuple[Floats, Floats, Floats]]:
-    """From a time to each species' growth factor, harvest rate, and whether it is removed."""
-    n = len(network.species)
+def seasonal_weights(network: Network, t: float) -> Floats:
+    """What to multiply a rate's mean and swing by at time t, to get its value then (eq. 23)."""
+    return np.array([1, season_signal(t, network.forcing, network.summer)])
+
+
+def timetable(network: Network) -> Callable[[float], InForce]:
+    """From a time, in years, to the changes that are in force."""
+    n_species = len(network.species)
     positions = [network.species.get_loc(change.species) for change in network.changes]
 
-    def at(time: float) -> tuple[Floats, Floats, Floats]:
-        factor, harvest, removed = np.ones(n), np.zeros(n), np.zeros(n)
+    def at(time: float) -> InForce:
+        factor = np.ones(n_species)
+        harvest = np.zeros(n_species)
+        removed = np.zeros(n_species, dtype=bool)
         for position, change in zip(positions, network.changes, strict=True):
             if not change.applies(time):
                 continue
@@ -165,7 +186,7 @@ def timetable(network: Network) -> Callable[[float], tuple[Floats, Floats, Float
             elif change.kind == "harvest":
                 harvest[position] += change.value
             else:
-                removed[position] = 1
-        return factor, harvest, removed
+                removed[position] = True
+        return InForce(factor, harvest, removed)
 
     return at

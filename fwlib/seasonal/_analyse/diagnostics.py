@@ -9,6 +9,7 @@ from fwlib._core.checks import require
 from fwlib._core.flows import FlowWeb
 from fwlib._core.forcing import phase_times, summer_fraction
 from fwlib._core.web import FoodWeb
+from fwlib._core.words import words_of
 from fwlib.errors import InputError
 from fwlib.seasonal._analyse.counts import breeding_counts, observed_counts
 from fwlib.seasonal._estimate.gaps import FilledWeb, fill_gaps
@@ -18,9 +19,13 @@ from fwlib.seasonal._simulate.run import WEEKLY, Run
 def seasonal_means(run: Run, last: float = 10) -> pd.DataFrame:
     """Each species' biomass in spring, summer, autumn and winter, in g/ha.
 
-    Each is the mean over the ``last`` years at one time of year: 0, 0.25, 0.5 and 0.75. Under step
-    forcing, the times are the start, middle and end of summer, and the middle of winter.
+    Each is the mean over the ``last`` years at one time of year::
+
+        mean of B(year + τ)    g/ha, with τ = 0, 0.25, 0.5 and 0.75 years
+
+    Under step forcing, the times are the start, middle and end of summer, and the middle of winter.
     A weekly run is solved for those very times, even if they fall between its rows.
+    See :doc:`/notebooks/10_diagnostics`.
 
     Raises:
         InputError: if the run is too short, or too thinly sampled to read those times from.
@@ -28,40 +33,51 @@ def seasonal_means(run: Run, last: float = 10) -> pd.DataFrame:
     require.kind("run", run, Run)
     require.between("last", last, 0)
     table = run.biomass if run._at_phases is None else run._at_phases
-    times, values = table.index.to_numpy(), table.to_numpy()
+    times = table.index.to_numpy()
+    values = table.to_numpy()
     summer = summer_fraction(run.forcing, run.model.summer_days)
     means = {}
     for phase, wanted in phase_times(run.years, summer, last).items():
-        if not len(wanted):
+        if len(wanted) == 0:
             raise InputError(f"There is no {phase} in the years asked for. Use a year or more.")
-        after = times.searchsorted(wanted).clip(1)
-        weight = (wanted - times[after - 1]) / (times[after] - times[after - 1])
-        if run.samples_per_year < WEEKLY and not np.allclose(weight, weight.round()):
+        # Each wanted time lies between two rows, and its weight says how near it is to the later.
+        after = times.searchsorted(wanted).clip(min=1)
+        before = after - 1
+        weight = (wanted - times[before]) / (times[after] - times[before])
+        is_on_a_row = np.allclose(weight, weight.round())
+        if run.samples_per_year < WEEKLY and not is_on_a_row:
             raise InputError(
                 f"The run has no sample in {phase}. Simulate with samples_per_year=52."
             )
-        means[phase] = ((1 - weight) @ values[after - 1] + weight @ values[after]) / len(wanted)
+        total = (1 - weight) @ values[before] + weight @ values[after]
+        means[phase] = total / len(wanted)
     return pd.DataFrame(means, index=run.biomass.columns).rename_axis(columns="season")
 
 
 def compare_biomass(run: Run, web: FoodWeb | FilledWeb | FlowWeb, last: float = 10) -> pd.DataFrame:
     """Observed against simulated biomass, by ``species`` and ``season`` (Figs. 5 and 7).
 
+    ::
+
+        log_ratio         = log₁₀(simulated / observed)   no unit
+        squared_deviation = (simulated − observed)²       (g/ha)²
+
     Every species has a row for spring, and one for after breeding: summer for a prey, and autumn
     for a predator. The columns are:
 
     - level: "predator" or "prey".
     - observed, simulated: in g/ha. The second is from `seasonal_means`, or 0 if extinct.
-    - log_ratio: log₁₀(simulated / observed). Empty if the species is extinct or was not seen. To
-      score a fit, count an extinct species as a miss: dropping it flatters the model.
-    - squared_deviation: (simulated − observed)², in (g/ha)².
+    - log_ratio: empty if the species is extinct or was not seen. To score a fit, count an extinct
+      species as a miss: dropping it flatters the model.
+    - squared_deviation: as above.
     - extinct: whether the species is lost by the end of the run.
     - filled: whether a mean density stands in for that season's observation.
 
     For a `FlowWeb`, the rows are for the middle of each of its own seasons in which a compartment
     is present, in its own unit. A further column, no_seasons, is the simplest rival: the geometric
-    mean of the compartment's observed biomasses.
+    mean of the compartment's observed biomasses. See :doc:`/notebooks/10_diagnostics`.
     """
+    require.kind("run", run, Run)
     if not isinstance(web, FlowWeb):
         return against_counts(run, breeding_counts(fill_gaps(web)), last)
     table = against_counts(run, observed_counts(web), last)
@@ -98,10 +114,16 @@ def against_counts(run: Run, counts: pd.DataFrame, last: float) -> pd.DataFrame:
 def breeding_increase(comparison: pd.DataFrame) -> pd.DataFrame:
     """Biomass after breeding over biomass in spring, from `compare_biomass` (Fig. 6).
 
+    ::
+
+        R_summer / R_spring    for a prey
+        C_autumn / C_spring    for a predator; both are factors, with no unit
+
     By species: its level, and the observed and simulated factor. The first is empty if a mean
     density stands in for either count, and the second if the species is extinct.
+    See :doc:`/notebooks/10_diagnostics`.
     """
-    if "no_seasons" in comparison:
+    if words_of(comparison).of_flows:
         raise InputError("A web of flows has no counts before and after breeding to compare.")
     values = pd.DataFrame(
         {
@@ -109,18 +131,33 @@ def breeding_increase(comparison: pd.DataFrame) -> pd.DataFrame:
             "simulated": comparison["simulated"].mask(comparison["extinct"]),
         }
     )
-    spring = values.xs("spring", level="season")
-    factors = values.drop("spring", level="season").droplevel("season") / spring.replace(0, np.nan)
-    return comparison.xs("spring", level="season")[["level"]].join(factors)
+    spring = values.xs("spring", level="season").replace(0, np.nan)
+    bred = values.drop("spring", level="season").droplevel("season")
+    levels = comparison.xs("spring", level="season")[["level"]]
+    return levels.join(bred / spring)
 
 
 def rank_abundance(biomass: "pd.Series[float]") -> "pd.Series[float]":
-    """A species abundance distribution: the biomasses above 0 by rank, largest first (Fig. 7)."""
+    """A species abundance distribution: the biomasses above 0 by rank, largest first (Fig. 7).
+
+    ::
+
+        B₁ ≥ B₂ ≥ B₃ ≥ … > 0    in the unit of the biomasses given
+
+    See :doc:`/notebooks/10_diagnostics`.
+    """
     ranked = biomass[biomass > 0].sort_values(ascending=False)
     return ranked.set_axis(pd.RangeIndex(1, len(ranked) + 1, name="rank"))
 
 
 def persistence(run: Run) -> "pd.Series[float]":
-    """The fraction of the modelled species that is alive at each time."""
+    """The fraction of the modelled species that is alive at each time.
+
+    ::
+
+        persistence(t) = species with B(t) > 0 / all species    from 0 to 1
+
+    See :doc:`/notebooks/10_diagnostics`.
+    """
     require.kind("run", run, Run)
     return (run.biomass > 0).mean(axis="columns").rename("persistence")

@@ -46,10 +46,11 @@ class Allometry:
         require.choice("group", group, self.groups.index)
         mass = np.atleast_1d(np.asarray(body_mass, dtype=float))
         x = np.log(mass / self.mean_mass)
-        df, squares = self.anova["df"]["residual"], self.anova["sum_of_squares"]["residual"]
-        variance = squares / df / self.groups["species"][group]
-        variance += (self.slope_error * (x - self.groups["log_mass"][group])) ** 2
-        margin = scipy.stats.t.ppf(0.975, df) * np.sqrt(variance)
+        df = self.anova["df"]["residual"]
+        residual_variance = self.anova["sum_of_squares"]["residual"] / df
+        of_height = residual_variance / self.groups["species"][group]
+        of_slope = (self.slope_error * (x - self.groups["log_mass"][group])) ** 2
+        margin = scipy.stats.t.ppf(0.975, df) * np.sqrt(of_height + of_slope)
         fit = self.intercepts[group] + self.slope * x
         lines = {"rate": np.exp(fit), "low": np.exp(fit - margin), "high": np.exp(fit + margin)}
         return pd.DataFrame(lines, index=pd.Index(mass, name="body_mass"))
@@ -59,6 +60,10 @@ def fit_allometry(
     rate: "pd.Series[float]", body_mass: "pd.Series[float]", group: "pd.Series[str] | None" = None
 ) -> Allometry:
     """Fit eq. 20 by least squares, matching the series by species.
+
+    ::
+
+        ln m = m̄ + τ + α · ln(M / M̄)    with one τ for each group, and one slope α for all
 
     Without ``group`` this is a plain log–log regression, and its one group is called "all".
     """
@@ -81,9 +86,12 @@ def fit_allometry(
 
     within = logs - by_group.transform("mean")
     slope, residual = _regress(within)
-    explained = [(within["y"] ** 2).sum() - residual, _regress(logs - logs.mean())[1] - residual]
+    # What each term explains is how much worse the fit would be without it.
+    by_mass = (within["y"] ** 2).sum() - residual
+    _, residual_of_one_line = _regress(logs - logs.mean())
+    by_groups = residual_of_one_line - residual
     anova = pd.DataFrame(
-        {"df": [1, len(means) - 1, df], "sum_of_squares": [*explained, residual]},
+        {"df": [1, len(means) - 1, df], "sum_of_squares": [by_mass, by_groups, residual]},
         index=["body mass", "group", "residual"],
     ).query("df > 0")
     anova["F"] = (anova["sum_of_squares"] / anova["df"]).drop("residual") / (residual / df)
@@ -104,6 +112,7 @@ def fit_allometry(
 
 def _regress(centred: pd.DataFrame) -> tuple[float, float]:
     """The slope of y on x through the origin, and the residual sum of squares."""
-    x, y = centred["x"], centred["y"]
+    x = centred["x"]
+    y = centred["y"]
     slope = float((x * y).sum() / (x**2).sum())
     return slope, float(((y - slope * x) ** 2).sum())

@@ -10,10 +10,10 @@ where p is its gain from imports and non-living food, and L is what flows in and
 import numpy as np
 import pandas as pd
 
-from fwlib._core.checks import refuse, require
+from fwlib._core.checks import require
 from fwlib._core.flows import FlowWeb, by_season, overeaten
-from fwlib._core.model import Model
-from fwlib._core.seasons import DAYS_PER_YEAR, SEASONS, season_days
+from fwlib._core.model import SWINGS, Model
+from fwlib._core.seasons import DAYS_PER_YEAR, SEASONS, season_days, season_table
 from fwlib.seasonal._estimate.intakes import per_link
 from fwlib.seasonal._estimate.record import Gap, gap_table
 
@@ -32,28 +32,22 @@ def feeding_flows(web: FlowWeb) -> pd.DataFrame:
 def model_of_flows(web: FlowWeb, q: float, constant_losses: bool) -> Model:
     """A compartment that feeds on no other is a prey, and every other living one a predator."""
     require.from_to("self_limitation", q, 0, 1)
-    if not isinstance(constant_losses, bool):
-        refuse([f"constant_losses is {constant_losses!r}. Use True or False."])
-    stock, living = by_season(web, "biomass").sort_index(), web.compartments["living"]
-    observed = stock[living & stock.any(axis="columns")].replace(0.0, np.nan)  # Absent is empty.
-    eaten, weights = feeding_flows(web), season_days(web.summer_days) / DAYS_PER_YEAR
-    imports, losses, gaps = _close_budgets(web, observed)
+    require.flag("constant_losses", constant_losses)
+    stock = by_season(web, "biomass").sort_index()
+    is_modelled = web.compartments["living"][stock.index] & stock.any(axis="columns")
+    observed = stock[is_modelled].replace(0.0, np.nan)  # B⁰. Absent is empty.
+    lengths = season_days(web.summer_days) / DAYS_PER_YEAR
 
-    turnover, usual = losses / observed, observed
-    if constant_losses:  # The means over the seasons in which it is present.
-        present = observed.notna()
-        ones = present.astype(float)
-        turnover, usual = (
-            ones.mul(table.fillna(0.0) @ weights / (ones @ weights), axis=0).where(present)
-            for table in (turnover, usual)
-        )
-    death, crowding = (1 - q) * turnover, q * turnover / usual
+    shortfall, losses = _close_budgets(web, observed.index)
+    imports = by_season(web, "import").loc[observed.index] + shortfall
     gain = imports / observed
-
-    def rate(column: str, table: pd.DataFrame) -> dict[str, "pd.Series[float]"]:
-        table = table.fillna(0.0)  # While it is absent, nothing happens to it.
-        swing = table["summer"] - table["winter"]
-        return {column: table @ weights, f"{column.removesuffix('_rate')}_swing": swing}
+    turnover = losses / observed  # L/B⁰
+    usual_biomass = observed
+    if constant_losses:
+        turnover = _mean_while_present(turnover, observed, lengths)
+        usual_biomass = _mean_while_present(observed, observed, lengths)
+    death = (1 - q) * turnover
+    crowding = q * turnover / usual_biomass
 
     species = pd.DataFrame(
         {
@@ -61,25 +55,20 @@ def model_of_flows(web: FlowWeb, q: float, constant_losses: bool) -> Model:
             "reference_biomass": observed.min(axis="columns"),
         }
     ).rename_axis("species")
-    eats = species.index.isin(eaten.index.unique("predator"))
     prey = species.assign(
-        growth_amplitude=0.0, **rate("growth_rate", gain - death), **rate("competition", crowding)
+        growth_amplitude=0.0,
+        **_mean_and_swing("growth_rate", gain - death, lengths),
+        **_mean_and_swing("competition", crowding, lengths),
     )
     predators = species.assign(
         body_mass=1.0,  # So a discovery rate is per unit of biomass, and not per head.
         handling_time=0.0,
-        **rate("mortality", death),
-        **rate("self_regulation", crowding),
+        **_mean_and_swing("mortality", death, lengths),
+        **_mean_and_swing("self_regulation", crowding, lengths),
     )
-
-    outside = _IMPORTS
-    while outside in stock.index:
-        outside = f"({outside})"
-    food = stock.where(living, 1.0, axis=0)  # §4.2: constant food counts as a biomass of 1.
-    links = eaten / per_link(observed, eaten, "predator") / per_link(food, eaten, "prey")  # eq. 6
-    imported = gain[eats & (gain > 0).any(axis="columns")].rename_axis("predator")
-    imported = imported.assign(prey=outside).set_index("prey", append=True)
-    links = pd.concat([links, imported]).fillna(0.0).sort_index()
+    eaten = feeding_flows(web)
+    eats = species.index.isin(eaten.index.unique("predator"))
+    links = _links(web, eaten, observed, gain[eats])
     return Model(
         prey=prey[~eats],
         predators=predators[eats],
@@ -87,7 +76,7 @@ def model_of_flows(web: FlowWeb, q: float, constant_losses: bool) -> Model:
         response="I",
         regulation="flows",
         constant_food=tuple(links.index.unique("prey").difference(species.index)),
-        filled=gap_table(gaps),
+        filled=gap_table(_assumptions(web, observed, shortfall)),
         name=web.name,
         summer_days=web.summer_days,
         efficiency=1.0,  # What is not assimilated is among the other losses.
@@ -98,30 +87,66 @@ def model_of_flows(web: FlowWeb, q: float, constant_losses: bool) -> Model:
     )
 
 
-def _close_budgets(
-    web: FlowWeb, observed: pd.DataFrame
-) -> tuple[pd.DataFrame, pd.DataFrame, list[Gap]]:
-    """The imports and other losses L that balance each compartment, and what had to be assumed."""
+def _close_budgets(web: FlowWeb, modelled: pd.Index) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The further import, and the other losses L, that balance each compartment in each season."""
     budgets = web.budgets
     # A negative remainder is no loss. There we trust what goes out, and not what comes in.
     shortfall = (budgets["outflow"] - budgets["inflow"]).where(overeaten(budgets), 0.0)
     remainder = (budgets["inflow"] + shortfall - budgets["eaten"]).clip(lower=0.0)
-    missing, losses = (
-        part.unstack().loc[observed.index, list(web.seasons)].set_axis(SEASONS, axis=1)
-        for part in (shortfall, remainder)
-    )
+    first, second = web.seasons
 
+    def as_table(rows: "pd.Series[float]") -> pd.DataFrame:
+        return season_table(rows.unstack().loc[modelled], summer=first, winter=second)
+
+    return as_table(shortfall), as_table(remainder)
+
+
+def _mean_while_present(
+    table: pd.DataFrame, observed: pd.DataFrame, lengths: "pd.Series[float]"
+) -> pd.DataFrame:
+    """A compartment's mean over the time in which it is present, in each season of that time."""
+    present = observed.notna()
+    time_present = present.astype(float) @ lengths
+    mean = table.fillna(0.0) @ lengths / time_present
+    return pd.DataFrame(dict.fromkeys(SEASONS, mean)).where(present)
+
+
+def _mean_and_swing(
+    rate: str, table: pd.DataFrame, lengths: "pd.Series[float]"
+) -> dict[str, "pd.Series[float]"]:
+    """A rate in summer and in winter, as the two columns that a `Model` has for it."""
+    table = table.fillna(0.0)  # While it is absent, nothing happens to it.
+    return {rate: table @ lengths, SWINGS[rate]: table["summer"] - table["winter"]}
+
+
+def _links(
+    web: FlowWeb, eaten: pd.DataFrame, observed: pd.DataFrame, gain: pd.DataFrame
+) -> pd.DataFrame:
+    """The discovery rates. A consumer's ``gain`` from imports is a link to constant food."""
+    stock = by_season(web, "biomass")
+    food = stock.where(web.compartments["living"], 1.0, axis="index")  # §4.2: constant food is 1.
+    feeding = eaten / per_link(observed, eaten, "predator") / per_link(food, eaten, "prey")  # eq. 6
+
+    outside = _IMPORTS
+    while outside in stock.index:  # A compartment has that name already.
+        outside = f"({outside})"
+    imported = gain[(gain > 0).any(axis="columns")].rename_axis("predator")
+    imported = imported.assign(prey=outside).set_index("prey", append=True)
+    return pd.concat([feeding, imported]).fillna(0.0).sort_index()
+
+
+def _assumptions(web: FlowWeb, observed: pd.DataFrame, shortfall: pd.DataFrame) -> list[Gap]:
+    gaps = []
     living = web.compartments.index[web.compartments["living"]]
-    gaps: list[Gap] = [
-        (name, "species", np.nan, "", "left out: it has no biomass in either season")
-        for name in living.difference(observed.index)
-    ]
-    for z in SEASONS:
-        rule = "more is eaten than flows in, so the shortfall is taken as an import"
-        gaps += [
-            (str(name), f"{z} import", value, f"{web.unit} a year", rule)
-            for name, value in missing[z][missing[z] > 0].items()
-        ]
-        rule = f"absent in {z}, so it rests: its biomass is held, and it has no links"
-        gaps += [(n, f"biomass_{z}", np.nan, "", rule) for n in observed.index[observed[z].isna()]]
-    return by_season(web, "import").loc[observed.index] + missing, losses, gaps
+    for name in living.difference(observed.index):
+        rule = "left out: it has no biomass in either season"
+        gaps.append(Gap(name, "species", np.nan, "", rule))
+    for season in SEASONS:
+        for name in shortfall.index[shortfall[season] > 0]:
+            rule = "more is eaten than flows in, so the shortfall is taken as an import"
+            value = shortfall[season][name]
+            gaps.append(Gap(name, f"{season} import", value, f"{web.unit} a year", rule))
+        for name in observed.index[observed[season].isna()]:
+            rule = f"absent in {season}, so it rests: its biomass is held, and it has no links"
+            gaps.append(Gap(name, f"biomass_{season}", np.nan, "", rule))
+    return gaps

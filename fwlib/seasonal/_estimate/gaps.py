@@ -1,4 +1,4 @@
-"""The rules that complete a web's tables, and the record of where each was used."""
+"""The rules that complete a web's tables, before anything is estimated from them (§2.1)."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fwlib._core.checks import Problem, counted, refuse, require
-from fwlib._core.seasons import DAYS_PER_YEAR, SEASONS, own_names, season_days
+from fwlib._core.seasons import DAYS_PER_YEAR, SEASONS, own_names, season_days, season_table
 from fwlib._core.web import FoodWeb, pools_eaten
 from fwlib._core.words import OF_DIETS, Words
 from fwlib.seasonal._estimate.pools import share_out
@@ -60,7 +60,11 @@ class FilledWeb:
 def fill_gaps(web: FoodWeb | FilledWeb) -> FilledWeb:
     """Complete a web by fixed rules, and record each use of one in ``filled``.
 
-    Every estimator calls this, and a web that is filled already passes through.
+    Every estimator calls this, and a web that is filled already passes through. Counts become
+    biomasses, and diets become shares that sum to 1::
+
+        R = N · M            g/ha, from a density in N/ha and a body mass in g
+        ω = share / Σ share  over one predator's foods in one season
 
     - Prey biomass in spring and summer: that season's density, else the mean. In winter: the
       winter density, else spring's, else the mean.
@@ -75,6 +79,8 @@ def fill_gaps(web: FoodWeb | FilledWeb) -> FilledWeb:
       eater, or a predator that it eats, spends away. Shares are then rescaled to 1. No diet
       means no intake.
     - Links with no share in either season are left out, and so are prey with no link.
+
+    See :doc:`/notebooks/02_web`.
 
     Raises:
         InputError: with every gap that no rule can fill.
@@ -91,190 +97,174 @@ def fill_what_can_be(web: FoodWeb) -> tuple[FilledWeb, list[str]]:
     require.kind("web", web, FoodWeb)
     web = replace(web)  # Check again: a table may have been edited in place.
     gaps: list[Gap] = []
-    problems: list[str] = []
-
     predators = _fill_predators(web, gaps)
     shares = _fill_shares(web, predators, gaps)
-    problems += [
-        Problem(
-            "predators",
-            name,
-            "species",
-            f"{name!r} eats nothing in either season. Give it a diet, or remove the predator.",
-        )
-        for name in predators.index.difference(shares.index.unique("predator"))
-    ]
-    if predators.empty:
-        problems.append("predators is empty. Give at least one, with its diet.")
 
     eaten = web.prey.index.isin(shares.index.unique("prey"))
-    gaps += [
-        (name, "species", np.nan, "", "left out: nothing eats it")
-        for name in web.prey.index[~eaten]
-    ]
+    for name in web.prey.index[~eaten]:
+        gaps.append(Gap(name, "species", np.nan, "", "left out: nothing eats it"))
     food = web.prey[eaten].sort_index()
     prey = _fill_prey(food[~food["constant"]], gaps)
-    _check_prey(prey, shares, own_names(web.seasons), problems)
-    constant = tuple(food.index[food["constant"]])
-    return FilledWeb(prey, predators, shares, constant, gap_table(gaps), web), problems
+    constant_food = tuple(food.index[food["constant"]])
+
+    filled = FilledWeb(prey, predators, shares, constant_food, gap_table(gaps), web)
+    return filled, _predator_problems(filled) + _prey_problems(filled)
 
 
 def biomass_by_season(web: FilledWeb) -> pd.DataFrame:
-    """Each dynamic species' summer and winter biomass, in g/ha.
+    """Each dynamic species' summer and winter biomass, in g/ha."""
+    return _by_season(web.prey, web.predators)
 
-    As in §2.2, a predator has the count at each season's end: autumn's, and then spring's.
-    """
-    tables = (
-        web.predators[["biomass_autumn", "biomass_spring"]],
-        web.prey[["biomass_summer", "biomass_winter"]],
-    )
-    return pd.concat(table.set_axis(SEASONS, axis="columns") for table in tables)
+
+def _by_season(prey: pd.DataFrame, predators: pd.DataFrame) -> pd.DataFrame:
+    """As in §2.2, a predator has the count at each season's end: autumn's, and then spring's."""
+    of_predators = season_table(predators, summer="biomass_autumn", winter="biomass_spring")
+    of_prey = season_table(prey, summer="biomass_summer", winter="biomass_winter")
+    return pd.concat([of_predators, of_prey])
 
 
 def _first_known(
-    quantity: str,
-    unit: str,
     given: "pd.Series[float]",
+    unit: str,
     fallbacks: Mapping[str, "pd.Series[float]"],
     gaps: list[Gap],
 ) -> "pd.Series[float]":
-    """Fill the empty cells from each fallback in turn. A fallback's key is its rule."""
+    """Fill a column's empty cells from each fallback in turn. A fallback's key is its rule."""
+    quantity = str(given.name)
     for rule, fallback in fallbacks.items():
-        if not (empty := given.isna()).any():
+        empty = given.isna()
+        if not empty.any():
             break
-        used = fallback[empty].dropna()
-        gaps += [(str(name), quantity, value, unit, rule) for name, value in used.items()]
+        for name, value in fallback[empty].dropna().items():
+            gaps.append(Gap(str(name), quantity, value, unit, rule))
         given = given.fillna(fallback)
     return given
 
 
 def _fill_predators(web: FoodWeb, gaps: list[Gap]) -> pd.DataFrame:
     table = web.predators.sort_index()
-    rules = [
-        ("juvenile_intake", "g/day", "the adult's daily intake", table["daily_intake"]),
-        (
-            "density_autumn",
-            "N/ha",
-            "autumn biomass over body mass",
-            table["biomass_autumn"] / table["body_mass"],
-        ),
-        *(
-            (f"days_{season}", "days", "present all season", pd.Series(days, index=table.index))
-            for season, days in season_days(web.summer_days).items()
-        ),
-    ]
-    return table.assign(
-        **{
-            column: _first_known(column, unit, table[column], {rule: fallback}, gaps)
-            for column, unit, rule, fallback in rules
+    as_adults = {"the adult's daily intake": table["daily_intake"]}
+    table["juvenile_intake"] = _first_known(table["juvenile_intake"], "g/day", as_adults, gaps)
+    from_biomass = {"autumn biomass over body mass": table["biomass_autumn"] / table["body_mass"]}
+    table["density_autumn"] = _first_known(table["density_autumn"], "N/ha", from_biomass, gaps)
+    for season, days in season_days(web.summer_days).items():
+        all_season = {"present all season": pd.Series(days, index=table.index)}
+        table[f"days_{season}"] = _first_known(table[f"days_{season}"], "days", all_season, gaps)
+    table["biomass_spring"] = table["density_spring"] * table["body_mass"]
+    return table
+
+
+def _fill_prey(prey: pd.DataFrame, gaps: list[Gap]) -> pd.DataFrame:
+    biomass = prey.filter(like="density_").mul(prey["body_mass"], axis="index")  # R = N · M
+    biomass.columns = biomass.columns.str.replace("density_", "biomass_")
+    mean = biomass["biomass_mean"]
+    largest = biomass.drop(columns=["biomass_mean", "biomass_max"]).max(axis="columns")
+    usual_ratio = (biomass["biomass_max"] / mean).mean()
+    fallbacks = {
+        "biomass_spring": {"from the mean density": mean},
+        "biomass_summer": {"from the mean density": mean},
+        "biomass_winter": {
+            "from the spring density": biomass["biomass_spring"],
+            "from the mean density": mean,
         },
-        biomass_spring=table["density_spring"] * table["body_mass"],
-    )
+        "biomass_max": {
+            "from the largest seasonal density": largest,
+            f"from the mean density times {usual_ratio:.2f}": mean * usual_ratio,
+        },
+    }
+    table = prey[["common_name", "group", "body_mass", "growth_rate"]].copy()
+    for column, rules in fallbacks.items():
+        table[column] = _first_known(biomass[column], "g/ha", rules, gaps)
+    return table
 
 
 def _fill_shares(web: FoodWeb, predators: pd.DataFrame, gaps: list[Gap]) -> pd.DataFrame:
     shares = web.diets.sort_index().fillna(0.0)
+    present = season_table(predators, summer="days_summer", winter="days_winter") > 0
+    migrants = web.prey.index[web.prey["migratory"]]
     if pools := pools_eaten(web):
-        shares = share_out(shares, pools, _on_offer(web, predators), web.pool_rule, gaps)
-    eater, eaten = (shares.index.get_level_values(level) for level in ("predator", "prey"))
-    own_row, migratory = predators.index.get_indexer(eater), web.prey["migratory"].to_numpy()
+        shares = share_out(shares, pools, _on_offer(web, predators, present), web.pool_rule, gaps)
 
     for season in SEASONS:
-        present = predators[f"days_{season}"].to_numpy() > 0
-        share = shares[season].to_numpy(copy=True)
-        for rule, names in (
-            ("migratory prey are", web.prey.index[migratory & (season == "winter")]),
-            ("the eaten predator is", predators.index[~present]),
-        ):
-            away = eaten.isin(names) & (share > 0)
-            gaps += [
-                (predator, f"{season} share of {prey}", 0.0, "", f"{rule} away in {season}")
-                for predator, prey in zip(eater[away], eaten[away], strict=True)
-            ]
-            share[away] = 0.0
-
-        sums = pd.Series(share).groupby(own_row).sum()
-        total = sums.reindex(range(len(predators)), fill_value=0.0).to_numpy()
-        feeds = present & (total > 0)
-        whole = np.isclose(total, 1) | np.isclose(total, 100)
-        for rule, value, where in (
-            ("no diet recorded, so no intake", 0.0, present & ~feeds),
-            ("no days present, so no intake", 0.0, ~present & (total > 0)),
-            ("shares rescaled to sum to 1", 1.0, feeds & ~whole),
-        ):
-            gaps += [(name, f"{season} diet", value, "", rule) for name in predators.index[where]]
-        shares[season] = share / np.where(feeds, total, np.inf)[own_row]
+        share = shares[season]
+        if season == "winter":
+            share = _without(share, migrants, "migratory prey are away in winter", gaps)
+        absent = predators.index[~present[season]]
+        share = _without(share, absent, f"the eaten predator is away in {season}", gaps)
+        shares[season] = _rescaled(share, present[season], gaps)
 
     kept = shares.sum(axis="columns") > 0
-    gaps += [
-        (predator, f"link to {prey}", np.nan, "", "left out: no share in either season")
-        for predator, prey in shares.index[~kept]
-    ]
+    for predator, prey in shares.index[~kept]:
+        rule = "left out: no share in either season"
+        gaps.append(Gap(predator, f"link to {prey}", np.nan, "", rule))
     return shares[kept]
 
 
-def _on_offer(web: FoodWeb, predators: pd.DataFrame) -> pd.DataFrame:
+def _on_offer(web: FoodWeb, predators: pd.DataFrame, present: pd.DataFrame) -> pd.DataFrame:
     """Every species' biomass in each season: 0 if it is away, and NaN for constant food."""
-    prey = _fill_prey(web.prey, [])[["biomass_summer", "biomass_winter"]]
-    prey.loc[web.prey["constant"]] = np.nan
-    prey.loc[web.prey["migratory"], "biomass_winter"] = 0.0
-    present = predators[["days_summer", "days_winter"]].to_numpy() > 0
-    eaters = predators[["biomass_autumn", "biomass_spring"]] * present
-    return pd.concat(table.set_axis(SEASONS, axis="columns") for table in (prey, eaters))
+    biomass = _by_season(_fill_prey(web.prey, []), predators)
+    biomass.loc[web.prey.index[web.prey["constant"]]] = np.nan
+    biomass.loc[web.prey.index[web.prey["migratory"]], "winter"] = 0.0
+    biomass.loc[predators.index] *= present
+    return biomass
 
 
-def _fill_prey(prey: pd.DataFrame, gaps: list[Gap]) -> pd.DataFrame:
-    biomass = prey.filter(like="density_").mul(prey["body_mass"], axis="index")
-    biomass.columns = biomass.columns.str.removeprefix("density_")
-    ratio = (biomass["max"] / biomass["mean"]).mean()
-    from_mean = {"from the mean density": biomass["mean"]}
-    fallbacks = {
-        "spring": from_mean,
-        "summer": from_mean,
-        "winter": {"from the spring density": biomass["spring"]} | from_mean,
-        "max": {
-            "from the largest seasonal density": biomass[["spring", "autumn", *SEASONS]].max(
-                axis=1
-            ),
-            f"from the mean density times {ratio:.2f}": biomass["mean"] * ratio,
-        },
-    }
-    return prey[["common_name", "group", "body_mass", "growth_rate"]].assign(
-        **{
-            f"biomass_{when}": _first_known(f"biomass_{when}", "g/ha", biomass[when], rules, gaps)
-            for when, rules in fallbacks.items()
-        }
-    )
+def _without(
+    share: "pd.Series[float]", foods: pd.Index, rule: str, gaps: list[Gap]
+) -> "pd.Series[float]":
+    """One season's shares, with none for the foods that are away."""
+    away = share.index.isin(foods, level="prey") & (share > 0)
+    for predator, prey in share.index[away]:
+        gaps.append(Gap(predator, f"{share.name} share of {prey}", 0.0, "", rule))
+    return share.mask(away, 0.0)
 
 
-def _check_prey(
-    prey: pd.DataFrame, shares: pd.DataFrame, seasons: Mapping[str, str], problems: list[str]
-) -> None:
+def _rescaled(
+    share: "pd.Series[float]", present: "pd.Series[bool]", gaps: list[Gap]
+) -> "pd.Series[float]":
+    """ω: one season's shares, summing to 1 for a predator that feeds then, and otherwise to 0."""
+    total = share.groupby("predator").sum().reindex(present.index, fill_value=0.0)
+    feeds = present & (total > 0)
+    is_whole = np.isclose(total, 1) | np.isclose(total, 100)
+
+    def record(where: "pd.Series[bool]", value: float, rule: str) -> None:
+        gaps.extend(Gap(name, f"{share.name} diet", value, "", rule) for name in where.index[where])
+
+    record(present & (total == 0), 0.0, "no diet recorded, so no intake")
+    record(~present & (total > 0), 0.0, "no days present, so no intake")
+    record(feeds & ~is_whole, 1.0, "shares rescaled to sum to 1")
+    divisor = total.where(feeds, np.inf)  # Which leaves 0 for a predator that does not feed.
+    return share / divisor.reindex(share.index.get_level_values("predator")).to_numpy()
+
+
+def _predator_problems(web: FilledWeb) -> list[str]:
+    if web.predators.empty:
+        return ["predators is empty. Give at least one, with its diet."]
+    unfed = web.predators.index.difference(web.shares.index.unique("predator"))
+    fault = "eats nothing in either season. Give it a diet, or remove the predator."
+    return [Problem("predators", name, "species", f"{name!r} {fault}") for name in unfed]
+
+
+def _prey_problems(web: FilledWeb) -> list[str]:
+    problems: list[str] = []
+
     def report(where: "pd.Series[bool]", column: str, fault: str) -> None:
         problems.extend(Problem("prey", name, column, fault) for name in where.index[where])
 
-    report(
-        prey["body_mass"].isna(),
-        "body_mass",
-        "body_mass is empty. Give it in g, or mark the food constant.",
-    )
-    prey = prey[prey["body_mass"].notna()]
-    for when, own in ("spring", "spring"), ("summer", seasons["summer"]):
-        report(
-            prey[f"biomass_{when}"].isna(),
-            f"density_{when}",
-            f"there is no {own} density. Give density_{own} or density_mean, in N/ha.",
-        )
-    report(
-        ~(prey["biomass_max"] > 0),
-        "density_max",
-        "there is no maximum density. Give density_max, in N/ha.",
-    )
-    for season, own in seasons.items():
-        eaten = prey.index.isin(shares.index[shares[season] > 0].get_level_values("prey"))
-        report(
-            (prey[f"biomass_{season}"] == 0) & eaten,
-            f"density_{season}",
+    has_mass = web.prey["body_mass"].notna()
+    report(~has_mass, "body_mass", "body_mass is empty. Give it in g, or mark the food constant.")
+    prey = web.prey[has_mass]  # Without a mass, every biomass would be reported as well.
+    for season, own in {"spring": "spring", "summer": web.season_names["summer"]}.items():
+        fault = f"there is no {own} density. Give density_{own} or density_mean, in N/ha."
+        report(prey[f"biomass_{season}"].isna(), f"density_{season}", fault)
+    fault = "there is no maximum density. Give density_max, in N/ha."
+    report(~(prey["biomass_max"] > 0), "density_max", fault)
+    for season, own in web.season_names.items():
+        eaten = web.shares.index[web.shares[season] > 0].unique("prey")
+        fault = (
             f"it is eaten in {own}, when its density is 0. "
-            f"Give density_{own} above 0, or remove its {own} shares.",
+            f"Give density_{own} above 0, or remove its {own} shares."
         )
+        is_absent = prey[f"biomass_{season}"] == 0
+        report(is_absent & prey.index.isin(eaten), f"density_{season}", fault)
+    return problems

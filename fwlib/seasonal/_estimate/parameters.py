@@ -1,4 +1,4 @@
-"""The whole estimation, from a web to a model."""
+"""The whole estimation, from a web to a model (§3)."""
 
 from dataclasses import replace
 from typing import cast
@@ -13,9 +13,11 @@ from fwlib.seasonal._estimate.gaps import FilledWeb, fill_gaps
 from fwlib.seasonal._estimate.growth import competition_rates, growth_rates
 from fwlib.seasonal._estimate.mortality import FALLBACK_RULE, baseline_mortality, self_regulation
 from fwlib.seasonal._estimate.predation import discovery_rates, handling_times
-from fwlib.seasonal._estimate.record import gap_table
+from fwlib.seasonal._estimate.record import Gap, gap_table, gaps_in
 
-TYPE_II, INTAKE_BASED = cast(Response, Default("II")), cast(Regulation, Default("model"))
+# A web of flows has neither, so these defaults must be told from the same words given on purpose.
+TYPE_II = cast(Response, Default("II"))
+INTAKE_BASED = cast(Regulation, Default("model"))
 
 
 def parameterise(
@@ -27,6 +29,17 @@ def parameterise(
     constant_losses: bool = False,
 ) -> Model:
     """Estimate every parameter of the model from a web's field tables, or from its flows.
+
+    For field tables, each parameter of eq. 2 has its own function::
+
+        γ, a  discovery_rates     ha/y per head  eqs. 6 and 16
+        h     handling_times      y/g            eq. 13
+        r     growth_rates        1/y            eq. 18
+        β     competition_rates   ha/g/y         §3.4
+        m     baseline_mortality  1/y            eq. 19
+        g     self_regulation     ha/g/y         eqs. 21 and 22
+
+    See :doc:`/notebooks/04_model`, and for flows :doc:`/notebooks/20_flow_webs`.
 
     Args:
         web: The observations. Gaps are filled by `fwlib.seasonal.fill_gaps`, and listed in the
@@ -49,37 +62,46 @@ def parameterise(
         3.8
     """
     if isinstance(web, FlowWeb):
-        if regulation is not INTAKE_BASED or not (response is TYPE_II or response == "I"):
+        response_fits = response is TYPE_II or response == "I"
+        if not response_fits or regulation is not INTAKE_BASED:
             raise InputError(
                 "A web of flows has no body masses or intakes, so its response is type I and it "
                 "has no regulation to choose. Leave those out, and give a self_limitation."
             )
         q = ASSUMED_SELF_LIMITATION if self_limitation is None else self_limitation
         return model_of_flows(replace(web), q, constant_losses)
+
     web = fill_gaps(web)
     if self_limitation is not None or constant_losses:
         raise InputError(
             "self_limitation and constant_losses are for a web of flows, and this one has diets. "
             "Leave them out, and choose a regulation."
         )
+    # A model holds plain words, and not the marked defaults.
     response = "II" if response is TYPE_II else response
     regulation = "model" if regulation is INTAKE_BASED else regulation
-    names = ["common_name", "group"]
-    prey = web.prey[names].assign(
+    return _model_of_diets(web, response, regulation)
+
+
+def _model_of_diets(web: FilledWeb, response: Response, regulation: Regulation) -> Model:
+    prey = web.prey[["common_name", "group"]].assign(
         initial_biomass=web.prey["biomass_spring"],
         growth_rate=growth_rates(web),
         growth_amplitude=1.0,  # §4.1: no growth in the depth of winter.
         competition=competition_rates(web),
     )
-    predators = self_regulation(web, regulation).join(web.predators[[*names, "body_mass"]])
-    predators = predators.assign(
+    g = self_regulation(web, regulation)
+    predators = web.predators[["common_name", "group", "body_mass"]].assign(
         initial_biomass=web.predators["biomass_spring"],
         mortality=baseline_mortality(web),
+        self_regulation=g["self_regulation"],
+        regulation_rule=g["regulation_rule"],
         handling_time=handling_times(web),
     )
-    replaced = predators["self_regulation"][predators["regulation_rule"] == FALLBACK_RULE]
-    gaps = list(web.filled.reset_index().itertuples(index=False, name=None))
-    gaps += [(name, "self_regulation", g, "ha/g/y", FALLBACK_RULE) for name, g in replaced.items()]
+    gaps = gaps_in(web.filled)
+    fell_back = g["regulation_rule"] == FALLBACK_RULE
+    for name, value in g["self_regulation"][fell_back].items():
+        gaps.append(Gap(str(name), "self_regulation", value, "ha/g/y", FALLBACK_RULE))
     return Model(
         prey=prey,
         predators=predators,

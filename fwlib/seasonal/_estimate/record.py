@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -13,14 +14,25 @@ _SEASON_IN_QUANTITY = re.compile(r"(^|(?<=^days_)|(?<=^biomass_))(summer|winter)
 _SEASON_IN_RULE = re.compile("summer|winter|: ['\"].*")
 
 
-# Species, quantity, value, unit, rule.
-Gap = tuple[str, str, float, str, str]
+class Gap(NamedTuple):
+    """One use of a rule."""
+
+    species: str
+    quantity: str
+    value: float
+    unit: str
+    rule: str
 
 
 def gap_table(gaps: Iterable[Gap]) -> pd.DataFrame:
     """By species and quantity: the value, unit and rule."""
-    table = pd.DataFrame(gaps, columns=["species", "quantity", "value", "unit", "rule"])
+    table = pd.DataFrame(gaps, columns=list(Gap._fields))
     return table.set_index(["species", "quantity"]).sort_index()
+
+
+def gaps_in(filled: pd.DataFrame) -> list[Gap]:
+    """The rows of a `gap_table`."""
+    return [Gap(*row) for row in filled.reset_index().itertuples(index=False, name=None)]
 
 
 def in_own_seasons(filled: pd.DataFrame, seasons: Sequence[str]) -> pd.DataFrame:

@@ -6,7 +6,7 @@ import numpy as np
 
 from fwlib._core.checks import Problem
 from fwlib._core.model import Regulation, Response
-from fwlib._core.seasons import own_names
+from fwlib._core.seasons import SEASONS, own_names
 from fwlib._core.web import FoodWeb, pools_eaten
 from fwlib.errors import InputError
 from fwlib.seasonal._estimate.gaps import FilledWeb, fill_what_can_be
@@ -18,7 +18,7 @@ from fwlib.seasonal._estimate.predation import accessibility
 _SHARE_SLACK = 0.1
 _MOST_BODY_MASSES_A_DAY = 3
 _MOST_OVER_MAXIMUM = 1.5
-_MOST_APART = 3
+_MOST_LISTED_APART = 3
 _MOST_FROM_REFERENCE = 100  # A group's reference mass against that of its nearest species.
 _BIOMASS_FACTORS = {"autumn": 3, "spring": 10}  # Autumn biomass against that density times mass.
 
@@ -50,37 +50,41 @@ def doubts(web: FoodWeb) -> list[Problem]:
 
 def _share_doubts(web: FoodWeb) -> list[Problem]:
     totals = web.diets.groupby("predator").sum()
-    whole = np.isclose(totals, 1, _SHARE_SLACK) | np.isclose(totals, 100, _SHARE_SLACK)
-    far = (totals > 0) & ~whole
-    return [
-        Problem(
-            "diets",
-            name,
-            season,
-            f"the {own} shares sum to {total:.3g}, far from 1 or 100, and are rescaled. "
-            "Check for a missing food, or for fractions mixed with percent.",
-        )
-        for season, own in own_names(web.seasons).items()
-        for name, total in totals[season][far[season]].items()
-    ]
+    is_whole = np.isclose(totals, 1, rtol=_SHARE_SLACK) | np.isclose(totals, 100, rtol=_SHARE_SLACK)
+    far = (totals > 0) & ~is_whole
+    problems = []
+    for season, own in own_names(web.seasons).items():
+        for name, total in totals[season][far[season]].items():
+            fault = (
+                f"the {own} shares sum to {total:.3g}, far from 1 or 100, and are rescaled. "
+                "Check for a missing food, or for fractions mixed with percent."
+            )
+            problems.append(Problem("diets", name, season, fault))
+    return problems
 
 
 def _subtotal_doubts(web: FoodWeb) -> list[Problem]:
     """A published table may give a group's sum above its species, which would then count twice."""
-    if not (pools := pools_eaten(web)):
+    pools = pools_eaten(web)
+    if not pools:
         return []
+    totals = web.diets.groupby("predator").sum()
+    over_as_fractions = (totals > 1.005) & (totals < 5)
+    over_as_percent = totals > 100.5
+    is_overfull = (over_as_fractions | over_as_percent).any(axis="columns")
+
     shares = dict(zip(web.diets.index, web.diets.fillna(0.0).to_numpy(), strict=True))
-    totals, problems = web.diets.groupby("predator").sum(), []
-    too_much = ((totals > 1.005) & (totals < 5)) | (totals > 100.5)
-    for (predator, pool), own in shares.items():
-        if pool in pools and too_much.loc[predator].any():
-            parts = sum(shares.get((predator, name), 0.0) for name in pools[pool])
-            if own.any() and np.allclose(own, parts, 0.02, 0):
-                fault = (
-                    f"the shares of {pool!r} are the sum of its species' own, and are added to "
-                    "them. Delete the row if it is a subtotal."
-                )
-                problems.append(Problem("diets", predator, totals.columns[own.argmax()], fault))
+    problems = []
+    for (predator, pool), of_pool in shares.items():
+        if pool not in pools or not is_overfull[predator] or not of_pool.any():
+            continue
+        of_its_species = sum(shares.get((predator, name), 0.0) for name in pools[pool])
+        if np.allclose(of_pool, of_its_species, rtol=0.02, atol=0):
+            fault = (
+                f"the shares of {pool!r} are the sum of its species' own, and are added to "
+                "them. Delete the row if it is a subtotal."
+            )
+            problems.append(Problem("diets", predator, SEASONS[of_pool.argmax()], fault))
     return problems
 
 
@@ -89,64 +93,52 @@ def _density_doubts(web: FoodWeb) -> list[Problem]:
     over = (counts.max(axis="columns") / counts["density_max"]).sort_values(ascending=False)
     names = over.index[over > _MOST_OVER_MAXIMUM].tolist()
     also = ""
-    if len(names) > _MOST_APART:  # They have one cause, so only the worst is set out.
-        names, also = names[:1], f" The same goes for {', '.join(map(repr, names[1:]))}."
-    return [
-        Problem(
-            "prey",
-            name,
-            "density_max",
+    if len(names) > _MOST_LISTED_APART:  # They have one cause, so only the worst is set out.
+        also = f" The same goes for {', '.join(map(repr, names[1:]))}."
+        names = names[:1]
+    problems = []
+    for name, row in counts.loc[names].iterrows():
+        fault = (
             f"density_max is {row['density_max']:g} N/ha, but {row.idxmax()} is {row.max():g}. "
-            "The maximum is its carrying capacity: check both, and their units." + also,
+            f"The maximum is its carrying capacity: check both, and their units.{also}"
         )
-        for name, row in counts.loc[names].iterrows()
-    ]
+        problems.append(Problem("prey", name, "density_max", fault))
+    return problems
 
 
 def _reference_doubts(web: FoodWeb) -> list[Problem]:
     ratio = web.prey["body_mass"] / web.prey["group"].map(web.groups["body_mass"])
-    nearest = ratio.where(ratio > 1, 1 / ratio).groupby(web.prey["group"]).min()
-    return [
-        Problem(
-            "groups",
-            name,
-            "body_mass",
-            f"body_mass is {times:.3g} times away from any of its prey's. Check the units of both.",
+    times_away = ratio.where(ratio > 1, 1 / ratio)
+    nearest = times_away.groupby(web.prey["group"]).min()
+    problems = []
+    for name, times in nearest[nearest > _MOST_FROM_REFERENCE].items():
+        fault = (
+            f"body_mass is {times:.3g} times away from any of its prey's. Check the units of both."
         )
-        for name, times in nearest[nearest > _MOST_FROM_REFERENCE].items()
-    ]
+        problems.append(Problem("groups", name, "body_mass", fault))
+    return problems
 
 
 def _intake_doubts(web: FoodWeb) -> list[Problem]:
     problems = []
     for column in "daily_intake", "juvenile_intake":
         ratio = web.predators[column] / web.predators["body_mass"]
-        problems += [
-            Problem(
-                "predators",
-                name,
-                column,
-                f"{column} is {value:.3g} times the body mass. Check the units of both.",
-            )
-            for name, value in ratio[ratio > _MOST_BODY_MASSES_A_DAY].items()
-        ]
+        for name, times in ratio[ratio > _MOST_BODY_MASSES_A_DAY].items():
+            fault = f"{column} is {times:.3g} times the body mass. Check the units of both."
+            problems.append(Problem("predators", name, column, fault))
     return problems
 
 
 def _biomass_doubts(web: FoodWeb) -> list[Problem]:
-    table, problems = web.predators, []
+    given = web.predators["biomass_autumn"]
+    problems = []
     for when, factor in _BIOMASS_FACTORS.items():
-        implied = table[f"density_{when}"] * table["body_mass"]
-        ratio = implied / table["biomass_autumn"]
-        far = (ratio > factor) | (ratio < 1 / factor)
-        problems += [
-            Problem(
-                "predators",
-                name,
-                "biomass_autumn",
-                f"biomass_autumn is {table['biomass_autumn'][name]:.3g} g/ha, but density_{when} "
-                f"times body_mass is {implied[name]:.3g} g/ha. Check the units of all three.",
+        implied = web.predators[f"density_{when}"] * web.predators["body_mass"]
+        ratio = implied / given
+        for name in ratio.index[(ratio > factor) | (ratio < 1 / factor)]:
+            fault = (
+                f"biomass_autumn is {given[name]:.3g} g/ha, but density_{when} "
+                f"times body_mass is {implied[name]:.3g} g/ha. Check the units of all three."
             )
-            for name in table.index[far]
-        ]
+            problems.append(Problem("predators", name, "biomass_autumn", fault))
     return problems

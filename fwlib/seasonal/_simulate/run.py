@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 WEEKLY = 52  # With so many samples a year, a run is also solved for its four phases.
 _MOST_OUTPUT_BYTES = 2e9
+_BYTES_PER_VALUE = 8
 # Any looser, and the error estimate misses unstable steps, which invent extinctions and blow-ups.
 _LOOSEST_TOLERANCE = 1e-3
 
@@ -76,6 +77,15 @@ def simulate(
 ) -> Run:
     """Integrate eq. 2 from the model's initial biomasses. Time 0 is the start of summer.
 
+    For the biomass C of each predator and R of each prey::
+
+        dC/dt = C · (−m − g · C + e · Σ f / M)    g/ha/y
+        dR/dt = R · (r − β · R) − Σ f · C / M     g/ha/y
+
+    `equations` explains the letters. A run uses a compiled solver, which is tested against the
+    readable form of these lines, ``per_capita_terms``: :doc:`/book/core` shows it.
+    See :doc:`/notebooks/09_simulations`.
+
     The first call after installing compiles the solver, which takes some seconds; later calls, in
     any process, load it from a cache. Ctrl-C interrupts a long run.
 
@@ -103,11 +113,59 @@ def simulate(
     from fwlib._solve import solver  # Importing Numba is slow, and only runs need it.
 
     model = checked_model(model)
-    limits = checked_limits(years, forcing, tolerance, extinction_threshold, samples_per_year)
+    tolerance, threshold = checked_limits(
+        years, forcing, tolerance, extinction_threshold, samples_per_year
+    )
     network = network_of(model, forcing)
     schedule = schedule_of(network, float(years), float(samples_per_year))
-    (solution,) = solver.solve_all([network], schedule.times, *limits)
-    return as_run(solution, model, network, schedule, *limits)
+    (solution,) = solver.solve_all([network], schedule.times, tolerance, threshold)
+    return as_run(solution, model, network, schedule, tolerance, threshold)
+
+
+def equations(model: Model, forcing: Forcing = USUAL) -> Callable[[float, Floats], Floats]:
+    """The right-hand side of eq. 2, as `scipy.integrate.solve_ivp` takes it.
+
+    For the biomass C of each predator and R of each prey, both in g/ha::
+
+        dC/dt = C · (−m − g · C + e · Σ f / M)     g/ha/y, summed over its foods
+        dR/dt = R · (r − β · R) − Σ f · C / M      g/ha/y, summed over its predators
+
+        f = γ · R                      g/y per head, under type I (eq. 3a)
+        f = a · R / (1 + h · Σ a · R)  g/y per head, under type II (eq. 3b)
+
+        m, r  baseline mortality and growth rate, 1/y
+        g, β  self-regulation and competition, ha/g/y
+        γ, a  discovery rate, ha/y per head
+        h     handling time, y/g
+        M     body mass, g
+        e     grams of predator made from a gram of food
+
+    The rates r, γ and a follow the seasons (eq. 23), and constant food has R = 1 (eqs. 26–27).
+
+    The function maps a time (years) and the biomasses (in the order of ``model.species``) to their
+    rates of change. Extinction and removal are no part of it: `simulate` adds them.
+    See :doc:`/notebooks/04_model`.
+    """
+    rates = per_capita_rates(network_of(checked_model(model), forcing))
+    return lambda t, biomass: biomass * rates(t, biomass)
+
+
+def checked_limits(
+    years: float,
+    forcing: Forcing,
+    tolerance: float,
+    threshold: float,
+    samples_per_year: float = WEEKLY,
+) -> tuple[float, float]:
+    """Check a run's settings, and give the tolerance and extinction threshold to use."""
+    problems = Problems()
+    problems.choice("forcing", forcing, get_args(Forcing))
+    problems.between("years", years, 0)
+    problems.between("samples_per_year", samples_per_year, 0)
+    problems.between("tolerance", tolerance, 1e-14, 1)
+    problems.between("extinction_threshold", threshold, 1e-200)
+    refuse(problems)
+    return min(float(tolerance), _LOOSEST_TOLERANCE), float(threshold)
 
 
 class Schedule(NamedTuple):
@@ -120,7 +178,8 @@ class Schedule(NamedTuple):
 
 
 def schedule_of(network: Network, years: float, samples_per_year: float = WEEKLY) -> Schedule:
-    size = years * samples_per_year * (len(network.species) + 1) * 8
+    columns = len(network.species) + 1  # The time is one too.
+    size = years * samples_per_year * columns * _BYTES_PER_VALUE
     if size > _MOST_OUTPUT_BYTES:
         raise InputError(
             f"{years:g} years at {samples_per_year:g} samples a year would take "
@@ -128,47 +187,37 @@ def schedule_of(network: Network, years: float, samples_per_year: float = WEEKLY
             "Ask for fewer years or samples."
         )
     samples = output_times(years, samples_per_year)
-    last = years + 1 if samples_per_year >= WEEKLY else 0
-    phases = np.concatenate(list(phase_times(years, network.summer, last).values()))
+    phases = np.empty(0)
+    if samples_per_year >= WEEKLY:
+        in_every_year = phase_times(years, network.summer, last=years + 1)
+        phases = np.concatenate(list(in_every_year.values()))
     return Schedule(samples_per_year, samples, phases, np.union1d(samples, phases))
 
 
 def as_run(
-    solution: "Solution", model: Model, network: Network, schedule: Schedule, *limits: float
+    solution: "Solution",
+    model: Model,
+    network: Network,
+    schedule: Schedule,
+    tolerance: float,
+    threshold: float,
 ) -> Run:
-    """Label a solution. The ``limits`` are those from `checked_limits`."""
-    samples_per_year, samples, phases, times = schedule
+    """Label a solution with its times and species."""
     values = np.ascontiguousarray(solution.biomass)  # A lane would keep its neighbours in memory.
-    table = pd.DataFrame(values, pd.Index(times, name="time"), network.species, copy=False)
-    lost = pd.Series(solution.extinct_at, index=network.species, name="extinction_time").dropna()
-    between = len(times) > len(samples)
-    biomass = table.iloc[times.searchsorted(samples)] if between else table
-    lost = lost.sort_values(kind="stable")
-    run = Run(biomass, lost, model, network.forcing, samples_per_year, *limits)
-    if between:
-        object.__setattr__(run, "_at_phases", table[np.isin(times, phases)])
+    time = pd.Index(schedule.times, name="time")
+    solved = pd.DataFrame(values, index=time, columns=network.species, copy=False)
+    has_extra_rows = len(schedule.times) > len(schedule.samples)
+    sampled = solved.iloc[time.searchsorted(schedule.samples)] if has_extra_rows else solved
+    extinct_at = pd.Series(solution.extinct_at, index=network.species, name="extinction_time")
+    run = Run(
+        biomass=sampled,
+        extinction_times=extinct_at.dropna().sort_values(kind="stable"),
+        model=model,
+        forcing=network.forcing,
+        samples_per_year=schedule.samples_per_year,
+        tolerance=tolerance,
+        extinction_threshold=threshold,
+    )
+    if has_extra_rows:
+        object.__setattr__(run, "_at_phases", solved[time.isin(schedule.phases)])
     return run
-
-
-def equations(model: Model, forcing: Forcing = USUAL) -> Callable[[float, Floats], Floats]:
-    """The right-hand side of eq. 2, as `scipy.integrate.solve_ivp` takes it.
-
-    It maps a time (years) and the biomasses (g/ha, in the order of ``model.species``) to their
-    rates of change (g/ha/y). Extinction and removal are no part of it: `simulate` adds them.
-    """
-    rates = per_capita_rates(network_of(checked_model(model), forcing))
-    return lambda t, biomass: biomass * rates(t, biomass)
-
-
-def checked_limits(
-    years: float, forcing: Forcing, tolerance: float, threshold: float, samples_per_year: float = 52
-) -> tuple[float, float]:
-    """Check a run's settings, and give the tolerance and extinction threshold to use."""
-    problems = Problems()
-    problems.choice("forcing", forcing, get_args(Forcing))
-    problems.between("years", years, 0)
-    problems.between("samples_per_year", samples_per_year, 0)
-    problems.between("tolerance", tolerance, 1e-14, 1)
-    problems.between("extinction_threshold", threshold, 1e-200)
-    refuse(problems)
-    return min(float(tolerance), _LOOSEST_TOLERANCE), float(threshold)
