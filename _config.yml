@@ -33,10 +33,12 @@ sphinx:
       - sphinx.ext.autodoc
       - sphinx.ext.autosummary
       - sphinx.ext.napoleon
+      - sphinx.ext.viewcode
       - sphinxcontrib.bibtex
       - execution
       - launch
       - reference
+      - sources
     autodoc_default_options: {members: true}
     autodoc_member_order: bysource
     autodoc_typehints: none

@@ -44,6 +44,7 @@ parts:
       - file: book/command
       - file: book/running
       - file: book/library
+      - file: book/core
       - file: book/api
         sections:
           - file: book/api/webs

@@ -9,18 +9,50 @@ The public names are those listed here and in the `__all__` of each public modul
 start with an underscore are private.
 """
 
-from fwlib import arctic, atn, ccm, datasets, errors, feasibility, seasonal
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from fwlib import errors, seasonal
 from fwlib._core.flows import FlowWeb
 from fwlib._core.model import Model
 from fwlib._core.web import FoodWeb
-from fwlib._io.models import load_model, save_model
-from fwlib._io.read.communities import read_community
-from fwlib._io.read.flows import read_flows
-from fwlib._io.read.webs import Check, check_web, read_web
-from fwlib._io.write.results import write_run
-from fwlib._io.write.webs import write_web
 from fwlib._version import __version__
 from fwlib.seasonal import Ensemble, Run, balance, ensemble, parameterise, simulate
+
+# The paper's model needs none of these, so each is loaded when it is first asked for.
+_LAZY_MODULES = ("arctic", "atn", "ccm", "datasets", "feasibility")
+_LAZY_NAMES = {
+    "Check": "fwlib._io.read.webs",
+    "check_web": "fwlib._io.read.webs",
+    "load_model": "fwlib._io.models",
+    "read_community": "fwlib._io.read.communities",
+    "read_flows": "fwlib._io.read.flows",
+    "read_web": "fwlib._io.read.webs",
+    "save_model": "fwlib._io.models",
+    "write_run": "fwlib._io.write.results",
+    "write_web": "fwlib._io.write.webs",
+}
+
+if TYPE_CHECKING:
+    from fwlib import arctic, atn, ccm, datasets, feasibility
+    from fwlib._io.models import load_model, save_model
+    from fwlib._io.read.communities import read_community
+    from fwlib._io.read.flows import read_flows
+    from fwlib._io.read.webs import Check, check_web, read_web
+    from fwlib._io.write.results import write_run
+    from fwlib._io.write.webs import write_web
+else:  # Hidden from type checkers, which would take it to allow any name.
+
+    def __getattr__(name: str) -> object:
+        if name in _LAZY_MODULES:
+            return import_module(f"fwlib.{name}")
+        if name in _LAZY_NAMES:
+            return getattr(import_module(_LAZY_NAMES[name]), name)
+        raise AttributeError(f"module 'fwlib' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})
+
 
 __all__ = [
     "Check",
