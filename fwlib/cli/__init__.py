@@ -19,7 +19,7 @@ from fwlib._core.model import Regulation, Response
 from fwlib._io.download import is_local
 from fwlib._io.models import load_model
 from fwlib._io.read.opening import WORKBOOKS, kinds_at
-from fwlib._io.read.webs import ASSUMED, Check, check_web
+from fwlib._io.read.webs import Assumption, Check, check_web
 from fwlib._io.write.results import check_destination, write_run
 from fwlib._version import __version__
 from fwlib.cli._questions import answer
@@ -212,7 +212,7 @@ def _check(options: argparse.Namespace) -> int:
 
 def _run(options: argparse.Namespace) -> int:
     found = _examine(options)
-    for note in [note for note in found.notes if note != ASSUMED]:
+    for note in [note for note in found.notes if not isinstance(note, Assumption)]:
         print(f"fwlib: note: {note}", file=sys.stderr)
     for warning in found.warnings:
         print(f"fwlib: warning: {warning}", file=sys.stderr)
@@ -231,7 +231,7 @@ def _run(options: argparse.Namespace) -> int:
     title = f"{model.name}: type {model.response} response, {basis}-based self-regulation"
     if model.regulation == "flows":
         title = f"{model.name}: self-limitation {model.self_limitation:g}, biomass in {model.unit}"
-        remarks = [note for note in found.notes if note == ASSUMED]
+        remarks = [note for note in found.notes if isinstance(note, Assumption)]
     if sys.stderr.isatty():
         print("fwlib: drawing the report…", file=sys.stderr, flush=True)
 

@@ -5,9 +5,12 @@
 2. Cells (`cells`): each part of it becomes a `Sheet` of numbered rows.
 3. Typed tables (`tables`): a sheet and a `Schema` (`schemas`) give a `Table` (`records`). On the
    way, `headers` and `units` tell what each column is, `rows` sets totals and the like aside, and
-   `long_tables` turns seasons into columns. `settings` and `scor` read what is no such table.
-4. Checked web (`webs`, `flows`, `communities`, and the modules that they call on): names are
-   matched, and faults placed.
+   `long_tables` turns seasons into columns. What is no such table is read by `settings`, with
+   `entries`, or by `scor`.
+4. Checked web: names are matched, and faults placed. The public readers are in
+   - `webs`, which calls on `diet_webs`, `diets`, `matrices` and `species`;
+   - `flows`, which has `flow_tables` or `flow_scor` fill a `flow_draft`;
+   - `communities`, which calls on `yearly`.
 
 Opening files and reading tables work for any tables, and never import from the last stage. Every
 stage uses `findings` (problems, warnings and limits) and `values` (what one cell means).

@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from fwlib._core.checks import Problem, refuse
 from fwlib.errors import InputError, InputWarning
@@ -21,6 +22,14 @@ class LimitError(InputError):
     """The input is too large. Unlike other problems, this ends the reading at once."""
 
 
+class NearMiss(NamedTuple):
+    """The warning about a header that is not read, in the table with this label."""
+
+    label: str
+    meant: str
+    warning: str
+
+
 @dataclass(frozen=True)
 class Findings:
     """Problems stop the work, warnings deserve a look, and notes say what was passed over.
@@ -31,6 +40,7 @@ class Findings:
     problems: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    near_misses: list[NearMiss] = field(default_factory=list)
 
     @contextmanager
     def collecting(self) -> Iterator[None]:
@@ -50,6 +60,11 @@ class Findings:
             self.notes.append(f"{place}: {what}, not read.")
         else:
             self.notes.append(f"{place}: not read.")
+
+    def near_miss(self, label: str, where: str, meant: str) -> None:
+        """Warn of a header that resembles an absent column's. A later problem may say it better."""
+        self.unread(f"{label}, {where}", doubt=f"Rename it if you meant {meant!r}.")
+        self.near_misses.append(NearMiss(label, meant, self.warnings[-1]))
 
     @contextmanager
     def telling(self) -> Iterator[None]:

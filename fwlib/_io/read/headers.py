@@ -10,11 +10,13 @@ from fwlib._core.checks import column_key
 from fwlib._io.read import units
 from fwlib._io.read.cells import Sheet
 from fwlib._io.read.findings import Findings, quoted
-from fwlib._io.read.schemas import LONGEST_HEADER, NameAndUnit
-from fwlib._io.read.schemas import Schema as Schema
-from fwlib._io.read.schemas import header_key as header_key
-from fwlib._io.read.schemas import likely as likely
-from fwlib._io.read.schemas import split_header as split_header
+from fwlib._io.read.schemas import (
+    LONGEST_HEADER,
+    NameAndUnit,
+    Schema,
+    likely,
+    split_header,
+)
 from fwlib._io.read.values import HEADER_WITHIN, Cell, are_row_numbers, filled, tidy
 from fwlib.errors import InputError
 

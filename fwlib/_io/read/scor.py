@@ -7,25 +7,51 @@ that each end with a line of -1. Numbers are free, or in Fortran's columns of th
 import io
 import math
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from typing import NamedTuple
 
 from fwlib._io.read.findings import Findings, quoted, require_few, row_list
 from fwlib._io.read.values import CellError, Part, name_key, numbered_rows, read_text
 from fwlib.errors import InputError
 
-BLOCKS = ("biomass", "import", "export", "respiration", "flow")
+EXCHANGES = ("import", "export", "respiration")  # The flows to and from the world outside.
+QUANTITIES = ("biomass", *EXCHANGES)  # Of one compartment.
+_BLOCKS = (*QUANTITIES, "flow")
+
 _MOST_PROBLEMS = 200
 _LONGEST_LINE = 500  # Characters. Only a comment may run on beyond them.
+_LONGEST_VALUE = 100
+_WIDEST_GAP = 40
+_GAP = re.compile(rf"\s{{{_WIDEST_GAP},}}")
+
+# Two counts of three digits that touch, or any two that are apart.
 _COUNTS = re.compile(r"\s*(?:([1-9]\d\d)([1-9]\d\d)|(\d+)[\s,]+(\d+))(?![\w.])")
 _END = re.compile(r"\s*[-−]1(0?\.0*)?(?![\d.])")
 _NUMBERS_ONLY = re.compile(r"\s*(\d+[\s,]+[-+.\d][-+.,\dED\s]*|-1[-.,\d\s]*)", re.IGNORECASE)
+
 _COLUMN = r"(  \d| \d\d|\d{3})"
+_MOST_IN_COLUMN = 999
+# A value may touch its column only if it is unlike a line that has lost a number.
+_TOUCHING = r"(?=-|\d*\.\d*[-+EDed])|(?<=\d{3})(?=\d*\.)"
+_BEFORE_NUMBER = r"(?=[-+]?\.?\d)"
+
 # Fortran may write an exponent with D, with a space for its plus sign, or with a sign alone.
 _VALUE = re.compile(
-    r"([-+]?(?:\d+\.?\d*|\.\d+))(?:[ED]([-+ ]?\d+)|([-+]\d+))?(?:$|[\s!#;]|,(?!\d))(.*)",
+    r"(?P<digits>[-+]?(?:\d+\.?\d*|\.\d+))"
+    r"(?:[ED](?P<exponent>[-+ ]?\d+)|(?P<bare_exponent>[-+]\d+))?"
+    r"(?:$|[\s!#;]|,(?!\d))"
+    r"(?P<comment>.*)",
     re.IGNORECASE,
 )
 _GOES_ON = re.compile(r"[\s,]*([-+ED]|E[-+]|D[-+]|[x×*] ?)?\.?\d", re.IGNORECASE)
+_DATED = re.compile(r"\d+[^\d.,]*[^\W\d]{2}")  # A whole number and a word, as in "1998 survey".
+
+
+class Value(NamedTuple):
+    """An amount, which is NaN if it was refused, and the row that gives it."""
+
+    row: int
+    amount: float
 
 
 @dataclass(frozen=True)
@@ -35,162 +61,236 @@ class Scor:
     Attributes:
         names: By row, in the file's order. The first ``living`` of them are living. A name that was
             refused is empty.
-        blocks: By block and the compartments' positions from 0, the row and the value. A value
-            that was refused is NaN.
+        blocks: By block, and by the compartments' positions from 0.
         remarks: By row, the title and the comments.
     """
 
     label: str
     names: dict[int, str]
     living: int
-    blocks: dict[str, dict[tuple[int, ...], tuple[int, float]]] = field(default_factory=dict)
-    remarks: dict[int, str] = field(default_factory=dict)
+    blocks: dict[str, dict[tuple[int, ...], Value]]
+    remarks: dict[int, str]
+
+
+class _Line(NamedTuple):
+    number: int
+    text: str
+
+
+class _Counts(NamedTuple):
+    compartments: int
+    living: int
 
 
 def read_scor(part: Part, found: Findings) -> Scor:
     """Raises `InputError` if the layout is lost. Faults in single lines go to ``found``."""
-    label, text = part.label, part.content
-    if not isinstance(text, str):
-        raise InputError  # Decoding has said why.
-    if "\0" in text:
-        raise InputError(f"{label} is not a text file. Save it as plain text.")
-    lines = io.StringIO(text.rstrip("\x1a \t\r\n").replace("\r\r\n", "\n"), newline=None)
-    rows = numbered_rows(label, ([line.rstrip()] for line in lines))
-    numbered = [(n, re.sub(r"\s{40,}", " " * 40, str(line))[:_LONGEST_LINE]) for n, (line,) in rows]
-    start, count, living = _find_counts(label, numbered)
-    scor = Scor(label, _names(label, numbered[start : start + count], found), living)
-    scor.remarks.update(numbered[: start - 1])
-    scor.blocks.update({block: {} for block in BLOCKS})
-
-    ended, before, unread = 0, len(found.problems), []
-    for number, line in numbered[start + count :]:
-        if len(found.problems) > before + _MOST_PROBLEMS:
-            raise InputError(f"{label}, row {number}: the rest is not read. Mend the rows above.")
-        if end := _END.match(line):
-            ended += 1
-            scor.remarks[number] = line[end.end() :]
-        elif ended >= len(BLOCKS) and _split(line, 2, count):
-            raise InputError(
-                f"{label}, row {number}: {quoted(line)} looks like a flow, but five blocks have "
-                "ended. Remove a -1 too many above it, or put # before it if it is a comment."
-            )
-        elif ended >= len(BLOCKS) or line.lstrip()[0] in "#!":
-            scor.remarks[number] = line
-            unread.append(number)
-        else:
-            try:
-                _add(scor, BLOCKS[ended], number, line)
-            except CellError as error:
-                found.problems.append(f"{label}, row {number}: {error}")
-    if ended < len(BLOCKS):
-        raise InputError(
-            f"{label}, row {numbered[-1][0]}: the file ends in its {BLOCKS[ended]} block. Check "
-            f"that it is whole, with a line of -1 after each block: {', '.join(BLOCKS)}."
-        )
-    if unread:
-        found.unread(f"{label}, {row_list(unread)}", "a comment")
+    label = part.label
+    lines = _lines(part)
+    at, counts = _find_counts(label, lines)
+    require_few(label, counts.compartments, "species")
+    end_of_names = at + 1 + counts.compartments
+    scor = Scor(
+        label,
+        names=_read_names(label, lines[at + 1 : end_of_names], found),
+        living=counts.living,
+        blocks={block: {} for block in _BLOCKS},
+        remarks=dict(lines[:at]),
+    )
+    _read_blocks(scor, lines[end_of_names:], found)
     return scor
 
 
-def _find_counts(label: str, lines: list[tuple[int, str]]) -> tuple[int, int, int]:
-    """Where the names start, how many there are, and how many are living. A title is optional."""
-    readings, fault, miscount = [], "is empty. Fill it in.", ""
-    for start, (number, line) in enumerate(lines[:2], start=1):
-        match = _COUNTS.match(line)
-        count, living = map(int, filter(None, match.groups())) if match else (0, 0)
-        after = lines[start : start + count + 1]
-        # The names end at the first line of bare numbers, and may not end before a line of words.
-        names = next((i for i, (_, t) in enumerate(after) if _NUMBERS_ONLY.fullmatch(t)), count)
-        if not 0 < living <= count:
-            fault = (
-                f"row {number}: {quoted(line)} is not the number of compartments and then of "
-                "living ones, as in '12 10'. Give those under a title of one line."
-            )
-        elif names < count or len(after) <= count or not _starts_blocks(after[-1][1], count):
-            stop, text = (after or [(number, line)])[min(names, len(after) - 1)]
+def _lines(part: Part) -> list[_Line]:
+    """Those that hold anything, cut short so that no pattern takes long over one."""
+    text = part.content
+    if not isinstance(text, str):
+        raise InputError  # Decoding has said why.
+    if "\0" in text:
+        raise InputError(f"{part.label} is not a text file. Save it as plain text.")
+    text = text.rstrip("\x1a \t\r\n")  # DOS ends a file with Ctrl-Z.
+    file = io.StringIO(text.replace("\r\r\n", "\n"), newline=None)
+    lines = []
+    for number, (line,) in numbered_rows(part.label, ([line.rstrip()] for line in file)):
+        narrowed = _GAP.sub(" " * _WIDEST_GAP, str(line))
+        lines.append(_Line(number, narrowed[:_LONGEST_LINE]))
+    return lines
+
+
+def _find_counts(label: str, lines: list[_Line]) -> tuple[int, _Counts]:
+    """Which line has the counts, and those. A title is optional, so it is one of the first two."""
+    if not lines:
+        raise InputError(f"{label} is empty. Fill it in.")
+    candidates = lines[:2]
+    readings = []
+    miscount = ""
+    for at, line in enumerate(candidates):
+        counts = _counts_in(line.text)
+        if counts is None:
+            continue
+        if stop := _contradiction(lines[at:], counts.compartments):
             miscount = (
-                f"row {number}: it counts {count:,} compartments, but that many names are not "
-                f"followed by biomasses: see row {stop}, {quoted(text)}. Correct the count, or "
-                "give each name one line."
+                f"{label}, row {line.number}: it counts {counts.compartments:,} compartments, but "
+                f"that many names are not followed by biomasses: see row {stop.number}, "
+                f"{quoted(stop.text)}. Correct the count, or give each name one line."
             )
         else:
-            readings.append((start, count, living))
-    if len(readings) > 1:
+            readings.append((at, counts))
+
+    if len(readings) == 1:
+        return readings[0]
+    if readings:
+        rows = row_list([line.number for line in candidates])
         raise InputError(
-            f"{label}, {row_list([number for number, _ in lines[:2]])}: either could be the "
-            "counts. Start the file with a title in words."
+            f"{label}, {rows}: either could be the counts. Start the file with a title in words."
         )
-    if not readings:
-        raise InputError(f"{label}{',' * bool(lines)} {miscount or fault}")
-    require_few(label, readings[0][1], "species")
-    return readings[0]
+    if miscount:
+        raise InputError(miscount)
+    last = candidates[-1]
+    raise InputError(
+        f"{label}, row {last.number}: {quoted(last.text)} is not the number of compartments and "
+        "then of living ones, as in '12 10'. Give those under a title of one line."
+    )
 
 
-def _starts_blocks(line: str, count: int) -> bool:
-    return bool(_END.match(line) or _NUMBERS_ONLY.fullmatch(line) or _split(line, 1, count))
+def _counts_in(text: str) -> _Counts | None:
+    match = _COUNTS.match(text)
+    if not match:
+        return None
+    compartments, living = [int(group) for group in match.groups() if group]
+    return _Counts(compartments, living) if 0 < living <= compartments else None
 
 
-def _names(label: str, lines: list[tuple[int, str]], found: Findings) -> dict[int, str]:
-    names, first = {}, dict[str, int]()
-    for number, line in lines:
-        names[number] = ""
+def _contradiction(lines: list[_Line], count: int) -> _Line | None:
+    """The line which shows that the first is not followed by that many names, and then blocks."""
+    for line in lines[1 : count + 1]:
+        if _NUMBERS_ONLY.fullmatch(line.text):  # The names end early.
+            return line
+    if len(lines) <= count + 1:  # So does the file.
+        return lines[-1]
+    after = lines[count + 1]
+    return None if _starts_blocks(after.text, count) else after
+
+
+def _starts_blocks(text: str, count: int) -> bool:
+    return bool(_END.match(text) or _NUMBERS_ONLY.fullmatch(text) or _split(text, 1, count))
+
+
+def _read_names(label: str, lines: list[_Line], found: Findings) -> dict[int, str]:
+    names = {}
+    first_rows: dict[str, int] = {}
+    for number, text in lines:
         try:
-            if not (name := read_text(line)) or len(line) == _LONGEST_LINE:
-                raise CellError(f"{quoted(line)} cannot be a name. Give a few words.")
-            if (other := first.setdefault(name_key(name), number)) != number:
-                raise CellError(f"{quoted(name)} is a duplicate of row {other}. Rename one.")
-            names[number] = name
+            name = read_text(text)
+            if not name or len(text) == _LONGEST_LINE:
+                raise CellError(f"{quoted(text)} cannot be a name. Give a few words.")
+            first = first_rows.setdefault(name_key(name), number)
+            if first != number:
+                raise CellError(f"{quoted(name)} is a duplicate of row {first}. Rename one.")
         except CellError as error:
             found.problems.append(f"{label}, row {number}: {error}")
+            name = ""
+        names[number] = name
     return names
 
 
-def _split(line: str, ends: int, count: int) -> tuple[tuple[int, ...], str] | None:
-    """The compartments' numbers that start a line, and the rest, which starts with a number.
+def _read_blocks(scor: Scor, lines: list[_Line], found: Findings) -> None:
+    most_problems = len(found.problems) + _MOST_PROBLEMS
+    blocks = iter(_BLOCKS)
+    block: str | None = next(blocks)  # None once the last has ended.
+    comments = []
+    for number, text in lines:
+        place = f"{scor.label}, row {number}"
+        if len(found.problems) > most_problems:
+            raise InputError(f"{place}: the rest is not read. Mend the rows above.")
+        if end := _END.match(text):
+            block = next(blocks, None)
+            scor.remarks[number] = text[end.end() :]
+        elif block is None and _split(text, 2, len(scor.names)):
+            raise InputError(
+                f"{place}: {quoted(text)} looks like a flow, but five blocks have ended. Remove a "
+                "-1 too many above it, or put # before it if it is a comment."
+            )
+        elif block is None or text.lstrip().startswith(("#", "!")):
+            scor.remarks[number] = text
+            comments.append(number)
+        else:
+            try:
+                _add(scor, block, number, text)
+            except CellError as error:
+                found.problems.append(f"{place}: {error}")
+    if block is not None:
+        raise InputError(
+            f"{scor.label}, row {lines[-1].number}: the file ends in its {block} block. Check "
+            f"that it is whole, with a line of -1 after each block: {', '.join(_BLOCKS)}."
+        )
+    if comments:
+        found.unread(f"{scor.label}, {row_list(comments)}", "a comment")
 
-    Only one layout can give numbers within the count: touching columns make a number above 1,000,
-    and a web so large does not fit in them.
+
+def _split(text: str, ends: int, count: int) -> tuple[tuple[int, ...], str] | None:
+    """The positions of the compartments that start a line, and the rest from the next number on.
+
+    A flow has two ``ends``, and any other value one. Only one layout can give numbers within the
+    ``count``: touching columns make a number above 1,000, and a web so large does not fit in them.
     """
-    patterns = [r"\s*" + r"(\d+)\s+" * ends, r"\s*" + r"(\d+)\s*,\s*" * ends]
-    if count < 1000:
-        # A value may touch its column only if it is unlike a line that has lost a number.
-        touching = r"(?=-|\d*\.\d*[-+EDed])|(?<=\d{3})(?=\d*\.)"
-        patterns.append(_COLUMN * ends + rf"(?:\s+|{touching})")
-    for pattern in patterns:
-        if match := re.match(pattern + r"(?=[-+]?\.?\d)", line):
+    with_spaces = r"\s*" + r"(\d+)\s+" * ends
+    with_commas = r"\s*" + r"(\d+)\s*,\s*" * ends
+    layouts = [with_spaces, with_commas]
+    if count <= _MOST_IN_COLUMN:
+        layouts.append(_COLUMN * ends + rf"(?:\s+|{_TOUCHING})")
+    for layout in layouts:
+        if match := re.match(layout + _BEFORE_NUMBER, text):
             positions = tuple(int(number) - 1 for number in match.groups())
             if min(positions) >= 0 and max(positions) < count:
-                return positions, line[match.end() :]
+                return positions, text[match.end() :]
     return None
 
 
-def _add(scor: Scor, block: str, number: int, line: str) -> None:
-    ends, count = 1 + (block == "flow"), len(scor.names)
-    positions, rest = _split(line, ends, count) or ((), "")
-    if not positions:
+def _add(scor: Scor, block: str, number: int, text: str) -> None:
+    """Add the value on one line of a block."""
+    count = len(scor.names)
+    ends = 2 if block == "flow" else 1
+    parts = _split(text, ends, count)
+    if parts is None:
         wanted = "two compartments' numbers" if ends == 2 else "a compartment's number"
         raise CellError(
-            f"{quoted(line)} does not fit the {block} block. Give {wanted}, from 1 to {count}, and "
+            f"{quoted(text)} does not fit the {block} block. Give {wanted}, from 1 to {count}, and "
             "then a finite value, with spaces between them."
         )
-    if (other := scor.blocks[block].setdefault(positions, (number, math.nan))[0]) != number:
-        raise CellError(f"{quoted(line)} repeats the {block} of row {other}. Keep one, or the sum.")
-    match = _VALUE.match(rest)
-    if not match or (match[3] and "." not in match[1]) or match.start(4) > 100:
-        raise CellError(f"{quoted(rest)} is not a number. Write it as 0.0015 or as 1.5E-03.")
-    # After a value with a point, a comment may start with a whole number, as in "1998 survey".
-    comment = match[4].strip()
-    dated = "." in match[1] and re.match(r"\d+[^\d.,]*[^\W\d]{2}", comment)
-    if _GOES_ON.match(comment) and not dated:
+    positions, rest = parts
+    values = scor.blocks[block]
+    if positions in values:
+        first = values[positions].row
+        raise CellError(f"{quoted(text)} repeats the {block} of row {first}. Keep one, or the sum.")
+    values[positions] = Value(number, math.nan)  # In case it is refused.
+
+    written, amount, comment = _read_amount(rest)
+    # After a value with a point, a comment may start with a whole number.
+    is_dated = "." in written and _DATED.match(comment)
+    if _GOES_ON.match(comment) and not is_dated:
         raise CellError(
-            f"{quoted(line)} can be read two ways, as it has a number too many for the {block} "
+            f"{quoted(text)} can be read two ways, as it has a number too many for the {block} "
             "block. Write the value without spaces, and put # before a comment."
         )
-    value = float(f"{match[1]}e{(match[2] or match[3] or '0').strip()}")
-    if not 0 <= value < math.inf:
-        about = " to ".join(quoted([*scor.names.values()][at]) for at in positions)
+    if not 0 <= amount < math.inf:
+        names = list(scor.names.values())
+        about = " to ".join(quoted(names[at]) for at in positions)
         raise CellError(
-            f"the {block} of {about} is {rest[: match.start(4)].strip()}. "
-            "Give a finite number that is 0 or more."
+            f"the {block} of {about} is {written}. Give a finite number that is 0 or more."
         )
-    scor.blocks[block][positions], scor.remarks[number] = (number, value), comment
+    values[positions] = Value(number, amount)
+    scor.remarks[number] = comment
+
+
+def _read_amount(text: str) -> tuple[str, float, str]:
+    """The number that starts a text, as it is written and as a value, and the comment after it."""
+    match = _VALUE.match(text)
+    if (
+        not match
+        or (match["bare_exponent"] and "." not in match["digits"])  # 5-10 is a range.
+        or match.start("comment") > _LONGEST_VALUE
+    ):
+        raise CellError(f"{quoted(text)} is not a number. Write it as 0.0015 or as 1.5E-03.")
+    written = text[: match.start("comment")].strip()
+    exponent = match["exponent"] or match["bare_exponent"] or "0"
+    return written, float(f"{match['digits']}e{exponent.strip()}"), match["comment"].strip()

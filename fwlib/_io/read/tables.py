@@ -13,9 +13,7 @@ from fwlib._io.read.cells import ALREADY_REPORTED, Sheet
 from fwlib._io.read.findings import Findings, listed, quoted, require_few, row_list
 from fwlib._io.read.headers import Header, find_header, match_headers
 from fwlib._io.read.long_tables import by_season
-from fwlib._io.read.long_tables import widen as widen
-from fwlib._io.read.records import Table as Table
-from fwlib._io.read.records import empty_value, stand_in
+from fwlib._io.read.records import Table, empty_value, stand_in
 from fwlib._io.read.rows import (
     filled_down,
     numeric_positions,

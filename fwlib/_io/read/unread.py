@@ -12,7 +12,6 @@ from fwlib._io.read.cells import ALREADY_REPORTED, Sheet
 from fwlib._io.read.findings import MOST_UNREAD_NAMES, Findings, listed, quoted, row_list
 from fwlib._io.read.headers import Header
 from fwlib._io.read.remarks import Remark, heed
-from fwlib._io.read.remarks import count_doubt as count_doubt
 from fwlib._io.read.schemas import MOST_HEADERS_COMPARED, Schema, resembling, split_header
 from fwlib._io.read.values import (
     Cell,
@@ -154,10 +153,8 @@ def _report_columns(
         cells = list(column.cells.values())
         place = f"{sheet.label}, column {column.title}"
         if column.position in meant:
-            found.unread(
-                f"{sheet.label}, row {sheet.rows[top].number}, column {column.title}",
-                doubt=f"Rename it if you meant {meant[column.position]!r}.",
-            )
+            where = f"row {sheet.rows[top].number}, column {column.title}"
+            found.near_miss(sheet.label, where, meant[column.position])
         elif column.header != "":
             plain.append(quoted(column.header))
         elif column.position < leftmost and are_row_numbers(cells):

@@ -25,10 +25,12 @@ def test_the_tables_are_read_with_their_gaps(tmp_path):
     assert repr(community) == "<Community 'Pond': 3 guilds, 3 links, 2001–2006>"
     assert community.biomass["płoć (young)"].fillna(-1).tolist() == [2.5, -1, -1, 0, 3, 1]
     assert community.guilds["role"].tolist() == ["producer", "consumer", "consumer", "constant"]
-    assert (community.catches["pike"][2001], community.links["share"]["pike", "frogs"]) == (
-        0.5,
-        0.25,
-    )
+    assert community.catches["pike"][2001] == 0.5
+    assert community.links["share"]["pike", "frogs"] == 0.25
+
+
+def test_a_community_may_have_the_name_that_a_web_has_by_default(tmp_path):
+    assert fwlib.read_community(save(tmp_path, tables(), 'name = "Food web"')).name == "Food web"
 
 
 @pytest.mark.parametrize("form", ["csv", "xlsx"])
@@ -49,6 +51,13 @@ def test_messy_tables_give_the_same_community(form, tmp_path):
     clean = fwlib.read_community(save(tmp_path / "clean", tables(), None))
     with pytest.warns(fwlib.errors.InputWarning, match="with no unit|not read: 'notes'"):
         assert_same_model(fwlib.read_community(path), clean)
+
+
+def test_years_under_no_header_are_noted_once(tmp_path):
+    with pytest.warns(fwlib.errors.InputWarning) as caught:
+        fwlib.read_community(save(tmp_path, put(tables(), "catches", 1, "year", ""), None))
+    notes = [str(warning.message) for warning in caught]
+    assert notes == ["catches.csv: the first column is read as year."]
 
 
 def test_every_mismatch_is_placed_and_all_come_at_once(tmp_path):
@@ -86,6 +95,7 @@ def test_every_mismatch_is_placed_and_all_come_at_once(tmp_path):
     ],
 )
 def test_a_faulty_table_is_refused(change, message, tmp_path):
-    change(spoiled := tables())
+    spoiled = tables()
+    change(spoiled)
     with pytest.raises(InputError, match=message):
         fwlib.read_community(save(tmp_path, spoiled, None))

@@ -83,6 +83,7 @@ def test_flows_become_yearly_and_biomass_stays(settings, wet, dry, tables, tmp_p
         ('wet_days = 9\nflows_per = "day"', ["the seasons' names are missing"]),
         (BARE + 'wet_days = 400\nflows_per = "month"', ["row 2: wet_days is 400", "is 'month'"]),
         (TOML + "dry_days = 180", ["the two seasons last 360 days"]),
+        (BARE + 'wet_days = 9\ndry_days = 9\nflows_per = "day"', ["row 3: the two seasons last"]),
         (TOML.replace("wet_days", "summer_days"), ["Did you mean 'wet_days'", "length is missing"]),
         (TOML + "efficiency = 0.1", ["row 7: 'efficiency' is not a setting"]),
         (TOML + 'pair_by = "name"', ["pair_by is for SCOR files"]),

@@ -51,8 +51,12 @@ def test_a_predator_may_be_food(form, layout, common, tmp_path):
     names = {}
     for title in "prey", "predators":
         header, *rows = tables[title]
-        names |= {r[0]: f"Our {r[0][::-1]}" for r in rows if common == "all" or r[0] in common}
-        tables[title] = [[*header, "common_name"], *([*r, names.get(r[0], "")] for r in rows)]
+        for row in rows:
+            species = row[0]
+            if common == "all" or species in common:
+                names[species] = f"Our {species[::-1]}"
+            row.append(names.get(species, ""))
+        header.append("common_name")
     tables["diets"] = renamed(tables, names)["diets"]
     if layout != "rows":
         tables = matrices(tables, transposed=layout == "turned matrices")
@@ -75,7 +79,8 @@ def test_a_deep_web_is_read_back_as_it_was_written(name, tmp_path):
 
 @pytest.mark.parametrize("seed", range(20))
 def test_a_random_web_is_the_same_in_every_layout(seed, tmp_path):
-    web, rng = random_web(seed, omnivory=True), random.Random(seed)
+    web = random_web(seed, omnivory=True)
+    rng = random.Random(seed)
     fwlib.write_web(web, tmp_path)
     assert_same_model(fwlib.check_web(tmp_path).web, web)
     (tmp_path / "diets.csv").unlink()
@@ -112,7 +117,8 @@ def test_a_matrix_that_could_run_either_way_gets_one_question(names, transposed,
             stored(with_winter(names, names, transposed, corner), form, tmp_path)
         )
         assert re.search(r"diets_winter.*, row 1, column 1: do the rows eat the columns", problem)
-    answer = re.findall("'(predators in .*?)'", problem)[not transposed]
+    in_rows, in_columns = re.findall("'(predators in .*?)'", problem)
+    answer = in_rows if transposed else in_columns
     tables = with_winter(names, names, transposed, answer.title())
     assert winter_links(fwlib.check_web(stored(tables, form, tmp_path))) == set(AMONG_PREDATORS)
 

@@ -72,7 +72,8 @@ def test_the_manuals_pond_has_its_values_and_closed_budgets(tmp_path):
 def test_a_line_has_one_reading_or_is_refused(line, flow):
     names = "".join(f"c{k}\n" for k in range(125))
     text = f"Title\n125122\n{names}-1\n-1\n-1\n-1\n{line}\n-1"
-    scor = read_scor(Part("wet.scor", text), found := Findings())
+    found = Findings()
+    scor = read_scor(Part("wet.scor", text), found)
     if isinstance(flow, str):
         (problem,) = found.problems
         assert problem.startswith("wet.scor, row 132: ")
@@ -127,7 +128,8 @@ def test_each_season_needs_exactly_one_file(tmp_path):
 
 
 def test_a_title_or_comment_in_another_unit_is_warned_of(tmp_path):
-    wet, dry = POND.replace("season", "season, gC/m2/d"), POND.replace("2.0", "2.0 mg C/m2")
+    wet = POND.replace("season", "season, gC/m2/d")
+    dry = POND.replace("2.0", "2.0 mg C/m2")
     first, second = fwlib.check_web(save(tmp_path, wet, dry, 'unit = "g C/m²"')).warnings
     assert first.startswith("wet.scor, row 1: 'gC/m2 /d' is per day")
     assert second.startswith("Dry.DAT, row 7: the unit is 'mg C/m2'")
@@ -162,7 +164,8 @@ def test_a_compartment_in_one_file_only_is_absent_from_the_other_season(tmp_path
 def in_some_dialect(rng, names, living, blocks):
     """A season's file. Each value is given as four digits d and a power p, for 0.d × 10^p."""
     layout = rng.choice(["fixed", "touching", " ", "\t", ", ", "    "])
-    indent, end = rng.choice(["", " ", "  "]), rng.choice(["\n", "\r\n", "\r", "\r\r\n"])
+    indent = rng.choice(["", " ", "  "])
+    end = rng.choice(["\n", "\r\n", "\r", "\r\r\n"])
 
     def numbers(*each):
         if layout in ("fixed", "touching"):
@@ -183,7 +186,9 @@ def in_some_dialect(rng, names, living, blocks):
     lines += [indent + name + " " * rng.randrange(9) for name in names]
     for block in blocks:
         for ends, parts in rng.sample(list(block.items()), len(block)):
-            lines += [numbers(*ends) + value(*parts) + comment(), *[""] * (rng.random() < 0.1)]
+            lines.append(numbers(*ends) + value(*parts) + comment())
+            if rng.random() < 0.1:
+                lines.append("")
         lines.append(rng.choice(["-1", " -1", " -1 -1 0.", " -1 .0000000E+00"]) + comment())
     text = end.join(lines) + rng.choice(["", end, end + "\x1a", f"{end}After 2 visits{end}\x1a"])
     return text.encode(rng.choice(["utf-8", "utf-8-sig", "utf-16"]))
@@ -197,15 +202,20 @@ def test_a_web_comes_back_from_any_dialect(seed, tmp_path):
     living = count - rng.randrange(3)
     forms = ["box {}", "{} year old bass", "Żubr, no. {}", "{}-20 mm shrimp", "={}+1"]
     names = [rng.choice(forms).format(k) for k in range(count)]
-    files, expected = [], {}
-    for z in "wet", "dry":
+    files = []
+    expected = {}
+    for season in "wet", "dry":
         order = rng.sample(names[:living], living) + names[living:]
         each = [(k,) for k in range(1, count + 1)]
         pairs = [(rng.randint(1, count), rng.randint(1, count)) for _ in range(3 * count)]
-        keys = [each, *(rng.sample(each, rng.randrange(count)) for _ in range(3)), pairs]
-        blocks = [{k: (rng.randint(1000, 9999), rng.randint(-10, 6)) for k in ks} for ks in keys]
+        exchanging = [rng.sample(each, rng.randrange(count)) for _ in range(3)]
+        blocks = [
+            {ends: (rng.randint(1000, 9999), rng.randint(-10, 6)) for ends in lines}
+            for lines in (each, *exchanging, pairs)
+        ]
         files.append(in_some_dialect(rng, order, living, blocks))
-        for column, block in zip([*(f"{q}_{z}" for q in QUANTITIES), z], blocks, strict=True):
+        columns = [*(f"{quantity}_{season}" for quantity in QUANTITIES), season]
+        for column, block in zip(columns, blocks, strict=True):
             for ends, (digits, power) in block.items():
                 expected[*(order[k - 1] for k in ends), column] = float(f".{digits}e{power}")
     web = fwlib.read_flows(save(tmp_path, *files))
@@ -236,7 +246,8 @@ def test_any_input_gives_a_web_or_a_refusal_that_names_the_file(seed, tmp_path):
         for _ in range(rng.randint(1, 3)):
             at = rng.randrange(len(data) + 1)
             piece = rng.choice([rng.choice(pieces), rng.randbytes(rng.randrange(30)), b""])
-            data = data[:at] + piece + data[at + rng.choice([0, 0, 1, 1, 5, len(data)]) :]
+            lost = rng.choice([0, 0, 1, 1, 5, len(data)])
+            data = data[:at] + piece + data[at + lost :]
         found = Findings()
         with found.collecting():
             find_flows(save(tmp_path, data), found)
