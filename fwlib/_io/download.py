@@ -7,12 +7,16 @@ import time
 import warnings
 from contextlib import suppress
 from email.utils import mktime_tz, parsedate_tz
+from http import HTTPStatus
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 from urllib.parse import urlsplit
 
 from fwlib._io.files import DATA, checksum, explaining, replacing
 from fwlib.errors import DamagedTableError, FwlibError, TableUnavailableError
+
+if TYPE_CHECKING:
+    import requests
 
 with warnings.catch_warnings():
     # In a notebook, pooch looks for a progress widget that fwlib does not use.
@@ -23,6 +27,7 @@ _TIMEOUTS = (3, 10)  # Seconds to connect, and to wait for data.
 _WAITS = (1, 2)  # Seconds before each further try.
 _LONGEST_WAIT = 60  # Seconds of a host's Retry-After that are worth waiting for.
 _LEFT_ALONE = 600  # Seconds for which an unreachable host is left alone.
+_BUSY = (HTTPStatus.REQUEST_TIMEOUT, HTTPStatus.TOO_MANY_REQUESTS)
 _unreachable_since: dict[str, float] = {}
 
 
@@ -48,13 +53,21 @@ def fetch() -> list[Path]:
 
 def is_local(prefix: str) -> bool:
     """Whether the tables whose names start so are all on this computer, sound or not."""
-    roots = _cache(), Path(os.environ.get("FWLIB_DATA") or _cache()).expanduser()
     names = [name for name in registry() if name.startswith(prefix)]
-    return all(any((root / name).is_file() for root in roots) for name in names)
+    return all(_own_copy(name) or (_cache() / name).is_file() for name in names)
 
 
 def _cache() -> Path:
     return Path(os.environ.get("FWLIB_CACHE") or pooch.os_cache("fwlib")).expanduser()
+
+
+def _own_copy(name: str) -> Path | None:
+    """The table in ``FWLIB_DATA``, if it is there."""
+    folder = os.environ.get("FWLIB_DATA")
+    if not folder:
+        return None
+    path = Path(folder).expanduser() / name
+    return path if path.is_file() else None
 
 
 def table_path(name: str) -> Path:
@@ -63,29 +76,19 @@ def table_path(name: str) -> Path:
     Nothing is downloaded if ``FWLIB_DATA`` or ``FWLIB_OFFLINE`` is set.
     """
     expected, url = registry()[name]
-    folder = os.environ.get("FWLIB_DATA")
-    if folder and (path := Path(folder).expanduser() / name).is_file():
-        if checksum(path) != expected:
+    if own := _own_copy(name):
+        if checksum(own) != expected:
             raise DamagedTableError(
-                f"{name} in FWLIB_DATA does not match its checksum: {path} is incomplete or was "
+                f"{name} in FWLIB_DATA does not match its checksum: {own} is incomplete or was "
                 f"changed (saving from a spreadsheet does that). Replace it with {url}"
             )
-        return path
+        return own
 
     cached = _cache() / name
     if cached.is_file() and checksum(cached) == expected:
         return cached
     try:
-        if folder:
-            raise TableUnavailableError(
-                f"{name} is not in FWLIB_DATA ({folder}). Put it there, or unset FWLIB_DATA to "
-                "allow the download."
-            )
-        if os.environ.get("FWLIB_OFFLINE", "").strip().lower() not in ("", "0", "false", "no"):
-            raise TableUnavailableError(
-                f"{name} is not on this computer, and FWLIB_OFFLINE forbids the download. "
-                "Unset it, or set FWLIB_DATA to a folder that holds the tables."
-            )
+        _require_download_allowed(name)
         content = _download(name, url, expected)
     except TableUnavailableError as error:
         if cached.is_file():
@@ -99,6 +102,19 @@ def table_path(name: str) -> Path:
         with replacing(cached) as draft:
             draft.write_bytes(content)
     return cached
+
+
+def _require_download_allowed(name: str) -> None:
+    if folder := os.environ.get("FWLIB_DATA"):
+        raise TableUnavailableError(
+            f"{name} is not in FWLIB_DATA ({folder}). Put it there, or unset FWLIB_DATA to "
+            "allow the download."
+        )
+    if os.environ.get("FWLIB_OFFLINE", "").strip().lower() not in ("", "0", "false", "no"):
+        raise TableUnavailableError(
+            f"{name} is not on this computer, and FWLIB_OFFLINE forbids the download. "
+            "Unset it, or set FWLIB_DATA to a folder that holds the tables."
+        )
 
 
 class _Fault(NamedTuple):
@@ -130,7 +146,8 @@ def _try(url: str, expected: str, first: bool) -> bytes | _Fault:
     from urllib3.exceptions import ProtocolError, ReadTimeoutError
 
     host = urlsplit(url).netloc
-    unreachable, broke = _Fault(f"{host} is unreachable", False), f"the connection to {host} broke"
+    unreachable = _Fault(f"{host} is unreachable", may_pass=False)
+    broke = f"the connection to {host} broke"
     if time.monotonic() < _unreachable_since.get(host, -math.inf) + _LEFT_ALONE:
         return unreachable
     try:
@@ -138,8 +155,8 @@ def _try(url: str, expected: str, first: bool) -> bytes | _Fault:
     except (requests.exceptions.ChunkedEncodingError, requests.exceptions.ContentDecodingError):
         return _Fault(f"{broke}, and what had come was discarded", kind=DamagedTableError)
     except requests.exceptions.SSLError as error:
-        untrusted = "CERTIFICATE_VERIFY_FAILED" in str(error)
-        return _Fault(str(error), False) if untrusted else _Fault(broke)
+        untrusted = "CERTIFICATE_VERIFY_FAILED" in str(error)  # OpenSSL's name for the fault.
+        return _Fault(str(error), may_pass=False) if untrusted else _Fault(broke)
     except (requests.ConnectionError, requests.Timeout) as error:
         # Only a host that has never accepted the connection is unreachable.
         accepted = any(isinstance(each, ProtocolError | ReadTimeoutError) for each in error.args)
@@ -148,25 +165,34 @@ def _try(url: str, expected: str, first: bool) -> bytes | _Fault:
         _unreachable_since[host] = time.monotonic()
         return unreachable
     except requests.RequestException as error:
-        return _Fault(str(error), False)
+        return _Fault(str(error), may_pass=False)
 
     if not response.ok:
-        reason = f"{url} answered {response.status_code} {response.reason}"
-        busy = response.status_code in (408, 429) or response.status_code >= 500
-        if (wait := _seconds(response.headers.get("Retry-After", ""))) > _LONGEST_WAIT:
-            return _Fault(f"{reason}, and asks for a wait of {wait:.0f} seconds", False)
-        return _Fault(reason, busy, retry_after=wait)
+        return _refusal(url, response)
     if hashlib.sha256(response.content).hexdigest() == expected:
         return response.content
-    # With no length to go by, a broken connection looks like the end of the table.
-    whole = response.headers.get("Content-Length") == str(len(response.content))
     reason = "it failed its checksum, and was discarded"
-    return _Fault(reason if whole else f"{reason}; perhaps {broke}", not whole, DamagedTableError)
+    if response.headers.get("Content-Length") == str(len(response.content)):
+        return _Fault(reason, may_pass=False, kind=DamagedTableError)
+    # With no length to go by, a broken connection looks like the end of the table.
+    return _Fault(f"{reason}; perhaps {broke}", kind=DamagedTableError)
+
+
+def _refusal(url: str, response: "requests.Response") -> _Fault:
+    """An answer that is not the table. It may pass if the host is only busy."""
+    status = response.status_code
+    reason = f"{url} answered {status} {response.reason}"
+    wait = _seconds(response.headers.get("Retry-After", ""))
+    if wait > _LONGEST_WAIT:
+        return _Fault(f"{reason}, and asks for a wait of {wait:.0f} seconds", may_pass=False)
+    is_busy = status in _BUSY or status >= HTTPStatus.INTERNAL_SERVER_ERROR
+    return _Fault(reason, may_pass=is_busy, retry_after=wait)
 
 
 def _seconds(retry_after: str) -> float:
     """The wait that a Retry-After header asks for, or 0 if it cannot be understood."""
     with suppress(ValueError, OverflowError):
-        date = parsedate_tz(retry_after)
-        return mktime_tz(date) - time.time() if date else float(int(retry_after))
+        if date := parsedate_tz(retry_after):
+            return mktime_tz(date) - time.time()
+        return float(int(retry_after))
     return 0

@@ -19,9 +19,6 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-import pandas as pd
-
-from fwlib._io.read.values import as_text
 from fwlib.errors import FwlibError, InputError
 
 if sys.platform != "win32":
@@ -33,6 +30,8 @@ DATA = _PACKAGE / "_data" if (_PACKAGE / "_data").is_dir() else _PACKAGE.parent 
 _HIDDEN = (".part", ".undo", ".lock")
 _LOCKED = (errno.EACCES, errno.EPERM, errno.EBUSY)
 _ACCESS_LIST = "system.posix_acl_access"
+_PRIVATE = 0o600  # The mode of a copy, until it is given that of its original.
+_USUAL = 0o666
 
 
 @contextmanager
@@ -56,14 +55,15 @@ def replacing_all(paths: Sequence[Path], outdated: Sequence[Path] = ()) -> Itera
                 if len(changes) > 1:  # One rename needs no undoing.
                     change.prepare_undo()
             for change in changes:
-                change.path.unlink() if change.removal else change.draft.replace(change.path)
+                change.make()
         except BaseException as error:
             postponed = cleanup.pop_all()  # Unless all is undone, the next writer needs the locks.
-            if undone := all([each.undo() for each in reversed(changes)]):
+            undone = [each.undo() for each in reversed(changes)]
+            if all(undone):
                 cleanup.push(postponed)
             if isinstance(error, OSError):
-                error.filename = str(change.path)
-                if not undone:
+                error.filename = str(change.path)  # The one at which the loops stopped.
+                if not all(undone):
                     error.strerror = f"{error.strerror}, and old and new files are left mixed"
             raise
     for change in changes:
@@ -77,10 +77,13 @@ class _Change:
         self, path: Path, cleanup: ExitStack, locks: ExitStack, removal: bool = False
     ) -> None:
         self.path = Path(os.path.realpath(path))  # Write through a link, not over it.
-        self.removal, self.can_undo = removal, False
+        self.removal = removal
+        self.can_undo = False
         while True:
             stem = f".{self.path.name}.{uuid.uuid4().hex[:8]}"
-            self.draft, self.old, lock = (self.path.parent / (stem + end) for end in _HIDDEN)
+            self.draft = self.path.parent / f"{stem}.part"
+            self.old = self.path.parent / f"{stem}.undo"
+            lock = self.path.parent / f"{stem}.lock"
             for hidden in lock, self.old, self.draft:
                 cleanup.callback(_discard, hidden)
             self.lock = locks.enter_context(lock.open("xb", buffering=0))
@@ -89,26 +92,37 @@ class _Change:
                     fcntl.flock(self.lock, fcntl.LOCK_EX)
             if lock.exists():  # Else another writer cleared it away before it was held.
                 break
-        self.draft.touch(0o600 if self.path.exists() else 0o666)
+        self.draft.touch(_PRIVATE if self.path.exists() else _USUAL)
 
     def prepare_undo(self) -> None:
         self.lock.write(checksum(self.draft).encode())
         self.is_new = not self.path.exists()
         if not self.is_new:
             status = self.path.stat()
-            self.old.touch(0o600)
+            self.old.touch(_PRIVATE)
             shutil.copyfile(self.path, self.old)
             with suppress(OSError):
                 os.utime(self.old, ns=(status.st_atime_ns, status.st_mtime_ns))
             _copy_access(self.path, self.old)
         self.can_undo = True
 
+    def make(self) -> None:
+        if self.removal:
+            self.path.unlink()
+        else:
+            self.draft.replace(self.path)
+
     def undo(self) -> bool:
         """Take the change back if it was made, and say whether that went well."""
         try:
             # Ask the disk, since Ctrl-C can come between a rename and any note of it.
-            if self.can_undo and not (self.path if self.removal else self.draft).exists():
-                self.path.unlink(missing_ok=True) if self.is_new else self.old.replace(self.path)
+            gone_if_made = self.path if self.removal else self.draft
+            if not self.can_undo or gone_if_made.exists():
+                return True
+            if self.is_new:
+                self.path.unlink(missing_ok=True)
+            else:
+                self.old.replace(self.path)
         except OSError:
             return False
         return True
@@ -125,7 +139,8 @@ def _copy_access(path: Path, copy: Path) -> None:
             with suppress(OSError):
                 os.setxattr(copy, _ACCESS_LIST, os.getxattr(path, _ACCESS_LIST))
         with suppress(OSError):  # Another group gets none of the old group's rights.
-            copy.chmod(status.st_mode & (0o777 if copy.stat().st_gid == status.st_gid else 0o707))
+            same_group = copy.stat().st_gid == status.st_gid
+            copy.chmod(status.st_mode & (0o777 if same_group else 0o707))
 
 
 def clear_drafts(path: Path) -> None:
@@ -134,7 +149,8 @@ def clear_drafts(path: Path) -> None:
         lock = hidden.with_suffix(".lock")
         with suppress(OSError), ExitStack() as stack:  # A lock that is held raises the error.
             if sys.platform != "win32" and lock.exists():
-                fcntl.flock(stack.enter_context(lock.open("r+b")), fcntl.LOCK_EX | fcntl.LOCK_NB)
+                file = stack.enter_context(lock.open("r+b"))
+                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
             lock.unlink(missing_ok=True)
             hidden.unlink(missing_ok=True)
 
@@ -200,22 +216,3 @@ def writing_to(folder: Path) -> Iterator[None]:
         for path in made:
             with suppress(OSError):
                 path.rmdir()
-
-
-def write_csv(table: pd.DataFrame, path: Path, encoding: str = "utf-8") -> None:
-    """Write a table and its index so that a spreadsheet runs none of its text as a formula.
-
-    Text that is not plain ASCII gets a byte-order mark, without which Excel garbles it.
-    """
-    table = table.reset_index(allow_duplicates=True)
-    texts = [*table.columns, *table.select_dtypes(exclude="number").to_numpy().ravel()]
-    encoding = encoding if all(str(text).isascii() for text in texts) else "utf-8-sig"
-    for position, dtype in enumerate(table.dtypes):
-        if not pd.api.types.is_float_dtype(dtype):
-            table.isetitem(position, table.iloc[:, position].map(as_text).to_numpy())
-    table = table.rename(columns=as_text)
-    is_numbers = (table.dtypes == "float64").all() and not table.isna().any(axis=None)
-    with path.open("w", encoding=encoding, newline="") as file:
-        (table.iloc[:0] if is_numbers else table).to_csv(file, index=False, lineterminator="\r\n")
-        if is_numbers:  # The same text as pandas writes, in half the time.
-            file.writelines(",".join(map(repr, row.tolist())) + "\r\n" for row in table.to_numpy())

@@ -12,13 +12,19 @@ import pandas as pd
 from fwlib._core.change import Change
 from fwlib._core.checks import refuse, require, suggestion
 from fwlib._core.model import Model
+from fwlib._core.words import words_of
 from fwlib._io.files import explaining, replacing
 from fwlib.errors import InputError
 
 _FORMAT = "fwlib model"
 _SETTINGS = ("name", "response", "regulation", "summer_days", "efficiency", "constant_food")
-# What each version added. The second also added the swings and the reference biomass.
-_OPTIONAL = ("seasons", "step_only", "changes"), ("unit", "self_limitation"), ("balanced",)
+# The settings that each version added. A file may lack any of them.
+_ADDED = {
+    1: ("seasons", "step_only", "changes"),
+    2: ("unit", "self_limitation"),  # And, in the tables, the swings and the reference biomass.
+    3: ("balanced",),
+}
+_LATEST = max(_ADDED)
 _TABLES = ("predators", "prey", "links", "filled")
 
 
@@ -38,21 +44,14 @@ def save_model(model: Model, path: str | PathLike[str]) -> None:
     """
     require.kind("model", model, Model)
     model = replace(model)  # Never write a file that cannot be loaded.
-    # The lowest version that holds the model, so that an earlier fwlib can open it too.
-    extras = model.species.filter(regex="_swing|reference").shape[1]
-    newer = extras or model.regulation == "flows" or model.unit != Model.unit
-    version = 3 if model.balanced is not None else 2 if newer else 1
+    version = _lowest_version(model)
     head: dict[str, object] = {"format": _FORMAT, "format_version": version}
-    head |= {key: getattr(model, key) for key in sum(_OPTIONAL[:version], _SETTINGS)}
-    head["changes"] = list(map(asdict, model.changes))
-    parts = [f'  "{key}": {_dumps(value)}' for key, value in head.items()]
-    for key in _TABLES:
-        table = getattr(model, key).reset_index()
-        records = table.astype(object).where(table.notna(), None).to_dict("records")
-        rows = ",".join(f"\n    {_dumps(record)}" for record in records)
-        parts.append(f'  "{key}": [{rows}\n  ]')
+    head |= {key: getattr(model, key) for key in _settings_of(version)}
+    head["changes"] = [asdict(change) for change in model.changes]
+    entries = [f'  "{key}": {_dumps(value)}' for key, value in head.items()]
+    entries += [f'  "{key}": {_dumps_table(getattr(model, key))}' for key in _TABLES]
     with explaining(Path(path)), replacing(Path(path)) as draft:
-        draft.write_text("{\n" + ",\n".join(parts) + "\n}\n", encoding="utf-8", newline="\n")
+        draft.write_text("{\n" + ",\n".join(entries) + "\n}\n", encoding="utf-8", newline="\n")
 
 
 def load_model(path: str | PathLike[str]) -> Model:
@@ -65,6 +64,28 @@ def load_model(path: str | PathLike[str]) -> Model:
         return _from_document(_read_json(Path(path)))
     except InputError as error:
         raise InputError(*(f"{path}: {problem}" for problem in error.problems)) from None
+
+
+def _lowest_version(model: Model) -> int:
+    """The first version that holds the model, so that an earlier fwlib can open it too."""
+    if model.balanced is not None:
+        return 3
+    newer_columns = list(model.species.filter(regex="_swing|reference"))
+    if newer_columns or words_of(model).of_flows or model.unit != Model.unit:
+        return 2
+    return 1
+
+
+def _settings_of(version: int) -> list[str]:
+    added = [key for since, keys in _ADDED.items() if since <= version for key in keys]
+    return [*_SETTINGS, *added]
+
+
+def _dumps_table(table: pd.DataFrame) -> str:
+    table = table.reset_index()
+    records = table.astype(object).where(table.notna(), None).to_dict("records")
+    rows = ",".join(f"\n    {_dumps(record)}" for record in records)
+    return f"[{rows}\n  ]"
 
 
 def _dumps(value: object) -> str:
@@ -89,9 +110,11 @@ def _read_json(path: Path) -> object:
 def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
     entries = dict(pairs)
     if len(entries) < len(pairs):
-        key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+        counts = Counter(key for key, _ in pairs)
+        repeated = max(counts, key=counts.__getitem__)
+        _, first_value = pairs[0]
         raise InputError(
-            f"the entry that starts with {pairs[0][1]!r} gives {key!r} twice. Keep one."
+            f"the entry that starts with {first_value!r} gives {repeated!r} twice. Keep one."
         )
     return entries
 
@@ -100,26 +123,33 @@ def _from_document(document: Any) -> Model:
     if not isinstance(document, dict) or document.pop("format", None) != _FORMAT:
         raise InputError("not a saved model. Give a file from fwlib.save_model.")
     version = document.pop("format_version", None)
-    if version not in (1, 2, 3):
+    if version not in list(_ADDED):  # In a list, since it may be of any type.
         shown = f"{version:g}" if isinstance(version, float) else repr(version)
         raise InputError(
-            f"format_version is {shown}, and this fwlib reads versions 1 to 3. "
+            f"format_version is {shown}, and this fwlib reads versions 1 to {_LATEST}. "
             "If a newer fwlib wrote the file, upgrade."
         )
-    keys = (*_SETTINGS, *_TABLES)
-    problems = [f"{key!r} is missing. Restore it." for key in keys if key not in document]
-    for key, value in document.items():
-        if key not in sum(_OPTIONAL, keys):
-            problems.append(f"{key!r} is unknown. Rename or remove it.{suggestion(key, keys)}")
-        elif key in (*_TABLES, "changes") and not (
-            isinstance(value, list) and all(isinstance(row, dict) for row in value)
-        ):
-            problems.append(f"{key!r} is not a table. Give a list of rows, each in braces.")
-    refuse(problems)
+    _require_sound_entries(document)
     for key in _TABLES:
         document[key] = pd.DataFrame(document[key], dtype=object)
     document["changes"] = list(map(_change, document.get("changes", [])))
     return Model(**document)
+
+
+def _require_sound_entries(document: dict[str, Any]) -> None:
+    needed = (*_SETTINGS, *_TABLES)
+    known = {*needed, *_settings_of(_LATEST)}
+    problems = [f"{key!r} is missing. Restore it." for key in needed if key not in document]
+    for key, value in document.items():
+        if key not in known:
+            problems.append(f"{key!r} is unknown. Rename or remove it.{suggestion(key, needed)}")
+        elif key in (*_TABLES, "changes") and not _is_table(value):
+            problems.append(f"{key!r} is not a table. Give a list of rows, each in braces.")
+    refuse(problems)
+
+
+def _is_table(value: object) -> bool:
+    return isinstance(value, list) and all(isinstance(row, dict) for row in value)
 
 
 def _change(row: dict[str, Any]) -> Change:

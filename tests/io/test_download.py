@@ -15,7 +15,8 @@ from fwlib import cli
 from fwlib._io import download
 from fwlib.errors import DamagedTableError, TableUnavailableError
 
-NAME, OTHER = "wood/diets.csv", "wood/prey.csv"
+NAME = "wood/diets.csv"
+OTHER = "wood/prey.csv"
 CONTENT = b"an,invented,table\n" * 1000
 HALF = CONTENT[: len(CONTENT) // 2]
 CUTS = "cut", "cut, with no length", "cut, in chunks"
@@ -75,8 +76,11 @@ def clock(monkeypatch):
 @pytest.fixture
 def server(cache, clock, monkeypatch):
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.requests, server.fault, server.closing = [], None, threading.Event()
-        server.next_faults, server.retry_after = [], None
+        server.requests = []
+        server.next_faults = []
+        server.fault = None
+        server.retry_after = None
+        server.closing = threading.Event()
         serve_from(server.server_port, monkeypatch)
         monkeypatch.setattr(download, "_unreachable_since", {})
         monkeypatch.delenv("FWLIB_OFFLINE")
@@ -137,7 +141,8 @@ def test_a_fault_that_passes_is_outlasted(server, clock, cache, fault):
     [(404, "answered 404 Not Found"), (403, "answered 403"), ("altered", "failed its checksum")],
 )
 def test_a_fault_that_will_not_pass_is_tried_once(server, clock, fault, message):
-    server.fault, server.retry_after = fault, "5"
+    server.fault = fault
+    server.retry_after = "5"
     with pytest.raises((TableUnavailableError, DamagedTableError), match=message):
         download.table_path(NAME)
     assert (len(server.requests), clock.waits) == (1, [])
@@ -172,7 +177,8 @@ def test_a_broken_connection_is_called_so_and_its_host_is_asked_again(
     ],
 )
 def test_the_wait_that_a_host_asks_for_is_kept(server, clock, header, waits):
-    server.fault, server.retry_after = 429, header
+    server.fault = 429
+    server.retry_after = header
     with pytest.raises(TableUnavailableError, match="answered 429 Too Many Requests"):
         download.table_path(NAME)
     assert (len(server.requests), clock.waits) == (3, waits)
@@ -180,7 +186,8 @@ def test_the_wait_that_a_host_asks_for_is_kept(server, clock, header, waits):
 
 @pytest.mark.parametrize("header", ["3600", "Sat, 01 Jan 2000 13:00:00 GMT"])
 def test_a_long_wait_is_left_to_the_user(server, clock, header):
-    server.fault, server.retry_after = 503, header
+    server.fault = 503
+    server.retry_after = header
     with pytest.raises(TableUnavailableError, match="asks for a wait of 3600 seconds"):
         download.table_path(NAME)
     assert (len(server.requests), clock.waits) == (1, [])
@@ -214,7 +221,10 @@ def test_an_unreachable_host_is_tried_once_and_left_alone(server, clock, until, 
     with pytest.raises(TableUnavailableError, match=f"{OTHER}.*is unreachable"):
         download.table_path(OTHER)
     assert server.requests == []
-    download.fetch() if until == "fetch" else clock.sleep(1)
+    if until == "fetch":
+        download.fetch()
+    else:
+        clock.sleep(1)
     assert download.table_path(OTHER).read_bytes() == CONTENT
 
 

@@ -30,6 +30,12 @@ def run(version):
     return fwlib.simulate(pair(["I", "II"][version]), 1 + version)
 
 
+def init(to, version):
+    """It never overwrites, so what comes before it is an empty folder."""
+    if version == 1:
+        copy_example(to)
+
+
 # Each writes version 0 or 1 of the files named beside it.
 WRITERS = {
     "run": (lambda to, v: fwlib.write_run(run(v), to, f"<p>{v}"), [*RUN, "report.html"]),
@@ -47,7 +53,7 @@ WRITERS = {
         ["w.xlsx"],
     ),
     "model": (lambda to, v: fwlib.save_model([pair, lone_prey][v](), to / "m.json"), ["m.json"]),
-    "init": (lambda to, v: v and copy_example(to), WEB),
+    "init": (init, WEB),
 }
 each_writer = pytest.mark.parametrize("writer", WRITERS)
 each_file = pytest.mark.parametrize(
@@ -58,8 +64,9 @@ each_file = pytest.mark.parametrize(
 @pytest.fixture
 def write(writer, out):
     """Writes version 1 over version 0, in ``out`` or in a copy of it."""
-    WRITERS[writer][0](out, 0)
-    return lambda to=out: WRITERS[writer][0](to, 1)
+    write_version, _ = WRITERS[writer]
+    write_version(out, 0)
+    return lambda to=out: write_version(to, 1)
 
 
 @pytest.fixture
@@ -70,7 +77,8 @@ def out(tmp_path):
 
 @pytest.fixture
 def expected(write, out, tmp_path):
-    write(clean := shutil.copytree(out, tmp_path / "clean"))
+    clean = shutil.copytree(out, tmp_path / "clean")
+    write(clean)
     return contents(clean)
 
 
@@ -276,7 +284,8 @@ def test_a_private_file_is_private_as_a_draft_and_through_a_link(out):
 @pytest.mark.skipif(sys.platform != "linux", reason="Only Linux keeps access lists")
 def test_an_access_list_is_kept(out, monkeypatch):
     granted = b"user:colleague:rw-"
-    (path := out / "m.json").touch()
+    path = out / "m.json"
+    path.touch()
     lists = {path.stat().st_ino: granted}  # Not every disk has them.
     monkeypatch.setattr(os, "getxattr", lambda file, _: lists[file.stat().st_ino])
     monkeypatch.setattr(os, "setxattr", lambda file, _, v: lists.update({file.stat().st_ino: v}))

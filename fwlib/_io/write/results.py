@@ -2,20 +2,22 @@
 
 import json
 import warnings
-from collections.abc import Callable, Sequence
-from contextlib import nullcontext
+from collections.abc import Callable, Iterable, Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from pandas.api.types import is_scalar
 
 from fwlib._core.aside import aside
 from fwlib._core.checks import refuse, require
 from fwlib._core.forcing import PHASES
 from fwlib._core.model import Model
 from fwlib._core.seasons import own_names
+from fwlib._core.words import words_of
 from fwlib._io import files
+from fwlib._io.write.tables import write_csv
 from fwlib._version import __version__
 from fwlib.errors import InputError
 from fwlib.seasonal import Ensemble, Run, forcing_parameters
@@ -54,34 +56,23 @@ def write_run(
         >>> [path.name for path in fwlib.write_run(run, "results")]
         ['biomass.csv', 'species_parameters.csv', 'link_parameters.csv', 'summary.json']
     """
-    if isinstance(run, Ensemble):
-        contents = {f"{name}.csv": table for name, table in _ensemble_tables(run).items()}
-    else:
-        require.kind("run", run, Run)
-        tables = run.biomass, run.model.species, link_table(run.model)
-        contents = dict(zip(_TABLES, tables, strict=True))
+    tables = _ensemble_tables(run) if isinstance(run, Ensemble) else _run_tables(run)
     folder = Path(folder)
-    check_destination(folder, report is not None, list(contents))
-    names = [*contents, *[_REPORT] * (report is not None)]
+    names = list(tables)
+    if report is not None:
+        names.append(_REPORT)
+    check_destination(folder, report is not None, tables)
     # The summary is last, so that the old one describes the old files until all are replaced.
     paths = [folder / name for name in (*names, _SUMMARY)]
+    others = [folder / name for name in _FILES if name not in names]
     with files.writing_to(folder):
-        others = [folder / name for name in _FILES if name not in names]
-        outdated = list(filter(_is_ours, others))
-        with files.replacing_all(paths, outdated) as (*drafts, summary):
-
-            def write_tables() -> None:
-                for table, draft in zip(contents.values(), drafts, strict=False):
-                    files.write_csv(table, draft)
-
-            with (aside if callable(report) else nullcontext)(write_tables) as finish:
-                page = report() if callable(report) else report
-                finish()
-            if callable(report):  # A file may have been edited in the meantime.
-                check_destination(folder, True, list(contents))
-            if page is not None:
-                drafts[-1].write_text(page, encoding="utf-8", newline="\n")
-            checksums = dict(zip(names, map(files.checksum, drafts), strict=True))
+        outdated = [path for path in others if _is_ours(path)]
+        with files.replacing_all(paths, outdated) as (*contents, summary):
+            drafts = dict(zip(names, contents, strict=True))
+            _write_contents(tables, report, drafts)
+            if callable(report):  # A file may have been edited while the page was made.
+                check_destination(folder, report=True, tables=tables)
+            checksums = {name: files.checksum(draft) for name, draft in drafts.items()}
             text = json.dumps(_summarise(run) | {"files": checksums}, indent=2, ensure_ascii=False)
             summary.write_text(text + "\n", encoding="utf-8", newline="\n")
     for path in others:  # A killed run may have had one, though this has none.
@@ -89,38 +80,78 @@ def write_run(
     return paths
 
 
+def _write_contents(
+    tables: Mapping[str, pd.DataFrame],
+    report: str | Callable[[], str] | None,
+    drafts: Mapping[str, Path],
+) -> None:
+    def write_tables() -> None:
+        for name, table in tables.items():
+            write_csv(table, drafts[name])
+
+    page: str | None
+    if callable(report):
+        with aside(write_tables) as finish:
+            page = report()
+            finish()
+    else:
+        page = report
+        write_tables()
+    if page is not None:
+        drafts[_REPORT].write_text(page, encoding="utf-8", newline="\n")
+
+
+def _run_tables(run: Run) -> dict[str, pd.DataFrame]:
+    """By the name of its file, each table."""
+    require.kind("run", run, Run)
+    tables = run.biomass, run.model.species, link_table(run.model)
+    return dict(zip(_TABLES, tables, strict=True))
+
+
 def _ensemble_tables(runs: Ensemble) -> dict[str, pd.DataFrame]:
+    """By the name of its file, each table, with a name for each level of the members' labels."""
     members = runs.final_biomass.index
-    names: list[Any] = [name or f"member_{n}" for n, name in enumerate(members.names, start=1)]
+    levels: list[Any] = [name or f"member_{n}" for n, name in enumerate(members.names, start=1)]
 
     def labelled(table: pd.DataFrame) -> pd.DataFrame:
-        inner: list[Any] = table.index.names[len(names) :]
-        return table.rename_axis(index=[*names, *inner])
+        inner: list[Any] = table.index.names[len(levels) :]
+        return table.rename_axis(index=[*levels, *inner])
 
-    def rows_of(chosen: dict[Any, Any]) -> pd.Index:
-        return members[[member in chosen for member in members]]
-
-    errors = [(type(error).__name__, str(error)) for error in runs.failures.values()]
+    # An ensemble with no members has no seasons, and its final biomass is the empty table.
     seasons = {season: runs.seasonal_biomass.get(season, runs.final_biomass) for season in PHASES}
-    by_season = pd.concat(seasons, names=["season"])
+    season_last = [*range(1, len(levels) + 1), 0]
+    errors = [(type(error).__name__, str(error)) for error in runs.failures.values()]
     tables = {
         "final_biomass": runs.final_biomass,
         "extinction_times": runs.extinction_times,
-        "seasonal_biomass": by_season.reorder_levels([*range(1, len(names) + 1), 0]),
-        "failures": pd.DataFrame(errors, rows_of(runs.failures), ["error", "message"]),
+        "seasonal_biomass": pd.concat(seasons, names=["season"]).reorder_levels(season_last),
+        "failures": pd.DataFrame(errors, _among(members, runs.failures), ["error", "message"]),
     }
-    kept = [pd.Series(each) if isinstance(each, dict) else each for each in runs.kept.values()]
-    if kept and all(map(pd.api.types.is_scalar, kept)):
-        tables["kept"] = pd.DataFrame({"kept": kept}, rows_of(runs.kept))
-    elif kept and all(isinstance(each, pd.Series | pd.DataFrame) for each in kept):
-        frames = [each.to_frame("kept") if each.ndim == 1 else each for each in kept]
-        tables["kept"] = pd.concat(frames, keys=rows_of(runs.kept))
-    cells = tables.get("kept", pd.DataFrame()).select_dtypes(exclude="number").to_numpy().flat
-    if kept and not ("kept" in tables and all(map(pd.api.types.is_scalar, cells))):
-        tables.pop("kept", None)
-        message = "What the ensemble kept does not fit a table, so it is not written."
-        warnings.warn(message, RuntimeWarning, stacklevel=3)
-    return {name: labelled(table) for name, table in tables.items()}
+    if runs.kept:
+        kept = _kept_table(runs.kept.values(), _among(members, runs.kept))
+        if kept is None:
+            message = "What the ensemble kept does not fit a table, so it is not written."
+            warnings.warn(message, RuntimeWarning, stacklevel=3)
+        else:
+            tables["kept"] = kept
+    return {f"{name}.csv": labelled(table) for name, table in tables.items()}
+
+
+def _among(members: pd.Index, chosen: Mapping[Any, object]) -> pd.Index:
+    return members[[member in chosen for member in members]]
+
+
+def _kept_table(values: Iterable[Any], members: pd.Index) -> pd.DataFrame | None:
+    """What each of these members kept, in one table. None if a cell would hold several values."""
+    kept = [pd.Series(each) if isinstance(each, dict) else each for each in values]
+    if all(map(is_scalar, kept)):
+        return pd.DataFrame({"kept": kept}, members)
+    if not all(isinstance(each, pd.Series | pd.DataFrame) for each in kept):
+        return None
+    frames = [each.to_frame("kept") if isinstance(each, pd.Series) else each for each in kept]
+    table = pd.concat(frames, keys=members)
+    cells = table.select_dtypes(exclude="number").to_numpy().flat
+    return table if all(map(is_scalar, cells)) else None
 
 
 def link_table(model: Model) -> pd.DataFrame:
@@ -130,32 +161,37 @@ def link_table(model: Model) -> pd.DataFrame:
     return table.assign(peak=table["peak"].map(names)).rename(columns=names)
 
 
-def check_destination(folder: Path, report: bool, tables: Sequence[str] = _TABLES) -> None:
+def check_destination(folder: Path, report: bool, tables: Iterable[str] = _TABLES) -> None:
     """Refuse a folder in which `write_run` would overwrite something that it did not write."""
+    paths = [folder / name for name in (*tables, _SUMMARY)]
+    if report:
+        paths.append(folder / _REPORT)
     with files.explaining(folder):
         if folder.exists() and not folder.is_dir():
             raise InputError(f"{folder} is a file. Name a folder for the results.")
+        taken = [path for path in paths if path.is_symlink() or path.exists()]
         refuse(
             [
                 f"{path} is in the way: fwlib did not write it, or it has been edited since. "
                 "Move it, or choose another folder."
-                for path in (folder / name for name in (*tables, _SUMMARY, *[_REPORT] * report))
-                if (path.is_symlink() or path.exists()) and not _is_ours(path)
+                for path in taken
+                if not _is_ours(path)
             ]
         )
 
 
 def _is_ours(path: Path) -> bool:
+    """Whether an earlier run wrote this file, and nobody has edited it."""
     if path.is_symlink() or not path.is_file():
         return False
     if files.is_unfinished(path):
         return True
     try:
         summary = json.loads(path.with_name(_SUMMARY).read_bytes())
-        written = dict(summary["files"])
-        return summary["format"] == _FORMAT and (
-            path.name == _SUMMARY or written[path.name] == files.checksum(path)
-        )
+        checksums = dict(summary["files"])
+        if summary["format"] != _FORMAT:
+            return False
+        return path.name == _SUMMARY or checksums[path.name] == files.checksum(path)
     except (FileNotFoundError, IsADirectoryError, ValueError, KeyError, TypeError):
         return False
 
@@ -164,7 +200,9 @@ def _summarise(run: Run | Ensemble) -> dict[str, object]:
     header = {"format": _FORMAT, "format_version": _VERSION, "fwlib_version": __version__}
     if isinstance(run, Ensemble):
         return header | {"members": len(run.final_biomass), "failed": len(run.failures)}
-    model, of_flows = run.model, run.model.regulation == "flows"
+    model = run.model
+    of_flows = words_of(model).of_flows
+    first_season = model.seasons[0] if of_flows else "summer"  # As in the web's own settings.
     return header | {
         "name": model.name,
         "modelled": run.biomass.shape[1],
@@ -179,7 +217,7 @@ def _summarise(run: Run | Ensemble) -> dict[str, object]:
             "tolerance": run.tolerance,
             "extinction_threshold": run.extinction_threshold,
             "seasons": list(model.seasons),
-            f"{model.seasons[0] if of_flows else 'summer'}_days": float(model.summer_days),
+            f"{first_season}_days": float(model.summer_days),
             "efficiency": float(model.efficiency),
             "unit": model.unit,
             "self_limitation": model.self_limitation,

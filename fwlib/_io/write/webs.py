@@ -13,10 +13,15 @@ from fwlib._core.checks import refuse, require
 from fwlib._core.flows import FlowWeb
 from fwlib._core.seasons import own_names
 from fwlib._core.web import SEASON_PREFIXES, TABLES, FoodWeb, pools_eaten
-from fwlib._io.files import is_unfinished, replacing, replacing_all, write_csv, writing_to
+from fwlib._io.files import is_unfinished, replacing, replacing_all, writing_to
 from fwlib._io.read.opening import FLOW_TITLES, is_part, scor_files
 from fwlib._io.read.values import CellError, as_text, name_key, read_text
+from fwlib._io.write.tables import write_csv
 from fwlib.errors import InputError
+
+_LONGEST_CELL = 32_000  # Characters. A spreadsheet holds few more.
+_Tables = dict[str, pd.DataFrame]  # By title.
+_Settings = dict[str, Any]
 
 
 def write_web(
@@ -31,30 +36,17 @@ def write_web(
         InputError: if a file is in the way and ``overwrite`` is not set, if a file cannot be
             written, or if a name would not be read back as it is.
     """
-    if not isinstance(web, FlowWeb):
-        require.kind("web", web, FoodWeb)
-    web, path = replace(web), Path(path)
-    _require_readable_names(web)
-    settings: dict[str, Any] = {"name": web.name, "seasons": list(web.seasons)}
-    days, tables = float(web.summer_days), {}
+    path = Path(path)
     if isinstance(web, FlowWeb):
-        settings |= {f"{web.seasons[0]}_days": days, "flows_per": "year", "unit": web.unit}
-        titles, names = list(FLOW_TITLES), {}
+        tables, settings = _parts_of_flows(replace(web))  # The copy checks the tables again.
     else:
-        settings |= {"summer_days": days, "efficiency": float(web.efficiency)}
-        titles, names = list(TABLES), own_names(web.seasons, SEASON_PREFIXES)
-        if pools_eaten(web) or web.pool_rule != FoodWeb.pool_rule:
-            settings["pool_rule"] = web.pool_rule
-        if web.pools.index.empty and not (path / "pools.csv").exists():  # An old one is emptied.
-            titles.remove("pools")
-    for title in titles:
-        table = getattr(web, title)
-        flags = table.select_dtypes(bool).map({True: "yes", False: "no"}.get)
-        tables[title] = table.assign(**flags).rename(columns=names)
+        require.kind("web", web, FoodWeb)
+        tables, settings = _parts_of_diets(replace(web), path)
+
     if path.suffix.lower() == ".xlsx":
         require_room([path], overwrite)
         with writing_to(path.parent), replacing(path) as draft:
-            _write_workbook(tables, settings | {"seasons": ", ".join(web.seasons)}, draft)
+            _write_workbook(tables, settings, draft)
         return [path]
 
     paths = [*(path / f"{title}.csv" for title in tables), path / "web.toml"]
@@ -62,11 +54,7 @@ def write_web(
     with writing_to(path), replacing_all(paths) as (*drafts, toml):
         for table, draft in zip(tables.values(), drafts, strict=True):
             write_csv(table, draft, "utf-8-sig")  # Without the mark, Excel garbles accents.
-        lines = [
-            f"{key if key.isascii() and ' ' not in key else repr(key)} = "
-            f"{json.dumps(as_text(value), ensure_ascii=False)}\n"
-            for key, value in settings.items()
-        ]
+        lines = [_toml_line(key, value) for key, value in settings.items()]
         toml.write_text("".join(lines), encoding="utf-8", newline="\n")
     return paths
 
@@ -76,83 +64,137 @@ def require_room(paths: list[Path], overwrite: bool) -> None:
     folder = paths[0].parent
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Name a folder.")
+
+    def may_replace(path: Path) -> bool:
+        return not path.is_dir() and (overwrite or is_unfinished(path))
+
     taken = [path for path in paths if path.is_symlink() or path.exists()]
-    problems = [path for path in taken if path.is_dir() or not (overwrite or is_unfinished(path))]
-    if len(paths) > 1 and folder.is_dir():
-        others = [file for file in folder.iterdir() if is_part(file)]
+    in_the_way = [path for path in taken if not may_replace(path)]
+    is_workbook = len(paths) == 1
+    if not is_workbook and folder.is_dir():
+        parts = [file for file in folder.iterdir() if is_part(file)]
         if folder / "flows.csv" in paths:
-            others += [
-                *scor_files(folder),
-                *(f for f in folder.iterdir() if is_part(f, FLOW_TITLES)),
-            ]
-        problems += [file for file in dict.fromkeys(others) if file not in paths]
-    refuse([f"{path} is in the way. Move it, or choose another place." for path in problems])
+            parts += scor_files(folder)
+            parts += [file for file in folder.iterdir() if is_part(file, FLOW_TITLES)]
+        in_the_way += [file for file in dict.fromkeys(parts) if file not in paths]
+    refuse([f"{path} is in the way. Move it, or choose another place." for path in in_the_way])
 
 
-def _require_readable_names(web: FoodWeb | FlowWeb) -> None:
-    if isinstance(web, FlowWeb):
-        species = keys = list(web.compartments.index)
-        groups, labels = set(), [web.unit]
-    else:
-        species = [*web.predators.index, *web.prey.index]
-        pools = dict.fromkeys([*web.pools.index.unique("pool"), *pools_eaten(web)])
-        keys = [*species, *web.groups.index, *pools]
-        groups = {*web.groups.index, *web.prey["group"], *web.predators["group"]}
-        labels = [*web.prey["common_name"], *web.predators["common_name"]]
-        species += pools
-        taken = set(map(name_key, labels))
-        refuse(
-            [
-                f"{p!r} is a pool and a common name. Rename one."
-                for p in pools
-                if name_key(p) in taken
-            ]
-        )
+def _parts_of_flows(web: FlowWeb) -> tuple[_Tables, _Settings]:
+    names = list(web.compartments.index)
+    refuse([*_misread([web.name, web.unit, *names], row_names=names), *_confused(names)])
+    tables = {title: _with_words_for_flags(getattr(web, title)) for title in FLOW_TITLES}
+    settings = {
+        "name": web.name,
+        "seasons": list(web.seasons),
+        f"{web.seasons[0]}_days": float(web.summer_days),
+        "flows_per": "year",
+        "unit": web.unit,
+    }
+    return tables, settings
+
+
+def _parts_of_diets(web: FoodWeb, path: Path) -> tuple[_Tables, _Settings]:
+    _require_readable_names(web)
+    own = own_names(web.seasons, SEASON_PREFIXES)
+    tables = {
+        title: _with_words_for_flags(getattr(web, title)).rename(columns=own) for title in TABLES
+    }
+    if web.pools.index.empty and not (path / "pools.csv").exists():  # An old one is emptied.
+        del tables["pools"]
+    settings = {
+        "name": web.name,
+        "seasons": list(web.seasons),
+        "summer_days": float(web.summer_days),
+        "efficiency": float(web.efficiency),
+    }
+    if pools_eaten(web) or web.pool_rule != FoodWeb.pool_rule:
+        settings["pool_rule"] = web.pool_rule
+    return tables, settings
+
+
+def _with_words_for_flags(table: pd.DataFrame) -> pd.DataFrame:
+    words = table.select_dtypes(bool).map({True: "yes", False: "no"}.get)
+    return table.assign(**words)
+
+
+def _require_readable_names(web: FoodWeb) -> None:
+    species = [*web.predators.index, *web.prey.index]
+    pools = list(dict.fromkeys([*web.pools.index.unique("pool"), *pools_eaten(web)]))
+    groups = sorted({*web.groups.index, *web.prey["group"], *web.predators["group"]})
+    common_names = [*web.prey["common_name"], *web.predators["common_name"]]
+
+    taken = {name_key(name) for name in common_names}
+    clashes = [pool for pool in pools if name_key(pool) in taken]
+    refuse([f"{pool!r} is a pool and a common name. Rename one." for pool in clashes])
+
+    texts = [web.name, *species, *pools, *groups, *common_names]
+    problems = _misread(texts, row_names=[*species, *web.groups.index, *pools])
+    refuse([*problems, *_confused([*species, *pools]), *_confused(groups)])
+
+
+def _misread(texts: list[str], row_names: list[str]) -> list[str]:
+    """A problem for each text that a cell would change, or that would make its row a comment."""
+    return [
+        f"The name {text!r} would not be read back as it is. Rename it: it cannot have "
+        "stray spaces, line breaks or a leading #, or stand for an empty cell."
+        for text in sorted(set(texts))
+        if not _survives(text) or (text.startswith("#") and text in row_names)
+    ]
+
+
+def _survives(text: str) -> bool:
+    try:
+        return read_text(str(as_text(text))) == text and len(text) < _LONGEST_CELL
+    except CellError:
+        return False
+
+
+def _confused(names: list[str]) -> list[str]:
+    """A problem for each name that differs from an earlier one only in its spelling."""
     problems = []
-    for text in sorted({web.name, *species, *groups, *labels}):
-        try:
-            same = read_text(str(as_text(text))) == text and len(text) < 32_000
-        except CellError:
-            same = False
-        if not same or (text.startswith("#") and text in keys):
-            problems.append(
-                f"The name {text!r} would not be read back as it is. Rename it: it cannot have "
-                "stray spaces, line breaks or a leading #, or stand for an empty cell."
-            )
-    for names in species, sorted(groups):
-        first: dict[str, str] = {}
-        problems += [
-            f"{first[name_key(name)]!r} and {name!r} would be read as one name. Rename one."
-            for name in names
-            if first.setdefault(name_key(name), name) != name
-        ]
-    refuse(problems)
+    by_key: dict[str, str] = {}
+    for name in names:
+        first = by_key.setdefault(name_key(name), name)
+        if first != name:
+            problems.append(f"{first!r} and {name!r} would be read as one name. Rename one.")
+    return problems
 
 
-def _write_workbook(tables: dict[str, pd.DataFrame], settings: dict[str, Any], path: Path) -> None:
+def _toml_line(key: str, value: object) -> str:
+    is_bare = key.isascii() and " " not in key
+    written = json.dumps(as_text(value), ensure_ascii=False)  # For these values, JSON is TOML.
+    return f"{key if is_bare else repr(key)} = {written}\n"
+
+
+def _write_workbook(tables: _Tables, settings: _Settings, path: Path) -> None:
     import openpyxl  # Slow to import, and needed only here.
     from openpyxl.cell import WriteOnlyCell
 
-    book = openpyxl.Workbook(write_only=True)
+    def cell(page: Any, value: Any) -> Any:
+        """Left to itself, openpyxl makes a formula of "=x", and keeps only 16 digits."""
+        if pd.isna(value) or value == "":
+            return None
+        if isinstance(value, str):
+            # The reader would take a leading apostrophe for that of `as_text`.
+            made = WriteOnlyCell(page, str(as_text(value)) if value.startswith("'") else value)
+            made.data_type = "s"
+        else:
+            made = WriteOnlyCell(page, repr(float(value)))
+            made.data_type = "n"
+        return made
+
     frames = {title: table.reset_index() for title, table in tables.items()}
-    frames["web"] = pd.DataFrame(settings.items(), columns=["setting", "value"])
+    in_cells = settings | {"seasons": ", ".join(settings["seasons"])}
+    frames["web"] = pd.DataFrame(in_cells.items(), columns=["setting", "value"])
+    book = openpyxl.Workbook(write_only=True)
     for title, frame in frames.items():
         page = book.create_sheet(title)
         page.freeze_panes = "B2"
         for letter in "ABCDEFGHIJKLMN":
             page.column_dimensions[letter].width = 18
-
-        def cell(value: Any, page: Any = page) -> Any:
-            if pd.isna(value) or value == "":
-                return None
-            # Left to itself, openpyxl makes a formula of "=x", and keeps only 16 digits.
-            is_text = isinstance(value, str)
-            escaped = str(as_text(value)) if is_text and value.startswith("'") else value
-            made = WriteOnlyCell(page, escaped if is_text else repr(float(value)))
-            made.data_type = "s" if is_text else "n"
-            return made
-
         for row in [frame.columns.tolist(), *frame.to_numpy(object).tolist()]:
-            page.append(list(map(cell, row)))
-    book.save(buffer := io.BytesIO())  # On a full disk, openpyxl would leave its file open.
+            page.append([cell(page, value) for value in row])
+    buffer = io.BytesIO()  # On a full disk, openpyxl would leave its file open.
+    book.save(buffer)
     path.write_bytes(buffer.getvalue())

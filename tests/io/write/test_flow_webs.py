@@ -9,9 +9,14 @@ from fwlib.errors import InputError
 
 
 def awkward():
-    web, seasons = marsh(), {"wet": "high water", "dry": "été"}
+    web = marsh()
+    seasons = {"wet": "high water", "dry": "été"}
     names = {"algae": "=1+1", "snail": 'Ślimak, "big"', "fish": "007"}
-    columns = {f"{c[:-3]}{z}": c[:-3] + seasons[z] for c in web.compartments for z in seasons}
+    columns = {
+        f"{quantity}_{old}": f"{quantity}_{new}"
+        for quantity in ("biomass", "import", "export", "respiration")
+        for old, new in seasons.items()
+    }
     return fwlib.FlowWeb(
         web.compartments.rename(index=names, columns=columns),
         web.flows.rename(index=names, columns=seasons),
