@@ -41,8 +41,10 @@ def test_the_forest_runs_with_no_tables_in_an_ascii_terminal(folder):
     )
     assert (done.returncode, done.stderr) == (0, "")
     assert "117 of 142 species are alive at year 100" in done.stdout
+    assert "Extinctions" in (folder / "out" / "report.html").read_text(encoding="utf-8")
 
-    biomass, written = pd.read_csv("out/biomass.csv"), summary(folder)
+    biomass = pd.read_csv("out/biomass.csv")
+    written = summary(folder)
     assert (biomass.columns[0], biomass.shape) == ("time", (5201, 143))
     counts = [written[key] for key in ("format_version", "modelled", "persisting", "extinct")]
     assert counts == [1, 142, 117, 25]

@@ -110,6 +110,7 @@ def test_the_draws_are_those_of_the_library_and_each_is_run_both_ways(asked):
         pd.testing.assert_frame_equal(asked[key].final_biomass, expected, rtol=1e-6)
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")  # The command says it once, in its own words.
 def test_a_balance_that_fails_is_never_presented_as_balanced(monkeypatch, folder, capsys):
     monkeypatch.setattr(search, "_MOST_ROUNDS", 1)
     monkeypatch.setattr(search, "_MOST_TRIALS", 2)

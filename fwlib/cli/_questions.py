@@ -3,159 +3,209 @@
 import sys
 import warnings
 from argparse import Namespace
-from collections.abc import Callable, Iterator
-from contextlib import suppress
+from collections.abc import Callable
 from difflib import get_close_matches
-from functools import partial, reduce
-from typing import Any
+from functools import partial
+from typing import Any, TypedDict
 
 import numpy as np
 from tqdm import tqdm
 
-from fwlib import datasets, seasonal
-from fwlib._core.checks import Problems, refuse, require
+from fwlib import seasonal
+from fwlib._core.checks import Problems, as_float, refuse, require
 from fwlib._core.flows import FlowWeb
 from fwlib._core.forcing import Forcing
 from fwlib._core.model import Model
 from fwlib._core.seasons import DAYS_PER_YEAR
 from fwlib._core.web import FoodWeb
+from fwlib._core.words import words_of
 from fwlib._io.read.values import name_key, tidy
+from fwlib.datasets import bialowieza_model
 from fwlib.errors import FwlibError, SimulationError
-from fwlib.seasonal import Run
+from fwlib.seasonal import Balance, Ensemble, Run
 
-MOST_DRAWS = 10_000
-_Scenario = Callable[[Model], Model]
+_MOST_DRAWS = 10_000
+_MOST_NAMES_OFFERED = 6
+_Web = FoodWeb | FlowWeb
+_Step = Callable[[Model], Model]
+
+
+class Others(TypedDict, total=False):
+    """The results that a report takes beside its run, by the names of its arguments."""
+
+    base: Run
+    balance: Balance
+    draws: Ensemble
+    base_draws: Ensemble
 
 
 def answer(
-    options: Namespace, model: Model, web: FoodWeb | FlowWeb | None, is_forest: bool
-) -> tuple[Run, dict[str, Any]]:
-    """The run to write, and the other results that its report takes, by their arguments' names."""
+    options: Namespace, model: Model, web: _Web | None, is_forest: bool
+) -> tuple[Run, Others]:
+    """The run to write, and the other results that the options ask for."""
     require.between("--years", options.years, 0)
-    steps = _scenarios(options, model)
+    steps = _scenario(options, model)
     needs_step = model.step_only or options.winter_days is not None
     forcing: Forcing = options.forcing or ("step" if needs_step else "sinusoid")
-    is_shipped = options.balance and web is None and is_forest and forcing == "sinusoid"
-    refuse(
-        [
-            f"{flag} needs the observations, and "
-            + (
-                "the forest's tables are not here. Run `fwlib fetch` first."
-                if is_forest
-                else f"{options.web} is a model alone. Give the web that it was estimated from."
-            )
-            for flag, asked in (
-                ("--balance", options.balance and not is_shipped),
-                ("--draws", options.draws),
-            )
-            if asked and web is None
-        ]
-    )
+    if web is None:
+        _require_model_enough(options, forcing, is_forest)
 
-    def scenario(base: Model) -> Model:
-        return reduce(lambda changed, step: step(changed), steps, base)
-
-    others: dict[str, Any] = {}
+    others: Others = {}
     with warnings.catch_warnings():
-        # The report says each of these, and the command repeats it.
-        warnings.filterwarnings("ignore", r"The model is not balanced|\d+ of \d+ members failed")
-        if is_shipped:
-            model = datasets.bialowieza_model(**_settings(model), balanced=True)
+        # Of the functions called here, `balance` and `ensemble` warn their caller of a failure.
+        # The report says each of those, and the command repeats it.
+        warnings.filterwarnings("ignore", category=RuntimeWarning, module=__name__)
+        if options.balance and web is None:
+            model = bialowieza_model(**_variant(model), balanced=True)
         elif options.balance and web is not None:
             print(f"fwlib: balancing {len(model.species)} species…", file=sys.stderr, flush=True)
             others["balance"] = seasonal.balance(model, web, forcing=forcing)
             model = others["balance"].model
-        run = seasonal.simulate(scenario(model), options.years, forcing=forcing)
+
+        run = seasonal.simulate(_changed(model, steps), options.years, forcing=forcing)
         if steps:
             try:
                 others["base"] = seasonal.simulate(model, options.years, forcing=forcing)
             except SimulationError as error:
                 raise FwlibError(f"The unchanged model cannot be run. {error}") from error
+
         if options.draws and web is not None:
-            draws = _draws(web, model, options.draws, forcing if options.balance else None)
-            models = list(tqdm(draws, "fwlib: estimating", options.draws, unit="draw"))
-            run_all = partial(seasonal.ensemble, years=options.years, forcing=forcing)
             # A draw with no model is a failed member, so that the report counts it.
-            others["draws"] = run_all([each and scenario(each) for each in models])
+            draws: list[Any] = _draws(options, web, model, forcing)
+            changed: list[Any] = [None if each is None else _changed(each, steps) for each in draws]
+            others["draws"] = seasonal.ensemble(changed, options.years, forcing=forcing)
             if steps:
-                others["base_draws"] = run_all(models)
+                others["base_draws"] = seasonal.ensemble(draws, options.years, forcing=forcing)
     return run, others
 
 
-def _settings(model: Model) -> dict[str, Any]:
+def _require_model_enough(options: Namespace, forcing: Forcing, is_forest: bool) -> None:
+    """Refuse what needs the observations. Under the sinusoid, the forest comes ready balanced."""
+    flags = []
+    if options.balance and not (is_forest and forcing == "sinusoid"):
+        flags.append("--balance")
+    if options.draws:
+        flags.append("--draws")
+    if is_forest:
+        lack = "the forest's tables are not here. Run `fwlib fetch` first."
+    else:
+        lack = f"{options.web} is a model alone. Give the web that it was estimated from."
+    refuse([f"{flag} needs the observations, and {lack}" for flag in flags])
+
+
+def _changed(model: Model, steps: list[_Step]) -> Model:
+    for step in steps:
+        model = step(model)
+    return model
+
+
+def _variant(model: Model) -> dict[str, Any]:
     """The arguments of `parameterise` that gave a model."""
-    keys = ["self_limitation"] if model.regulation == "flows" else ["response", "regulation"]
-    return {key: getattr(model, key) for key in keys}
+    if words_of(model).of_flows:
+        return {"self_limitation": model.self_limitation}
+    return {"response": model.response, "regulation": model.regulation}
 
 
-def _draws(web: Any, like: Model, count: int, balanced_under: Forcing | None) -> Iterator[Any]:
+def _draws(options: Namespace, web: Any, like: Model, forcing: Forcing) -> list[Model | None]:
     """A model of each of some other surveys, or None where it cannot be estimated or balanced."""
-    for seed in np.random.SeedSequence(0).generate_state(count, np.uint64).tolist():
-        model = None
-        with suppress(FwlibError):
+
+    def draw(seed: int) -> Model | None:
+        try:
             survey = seasonal.resample(web, seed)
-            drawn = seasonal.parameterise(survey, **_settings(like))
-            if balanced_under:
-                drawn = seasonal.balance(drawn, survey, forcing=balanced_under, seed=seed).model
-            model = None if drawn.balanced is False else drawn
-        yield model
+            model = seasonal.parameterise(survey, **_variant(like))
+            if options.balance:
+                model = seasonal.balance(model, survey, forcing=forcing, seed=seed).model
+        except FwlibError:
+            return None
+        return None if model.balanced is False else model
+
+    seeds = np.random.SeedSequence(0).generate_state(options.draws, np.uint64).tolist()
+    return [draw(seed) for seed in tqdm(seeds, "fwlib: estimating", unit="draw")]
 
 
-def _scenarios(options: Namespace, model: Model) -> list[_Scenario]:
+def _scenario(options: Namespace, model: Model) -> list[_Step]:
     """What the options ask to change. Every fault in them is reported at once."""
     problems = Problems()
     removed = [_species(f"--remove {name}", name, model, problems) for name in options.remove]
-    rates: dict[str, float] = {}
-    for text in options.harvest:
-        name, sign, number = text.rpartition("=")
-        if not sign or not name.strip():
-            problems.append(f"--harvest is {text!r}. Give NAME=RATE, such as 'red deer=0.2'.")
-            continue
-        species, rate = _species(f"--harvest {text}", name, model, problems), number
-        with suppress(ValueError):
-            rate = float(number.replace("_", " "))
-        problems.from_to(f"--harvest {text}: the rate, a year,", rate)
-        if species and (species in rates or species in removed):
-            clash = "harvested twice" if species in rates else "both removed and harvested"
-            problems.append(f"--harvest {text}: {species!r} is {clash}. Name it once.")
-        rates[species] = rate
+    rates = _harvests(options.harvest, removed, model, problems)
     if options.winter_days is not None:
         problems.between("--winter-days", options.winter_days, 0, DAYS_PER_YEAR)
         if options.forcing == "sinusoid":
-            problems.append(
+            problems.add(
                 "--winter-days needs the step, since the sinusoid gives each season half of the "
                 "year. Drop --forcing sinusoid."
             )
-    if options.draws is not None and not 2 <= options.draws <= MOST_DRAWS:
-        problems.append(f"--draws is {options.draws}. Use a whole number from 2 to {MOST_DRAWS:,}.")
+    if options.draws is not None and not 2 <= options.draws <= _MOST_DRAWS:
+        problems.add(f"--draws is {options.draws}. Use a whole number from 2 to {_MOST_DRAWS:,}.")
     refuse(problems)
 
-    steps: list[_Scenario] = [partial(seasonal.remove, species=s) for s in dict.fromkeys(removed)]
-    steps += [partial(seasonal.harvest, species=s, rate=rate) for s, rate in rates.items()]
+    steps: list[_Step] = [partial(seasonal.remove, species=name) for name in dict.fromkeys(removed)]
+    steps += [partial(seasonal.harvest, species=name, rate=rate) for name, rate in rates.items()]
     if options.winter_days is not None:
         steps.append(partial(seasonal.winter_length, days=options.winter_days))
     return steps
 
 
-def _species(option: str, name: str, model: Model, problems: list[str]) -> str:
+def _harvests(
+    texts: list[str], removed: list[str], model: Model, problems: Problems
+) -> dict[str, float]:
+    """By species, the rate (1/y) in each NAME=RATE."""
+    rates: dict[str, float] = {}
+    for text in texts:
+        option = f"--harvest {text}"
+        name, _, typed_rate = text.rpartition("=")
+        if not name.strip():
+            problems.add(f"--harvest is {text!r}. Give NAME=RATE, such as 'red deer=0.2'.")
+            continue
+        species = _species(option, name, model, problems)
+        rate = _number_or_text(typed_rate)
+        problems.from_to(f"{option}: the rate, a year,", rate)
+        if not species:
+            continue
+        if species in rates:
+            problems.add(f"{option}: {species!r} is harvested twice. Name it once.")
+        elif species in removed:
+            problems.add(f"{option}: {species!r} is both removed and harvested. Name it once.")
+        rates[species] = as_float(rate)
+    return rates
+
+
+def _number_or_text(text: str) -> float | str:
+    """What is no number stays as it was typed, for a message to show."""
+    try:
+        return float(text.replace("_", " "))  # Python would read 1_0 as ten.
+    except ValueError:
+        return text
+
+
+def _species(option: str, name: str, model: Model, problems: Problems) -> str:
     """The species that a user means, by its own name or else its common one. "" if none is."""
-    common, key = model.species["common_name"], name_key(tidy(name))
-    own = common.index.to_series()
-    if name in own:
+    common_names: dict[Any, str] = model.species["common_name"].to_dict()
+    if name in common_names:
         return name
-    for names in own, common[common != ""]:
-        found = names.index[names.map(name_key) == key].tolist()
-        if len(found) == 1:
-            return str(found[0])
-        if found:
-            problems.append(f"{option}: that could be {' or '.join(map(repr, found))}. Name one.")
-            return ""
-    spellings = {name_key(each): each for each in (*own, *common) if each}
-    # Part of a name, such as "deer", is too unlike the whole for a suggestion by spelling.
-    holders = [each for known, each in spellings.items() if key and f" {key} " in f" {known} "]
-    near = holders[:6] or [spellings[each] for each in get_close_matches(key, spellings, 1)]
-    hint = f" Did you mean {' or '.join(map(repr, near))}?" if near else ""
-    if key in map(name_key, model.constant_food):
-        hint = " It is constant food, which has no population to change."
-    problems.append(f"{option}: {name!r} is not a modelled species here.{hint}")
+    key = name_key(tidy(name))
+    by_own = [species for species in common_names if name_key(species) == key]
+    by_common = [
+        each for each, common in common_names.items() if common and name_key(common) == key
+    ]
+    matches = by_own or by_common
+    if len(matches) == 1:
+        return str(matches[0])
+    if matches:
+        problems.add(f"{option}: that could be {' or '.join(map(repr, matches))}. Name one.")
+    else:
+        problems.add(f"{option}: {name!r} is not a modelled species here.{_hint(key, model)}")
     return ""
+
+
+def _hint(key: str, model: Model) -> str:
+    """A sentence on what a name that is no species' may have meant, or nothing."""
+    if key in map(name_key, model.constant_food):
+        return " It is constant food, which has no population to change."
+    species = model.species
+    spellings = {name_key(name): name for name in (*species.index, *species["common_name"]) if name}
+    # Part of a name, such as "deer", is too unlike the whole for a suggestion by spelling.
+    holders = [known for known in spellings if key and f" {key} " in f" {known} "]
+    near = holders[:_MOST_NAMES_OFFERED] or get_close_matches(key, spellings, n=1)
+    names = [repr(spellings[known]) for known in near]
+    return f" Did you mean {' or '.join(names)}?" if names else ""
