@@ -16,6 +16,10 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 ROOT = Path(__file__).resolve().parents[1]
+RUN_THE_FOREST = """
+import fwlib
+fwlib.write_run(fwlib.simulate(fwlib.datasets.bialowieza_model(), years=100), "bialowieza")
+"""
 
 
 def needed(requirements, found):
@@ -37,6 +41,25 @@ def borrow(source, target):
         (shutil.copytree if source.is_dir() else shutil.copy)(source, target)
 
 
+def declared_dependencies(wheel):
+    with zipfile.ZipFile(wheel) as archive:
+        (record,) = [name for name in archive.namelist() if name.endswith("/METADATA")]
+        requirements = message_from_bytes(archive.read(record)).get_all("Requires-Dist")
+    return needed(requirements, {})
+
+
+def make_environment(folder, distributions):
+    """Returns its scripts and its packages. Those are linked, so that no index is needed."""
+    venv.create(folder, symlinks=os.name != "nt")
+    paths = sysconfig.get_paths("venv", {"base": folder, "platbase": folder})
+    site = Path(paths["purelib"])
+    for distribution in distributions:
+        for top in {file.parts[0] for file in distribution.files} - {"..", "__pycache__"}:
+            if not (site / top).exists():
+                borrow(Path(distribution.locate_file(top)), site / top)
+    return paths["scripts"], site
+
+
 def test_the_wheel_runs_offline_without_the_books_tools(tmp_path):
     def call(*command, cwd=tmp_path):
         keep = {k: v for k, v in os.environ.items() if not k.startswith(("FWLIB", "PYTHON"))}
@@ -48,31 +71,26 @@ def test_the_wheel_runs_offline_without_the_books_tools(tmp_path):
 
     call(sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path, cwd=ROOT)
     (wheel,) = tmp_path.glob("*.whl")
-    with zipfile.ZipFile(wheel) as archive:
-        (record,) = (name for name in archive.namelist() if name.endswith("/METADATA"))
-        dependencies = needed(message_from_bytes(archive.read(record)).get_all("Requires-Dist"), {})
+    dependencies = declared_dependencies(wheel)
     assert not {"jupyter-book", "sphinx", "ipython", "nbval", "pytest"} & set(dependencies)
 
-    venv.create(tmp_path / "env", symlinks=os.name != "nt")
-    paths = sysconfig.get_paths("venv", dict.fromkeys(["base", "platbase"], tmp_path / "env"))
-    python, site = shutil.which("python", path=paths["scripts"]), Path(paths["purelib"])
-    for distribution in dependencies.values():  # Linked, so that no index is needed.
-        for top in {file.parts[0] for file in distribution.files} - {"..", "__pycache__"}:
-            if not (site / top).exists():
-                borrow(Path(distribution.locate_file(top)), site / top)
+    scripts, site = make_environment(tmp_path / "env", dependencies.values())
+    python = shutil.which("python", path=scripts)
     call(sys.executable, "-m", "pip", "--python", python, "install", "--no-index", wheel)
-
-    fwlib = shutil.which("fwlib", path=paths["scripts"])
     assert call(python, "-c", "import fwlib; print(fwlib.__file__)").startswith(str(site))
+
+    fwlib = shutil.which("fwlib", path=scripts)
     call(fwlib, "init", "mine.xlsx")
     assert "no problems" in call(fwlib, "check", "mine.xlsx")
-    for web, counts in ("example", (11, 11)), ("bialowieza", (142, 117)):
-        call(fwlib, "run", web, "--out", web)
-        summary = json.loads((tmp_path / web / "summary.json").read_bytes())
-        assert (summary["modelled"], summary["persisting"]) == counts
-        assert "Extinctions" in (tmp_path / web / "report.html").read_text(encoding="utf-8")
-
     call(fwlib, "init", "marsh", "--flows")
     assert "no problems (7 living compartments" in call(fwlib, "check", "marsh")
+
+    # One report from each template. The forest's would be a second of diets, and the slowest.
+    call(fwlib, "run", "example", "--out", "example")
+    assert "Extinctions" in (tmp_path / "example" / "report.html").read_text(encoding="utf-8")
     assert "7 of 7 living compartments" in call(fwlib, "run", "marsh", "--out", "flows")
     assert "Invented marsh" in (tmp_path / "flows" / "report.html").read_text(encoding="utf-8")
+    call(python, "-c", RUN_THE_FOREST)
+    for web, counts in ("example", (11, 11)), ("bialowieza", (142, 117)):
+        summary = json.loads((tmp_path / web / "summary.json").read_bytes())
+        assert (summary["modelled"], summary["persisting"]) == counts
