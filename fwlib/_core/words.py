@@ -4,7 +4,7 @@ A web is built on diets or on flows. Both become the same kind of `Model`, and p
 differ mostly in their words and units. Ask `words_of` for those, and do not test the kind.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import pandas as pd
@@ -16,10 +16,14 @@ class Words:
 
     built_on: str  # "diets" or "flows", as in "a web of flows".
     species: str
+    many_species: str
+    modelled: str  # A species that has dynamics,
+    many_modelled: str  # and more than one.
     predator: str
     predators: str
     prey: str
     many_prey: str
+    food: str  # Whatever is eaten and eats nothing, living or not.
     unit: str  # Of biomass.
     start: str  # When the initial biomass was observed.
     season_order: str  # These two end sentences about the names of the seasons.
@@ -38,15 +42,21 @@ class Words:
         return self.many_prey if plural else self.prey
 
 
+SIMULATED_UNIT = "simulated_unit"  # The key in a comparison's `attrs` for the unit of its model.
+
 _NEVER_SEASONS = frozenset({"mean", "predator", "prey", "amplitude", "peak"})
 
 OF_DIETS = Words(
     built_on="diets",
     species="species",
+    many_species="species",
+    modelled="species",
+    many_modelled="species",
     predator="predator",
     predators="predators",
     prey="prey",
     many_prey="prey",
+    food="prey",
     unit="g/ha",
     start="spring, in the tables",
     season_order=", the breeding season first",
@@ -56,10 +66,14 @@ OF_DIETS = Words(
 OF_FLOWS = Words(
     built_on="flows",
     species="compartment",
+    many_species="compartments",
+    modelled="living compartment",
+    many_modelled="living compartments",
     predator="consumer",
     predators="consumers",
     prey="producer",
     many_prey="producers",
+    food="food",
     unit="own units",
     start="at the start",
     season_order="",
@@ -74,7 +88,12 @@ class _HasWords(Protocol):
 
 
 def words_of(thing: _HasWords | pd.DataFrame) -> Words:
-    """The words of a web, a model, or a table from `compare_biomass`, which has no unit."""
-    if isinstance(thing, pd.DataFrame):
-        return OF_FLOWS if "no_seasons" in thing else OF_DIETS
-    return thing._words
+    """The words of a web, a model, or a table from `compare_biomass`.
+
+    A table's unit is that of its simulated biomasses. One of flows has none but "own units".
+    """
+    if not isinstance(thing, pd.DataFrame):
+        return thing._words
+    if "no_seasons" in thing:
+        return OF_FLOWS
+    return replace(OF_DIETS, unit=thing.attrs.get(SIMULATED_UNIT, OF_DIETS.unit))

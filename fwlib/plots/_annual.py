@@ -4,17 +4,22 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 from matplotlib.ticker import LogLocator, NullLocator, PercentFormatter
 
 from fwlib import seasonal
 from fwlib._core.checks import require
+from fwlib._core.words import words_of
 from fwlib.errors import InputError
 from fwlib.plots._layout import WIDTH, log_axes, new_panels
-from fwlib.plots._names import full_names, short_names
+from fwlib.plots._names import full_names, joined, short_names
 from fwlib.plots._style import BLUE, COLOURS, GREEN, GREY, INK, SEASON_COLOURS, VERMILION, styled
 from fwlib.seasonal import AnnualCycle
+
+_MOST_DECADES_WITH_THREES = 2.5  # Along an axis that has ticks at 3, 30 and 300 too.
 
 
 @styled
@@ -30,11 +35,14 @@ def multipliers(cycles: Mapping[str, AnnualCycle]) -> Figure:
     reach = 1.12 * max([1, *np.abs(np.concatenate(values))])
     for axes, (title, cycle), points in zip(grid, cycles.items(), values, strict=True):
         axes.add_patch(Circle((0, 0), 1, fill=False, color=GREY))
-        colours = np.where(np.abs(points) < 1, BLUE, VERMILION).tolist()
         if cycle.verdict == "undecided":
-            title, colours = f"{title} (undecided)", INK
+            axes.set_title(joined(title, "(undecided)", by=" "))
+            colours = [INK]
+        else:
+            axes.set_title(title)
+            colours = np.where(np.abs(points) < 1, BLUE, VERMILION).tolist()
         axes.scatter(points.real, points.imag, 18, colours, alpha=0.7, linewidths=0, zorder=3)
-        axes.set(title=title, xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
+        axes.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
         axes.set_xlabel("Real part")
     grid[0].set_ylabel("Imaginary part")
     return figure
@@ -53,45 +61,78 @@ def exclusion(cycle: AnnualCycle, most: int = 40) -> Figure:
         raise InputError(
             "No species that is absent from this cycle is eaten, so there is no figure."
         )
+    model = cycle.model
+    predation = rates["predation"]
     terms = seasonal.growth_budget(cycle)
-    own = terms.query("term in ('growth', 'feeding', 'mortality')")["year"]
-    growth = own.groupby("species").sum()[rates.index]
-    budget = terms.query("term == 'predation'").droplevel("term")
-    taken = -budget["year"].unstack(fill_value=0).loc[rates.index]
-    shares = taken.div(rates["predation"], axis="index")
-    names, rows = short_names(cycle.model), np.arange(len(rates))
-    height = 1.7 + 0.17 * len(rates)
-    figure, (a, b, c) = new_panels(height, 3, 3, sharey=True, width_ratios=(3, 2.6, 1.9))
-    a.hlines(rows, growth, rates["predation"], color=GREY, linewidth=0.8)
-    a.plot(growth.where(growth > 0), rows, "o", color=GREEN, ms=4.5, label="growth")
-    a.plot(rates["predation"], rows, "D", color=INK, ms=3.5, label="predation")
-    log_axes(a, "x")
-    if len(none := rows[growth <= 0]):
-        edge = a.set_xlim(a.get_xlim())[0]
-        a.plot([edge] * len(none), none, "<", color=GREEN, ms=5, clip_on=False, label="no growth")
-    if cycle.model.regulation != "flows" or np.ptp(np.log10(a.get_xlim())) < 2.5:
-        a.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
-    a.xaxis.set_minor_locator(NullLocator())
-    a.set_yticks(rows, full_names(cycle.model.species["common_name"])[rates.index], size=7.5)
-    a.set(title="A  How much", xlabel="Rate (1/y)", ylim=(len(rows) - 0.4, -0.6))
+    own_terms = terms.query("term in ('growth', 'feeding', 'mortality')")
+    growth = own_terms["year"].groupby("species").sum()[rates.index]
+    losses = terms.query("term == 'predation'").droplevel("term")
+    by_predator = -losses["year"].unstack(fill_value=0).loc[rates.index]
+    in_winter = -losses["winter"].groupby("species").sum()[rates.index]
 
-    main = shares.sum().nlargest(len(COLOURS)).loc[lambda total: total > 0].index
-    parts = [(names[p], shares[p], colour) for p, colour in zip(main, COLOURS, strict=False)]
-    if (rest := shares.drop(columns=main).sum(axis="columns")).any():
-        parts.append(("other predators", rest, GREY))
-    left = np.zeros(len(rows))
-    for label, share, colour in parts:
-        b.barh(rows, share, 0.8, left, color=colour, label=label)
-        left = left + share.to_numpy()
-    winter = -budget["winter"].groupby("species").sum()[rates.index] / rates["predation"]
-    c.plot(winter, rows, "s", color=SEASON_COLOURS["winter"], ms=3.5, clip_on=False)
-    c.axvline(0.5, color=GREY, linewidth=0.7)
-    b.set(title="B  By whom", xlabel="Share of predation")
-    c.set(title="C  When", xlabel=f"Share in {cycle.model.seasons[1]}")
-    for axes in b, c:
+    rows = np.arange(len(rates))
+    height = 1.7 + 0.17 * len(rates)
+    figure, (how_much, by_whom, when) = new_panels(
+        height, 3, 3, sharey=True, width_ratios=(3, 2.6, 1.9)
+    )
+    _draw_rates(how_much, growth, predation)
+    decades = np.ptp(np.log10(how_much.get_xlim()))
+    may_be_long = words_of(model).of_flows  # Turnover differs far more among compartments.
+    if not may_be_long or decades < _MOST_DECADES_WITH_THREES:
+        how_much.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
+    how_much.xaxis.set_minor_locator(NullLocator())
+    how_much.set_yticks(rows, full_names(model.species["common_name"])[rates.index], size=7.5)
+    how_much.set(title="A  How much", xlabel="Rate (1/y)", ylim=(len(rows) - 0.4, -0.6))
+
+    predators = _draw_shares(by_whom, by_predator.div(predation, axis="index"), short_names(model))
+    by_whom.set(title="B  By whom", xlabel="Share of predation")
+
+    when.plot(
+        in_winter / predation, rows, "s", color=SEASON_COLOURS["winter"], ms=3.5, clip_on=False
+    )
+    when.axvline(0.5, color=GREY, linewidth=0.7)
+    _, winter = model.seasons
+    when.set(title="C  When", xlabel=f"Share in {winter}")
+
+    for axes in by_whom, when:
         axes.set(xlim=(0, 1), xticks=[0, 0.5, 1])
         axes.xaxis.set_major_formatter(PercentFormatter(1))
-    handles: list[Any] = [*a.lines, *b.containers]
-    labels = [*(str(line.get_label()) for line in a.lines), *(label for label, _, _ in parts)]
+    handles: list[Any] = [*how_much.lines, *by_whom.containers]
+    labels = [str(line.get_label()) for line in how_much.lines] + predators
     figure.legend(handles, labels, loc="outside upper center", ncols=5)
     return figure
+
+
+def _draw_rates(axes: Axes, growth: "pd.Series[float]", predation: "pd.Series[float]") -> None:
+    """A row for each species, with a line from its growth to its predation."""
+    rows = np.arange(len(growth))
+    axes.hlines(rows, growth, predation, color=GREY, linewidth=0.8)
+    axes.plot(growth.where(growth > 0), rows, "o", color=GREEN, ms=4.5, label="growth")
+    axes.plot(predation, rows, "D", color=INK, ms=3.5, label="predation")
+    log_axes(axes, "x")
+    not_growing = rows[growth <= 0]
+    if len(not_growing):
+        left, right = axes.get_xlim()
+        axes.set_xlim(left, right)  # Or marks at the edge would move it.
+        at_edge = np.full(len(not_growing), left)
+        axes.plot(at_edge, not_growing, "<", color=GREEN, ms=5, clip_on=False, label="no growth")
+
+
+def _draw_shares(axes: Axes, shares: pd.DataFrame, names: "pd.Series[str]") -> list[str]:
+    """Stack each species' losses by predator, and give the labels of the stack's parts."""
+    largest = shares.sum().nlargest(len(COLOURS))
+    main = largest.index[largest > 0]
+    parts = [
+        (names[predator], shares[predator], colour)
+        for predator, colour in zip(main, COLOURS, strict=False)
+    ]
+    rest = shares.drop(columns=main).sum(axis="columns")
+    if rest.any():
+        parts.append(("other predators", rest, GREY))
+
+    rows = np.arange(len(shares))
+    left = np.zeros(len(shares))
+    for label, share, colour in parts:
+        axes.barh(rows, share, height=0.8, left=left, color=colour, label=label)
+        left = left + share.to_numpy()
+    return [label for label, _, _ in parts]

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from fwlib._core.checks import require
 from fwlib.arctic import Refinement
 from fwlib.plots._layout import log_axes, new_panels, with_legend
-from fwlib.plots._names import chosen, with_latin
+from fwlib.plots._names import as_dict, chosen, with_latin
 from fwlib.plots._style import COLOURS, DASHES, GREY, INK, MARKERS, styled
 
 _MOST_MARKED = 70  # Values in a series. A longer one is only a line.
@@ -29,16 +29,17 @@ def series(
 
     ``latin`` gives scientific names, to show beside those of the columns.
     """
+    latin = as_dict(latin)
     figure, grid = new_panels(0.8 + 1.6 * len(panels), len(panels), sharey=True)
     columns = dict.fromkeys(name for table in panels.values() for name in table)
-    styles = dict(zip(columns, zip(cycle(COLOURS), cycle(MARKERS)), strict=False))
+    colours = dict(zip(columns, cycle(COLOURS)))
+    markers = dict(zip(columns, cycle(MARKERS)))
     for axes, (title, table) in zip(grid, panels.items(), strict=True):
         for name, values in table.items():
-            colour, marker = styles[name]
-            marker = marker if len(table) <= _MOST_MARKED else ""
+            marker = markers[name] if len(table) <= _MOST_MARKED else ""
             shown = values.where(values > 0) if log else values
             label = with_latin(name, latin)
-            axes.plot(shown, color=colour, marker=marker, ms=3, linewidth=1, label=label)
+            axes.plot(shown, color=colours[name], marker=marker, ms=3, linewidth=1, label=label)
         axes.set_title(title)
         axes.margins(x=0.01)
         if log:
@@ -61,15 +62,17 @@ def segments(
     """
     require.kind("refinement", refinement, Refinement)
     species = chosen(species, refinement.observed.columns)
+    latin = as_dict(latin)
     figure, grid = new_panels(0.8 + 1.4 * len(species), len(species), sharex=True)
     for axes, name in zip(grid, species, strict=True):
-        for position, (segment, colour) in enumerate(zip(refinement.segments, cycle(COLOURS))):
+        for segment, colour in zip(refinement.segments, cycle(COLOURS)):
             axes.plot(segment.fitted[name], ".-" if segment.accepted else ".:", color=colour, ms=4)
-            if position:
+            if segment is not refinement.segments[0]:
                 axes.axvline(segment.fitted.index[0] - 0.5, color=GREY, linewidth=0.7)
         axes.plot(refinement.observed[name], "o", color=INK, mfc="none", ms=4.5, label="counted")
         axes.set_title(with_latin(name, latin))
-        axes.set_ylim(bottom=-0.05 * axes.get_ylim()[1])
+        _, top = axes.get_ylim()
+        axes.set_ylim(bottom=-0.05 * top)
         axes.locator_params("x", integer=True)
     grid[0].plot([], [], ".-", color=COLOURS[0], label="fitted, with a colour for each segment")
     grid[-1].set_xlabel("Year")
@@ -83,21 +86,26 @@ def cross_maps(maps: Mapping[str, pd.DataFrame]) -> Figure:
 
     Libraries are shown as a share of each table's largest, so that tables can be compared.
     """
-    names = next(iter(maps.values())).index.unique("effect")
+    first = next(iter(maps.values()))
+    names = first.index.unique("effect")
     figure, grid = new_panels(6.3, len(names) ** 2, len(names), sharex=True, sharey=True)
     for axes, (row, column) in zip(grid, np.ndindex(len(names), len(names)), strict=True):
-        pair = names[column], names[row]
+        cause = names[column]
+        effect = names[row]
         for (label, table), colour, dash in zip(maps.items(), cycle(COLOURS), cycle(DASHES)):
-            if pair in table.index:
-                share = table.columns.to_numpy(float) / max(table.columns.to_numpy(float))
-                axes.plot(share, table.loc[pair], dash, color=colour, lw=1.3, label=label)
+            if (cause, effect) in table.index:
+                libraries = table.columns.to_numpy(float)
+                skill = table.loc[(cause, effect), :]
+                axes.plot(
+                    libraries / max(libraries), skill, dash, color=colour, lw=1.3, label=label
+                )
         axes.set(xlim=(0, 1.03), ylim=(-0.15, 1.08), yticks=[0, 0.5, 1])
         axes.set_xticks([0, 0.5, 1], ["0", "½", "1"])
         axes.set_facecolor("#f0f0f0" if row == column else "none")
         if row == 0:
-            axes.set_title(f"Cause:\n{pair[0]}", loc="center", size=8.5)
+            axes.set_title(f"Cause:\n{cause}", loc="center", size=8.5)
         if column == 0:
-            axes.set_ylabel(f"Effect:\n{fill(str(pair[1]), 12)}", weight="bold", size=8.5)
+            axes.set_ylabel(f"Effect:\n{fill(str(effect), 12)}", weight="bold", size=8.5)
     figure.supxlabel("Library, as a share of the full one")
     figure.supylabel("Cross-map skill ρ")
     return with_legend(figure, ncols=3)

@@ -1,28 +1,67 @@
 """Runs against the observations (the paper's Figs. 5–7), and against each other.
 
-A comparison is a table from `fwlib.seasonal.compare_biomass`. It does not record its unit, so for a
-web of flows give the web's ``unit``, or the axes say "own units".
+A comparison is a table from `fwlib.seasonal.compare_biomass`. For a web of flows it does not record
+its unit, so give the web's ``unit``, or the axes say "own units".
 """
 
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import cycle, product
+from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fwlib._core.seasons import SEASONS, own_names
+from fwlib._core.words import OF_DIETS, OF_FLOWS, words_of
 from fwlib.errors import InputError
 from fwlib.plots._layout import log_axes, with_legend
-from fwlib.plots._names import roles
+from fwlib.plots._names import joined
 from fwlib.plots._scatter import against, draw_equality, draw_points, panel_grid
 from fwlib.plots._style import COLOURS, DASHES, GREY, INK, MARKERS, SEASON_COLOURS, styled
 from fwlib.seasonal import rank_abundance
 from fwlib.seasonal._analyse.counts import AFTER_BREEDING
 
 _MOST_LOG_RATIO = 2  # In powers of ten. The inset's end bars take everything beyond.
+_LEVEL_MARKERS = {"predator": "^", "prey": "o"}
 
 
-@styled
+class Units(NamedTuple):
+    """A model's unit is only a label, so it need not be that of the observations."""
+
+    observed: str
+    simulated: str
+
+    @property
+    def both(self) -> str:
+        """For an axis that has both kinds of biomass."""
+        if self.observed == self.simulated:
+            return self.observed
+        return f"{self.observed} observed, {self.simulated} simulated"
+
+
+class _Season(NamedTuple):
+    """How a figure shows one of the seasons in a comparison's index."""
+
+    label: str
+    colour: str
+
+
+class _Source(NamedTuple):
+    """The observations, or one simulation."""
+
+    label: str
+    colour: str
+    rows: pd.DataFrame  # Of a comparison.
+    column: str
+
+    def biomass(self, level: str, season: str) -> "pd.Series[float]":
+        in_season = self.rows.index.get_level_values("season") == season
+        wanted = (self.rows["level"] == level) & in_season
+        return self.rows[self.column][wanted].droplevel("season")
+
+
 def fit(
     comparisons: Mapping[str, pd.DataFrame],
     seasons: Sequence[str] = SEASONS,
@@ -33,49 +72,61 @@ def fit(
     ``seasons`` are the web's names for summer and winter. A comparison of flows has its own, and
     takes the web's ``unit`` for the axes.
     """
-    unit = _unit([comparisons], unit)
-    figure, grid = panel_grid(
-        len(comparisons), f"Observed ({unit})", f"Simulated ({unit})", shared=True
-    )
+    return draw_fit(comparisons, seasons, _units([comparisons], unit))
+
+
+@styled
+def draw_fit(
+    comparisons: Mapping[str, pd.DataFrame], seasons: Sequence[str], units: Units
+) -> Figure:
+    """`fit`, with a unit for each axis."""
+    xlabel = f"Observed ({units.observed})"
+    ylabel = f"Simulated ({units.simulated})"
+    figure, grid = panel_grid(len(comparisons), xlabel, ylabel, shared=True)
     for axes, (title, table) in zip(grid, comparisons.items(), strict=True):
-        alive, own = table[~table["extinct"]], _flow_seasons(table)
-        colours = dict(zip(own, (SEASON_COLOURS[z] for z in SEASONS), strict=False))
+        words = words_of(table)
+        looks = _season_looks(table, seasons)
+        alive = table[~table["extinct"]]
         for (level, season), rows in alive.groupby(["level", "season"]):
-            points, marker = rows[["observed", "simulated"]], "^" if level == "predator" else "o"
-            when = season if own else own_names(seasons).get(str(season), season)
-            label = f"{roles(table, plural=True)[str(level)]}, {when}"
-            draw_points(axes, points, label, (colours or SEASON_COLOURS)[str(season)], marker)
+            look = looks[str(season)]
+            label = f"{words.role(str(level), plural=True)}, {look.label}"
+            points = rows[["observed", "simulated"]]
+            draw_points(axes, points, label, look.colour, _LEVEL_MARKERS[str(level)])
         axes.set_title(title)
-        inset = axes.inset_axes((0.68, 0.13, 0.3, 0.2))
-        ratios = alive["log_ratio"].dropna().clip(-_MOST_LOG_RATIO, _MOST_LOG_RATIO)
-        inset.hist(ratios, 16, range=(-_MOST_LOG_RATIO, _MOST_LOG_RATIO), color=GREY)
-        inset.axvline(0, color=INK, linewidth=0.7)
-        inset.set_xticks([-_MOST_LOG_RATIO, 0, _MOST_LOG_RATIO])
-        inset.set_xlabel("log₁₀ ratio", size=7, labelpad=0)
-        inset.tick_params(labelsize=7, length=2, pad=1)
-        inset.patch.set_visible(False)
-        inset.yaxis.set_visible(False)
-        inset.spines["left"].set_visible(False)
+        _inset_ratios(axes, alive["log_ratio"])
     for axes in grid:
         draw_equality(axes)
     return with_legend(figure, ncols=4)
 
 
+def _inset_ratios(axes: Axes, log_ratios: "pd.Series[float]") -> None:
+    low, high = -_MOST_LOG_RATIO, _MOST_LOG_RATIO
+    inset = axes.inset_axes((0.68, 0.13, 0.3, 0.2))
+    inset.hist(log_ratios.dropna().clip(low, high), bins=16, range=(low, high), color=GREY)
+    inset.axvline(0, color=INK, linewidth=0.7)
+    inset.set_xticks([low, 0, high])
+    inset.set_xlabel("log₁₀ ratio", size=7, labelpad=0)
+    inset.tick_params(labelsize=7, length=2, pad=1)
+    inset.patch.set_visible(False)
+    inset.yaxis.set_visible(False)
+    inset.spines["left"].set_visible(False)
+
+
 @styled
 def breeding(groups: Mapping[str, Mapping[str, pd.DataFrame]]) -> Figure:
     """Biomass after breeding against spring's (Fig. 6), for groups of named comparisons."""
-    if _of_flows(groups.values()):
+    if any(words_of(table).of_flows for table in _tables(groups.values())):
         raise InputError("A web of flows has no counts before and after breeding to draw.")
-    figure, grid = panel_grid(2 * len(groups), "Spring (g/ha)", "", shared=False)
+    unit = _units(groups.values()).both
+    figure, grid = panel_grid(2 * len(groups), f"Spring ({unit})", "", shared=False)
     for axes, (level, title) in zip(grid, product(AFTER_BREEDING, groups), strict=True):
         after = AFTER_BREEDING[level]
-        for label, colour, values in _observed_and_simulated(groups[title], counted_only=True):
-            seasons = pd.DataFrame({z: _season(values, level, z) for z in ("spring", after)})
-            draw_points(axes, seasons, label, colour, "o")
+        for source in _sources(groups[title], counted_only=True):
+            points = pd.DataFrame({when: source.biomass(level, when) for when in ("spring", after)})
+            draw_points(axes, points, source.label, source.colour, "o")
         draw_equality(axes)
-        axes.set(
-            title=f"{title}: {roles(values, plural=True)[level]}", ylabel=f"{after.title()} (g/ha)"
-        )
+        axes.set_title(_level_title(title, groups[title], level))
+        axes.set_ylabel(f"{after.title()} ({unit})")
     return with_legend(figure, ncols=4)
 
 
@@ -84,18 +135,30 @@ def deviations(groups: Mapping[str, Mapping[str, pd.DataFrame]], unit: str | Non
 
     ``unit`` is that of a web of flows.
     """
-    names = {tuple(pair) for pair in groups.values()}
-    if len(names) != 1 or len(first := names.pop()) != 2:
+    pairs_of_names = {tuple(pair) for pair in groups.values()}
+    if len(pairs_of_names) != 1 or any(len(names) != 2 for names in pairs_of_names):
         raise InputError("Give every group the same two named comparisons.")
-    panels = {}
-    for title, pair in groups.items():
-        squares = pd.DataFrame({n: t["squared_deviation"][~t["extinct"]] for n, t in pair.items()})
-        levels = squares.groupby(pair[first[0]]["level"])
-        plural = roles(pair[first[0]], plural=True)
-        panels[title] = {plural[str(level)]: rows for level, rows in levels}
-    squared = f"({_unit(groups.values(), unit)})²".replace("(g/ha)²", "g²/ha²")
-    xlabel, ylabel = (f"Squared deviation, {name} ({squared})" for name in first)
-    return against(panels, xlabel, ylabel)
+    x_name, y_name = pairs_of_names.pop()
+    panels = {title: _squares_by_role(pair) for title, pair in groups.items()}
+
+    plain = _units(groups.values(), unit).both
+    squared = "g²/ha²" if plain == "g/ha" else f"({plain})²"
+
+    def axis_label(name: str) -> str:
+        return f"{joined('Squared deviation', name, by=', ')} ({squared})"
+
+    return against(panels, axis_label(x_name), axis_label(y_name))
+
+
+def _squares_by_role(pair: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    """The survivors' squared deviations, with a column for each comparison."""
+    first = _first(pair)
+    words = words_of(first)
+    squares = pd.DataFrame(
+        {name: table["squared_deviation"][~table["extinct"]] for name, table in pair.items()}
+    )
+    by_level = squares.groupby(first["level"])
+    return {words.role(str(level), plural=True): rows for level, rows in by_level}
 
 
 @styled
@@ -104,18 +167,18 @@ def abundances(groups: Mapping[str, Mapping[str, pd.DataFrame]], unit: str | Non
 
     For a web of flows, they are those of its two seasons, in its ``unit``.
     """
-    ylabel = f"Biomass ({_unit(groups.values(), unit)})"
+    ylabel = f"Biomass ({_units(groups.values(), unit).both})"
     figure, grid = panel_grid(2 * len(groups), "Species, by rank", ylabel, shared=False)
     for axes, (level, title) in zip(grid, product(AFTER_BREEDING, groups), strict=True):
-        for label, colour, values in _observed_and_simulated(groups[title], counted_only=False):
-            own = _flow_seasons(values)
-            for season, dash in zip(own or ("spring", AFTER_BREEDING[level]), DASHES, strict=False):
-                when = season if own or season == "spring" else "after breeding"
-                ranked = rank_abundance(_season(values, level, season))
-                axes.plot(ranked, dash, color=colour, linewidth=1.2, label=f"{label}, {when}")
+        for source in _sources(groups[title], counted_only=False):
+            times = _times_observed(source.rows, level)
+            for (season, when), dash in zip(times.items(), DASHES, strict=False):
+                ranked = rank_abundance(source.biomass(level, season))
+                label = joined(source.label, when, by=", ")
+                axes.plot(ranked, dash, color=source.colour, linewidth=1.2, label=label)
         log_axes(axes, "y")
         axes.locator_params("x", integer=True)
-        axes.set_title(f"{title}: {roles(values, plural=True)[level]}")
+        axes.set_title(_level_title(title, groups[title], level))
     return with_legend(figure, ncols=3)
 
 
@@ -131,45 +194,70 @@ def sensitivity(
     figure, grid = panel_grid(len(shifts), "Group's share of the flux (%)", ylabel, shared=True)
     styles = list(zip(shares.index, cycle((*COLOURS, INK)), cycle((*MARKERS, "^"))))
     for axes, (title, values) in zip(grid, shifts.items(), strict=True):
-        group, size = (values.index.get_level_values(level) for level in (0, 1))
+        group = values.index.get_level_values(0)
+        size = values.index.get_level_values(1)
+        is_largest = size == size.max()
         for name, colour, marker in styles:
-            for largest in (False, True):
-                y = 100 * values[(group == name) & ((size == size.max()) == largest)]
-                style = {"label": name} if largest else {"mfc": "none"}
-                axes.plot([100 * shares[name]] * len(y), y, marker, color=colour, ms=5, **style)
+            for sizes, look in (~is_largest, {"mfc": "none"}), (is_largest, {"label": name}):
+                y = 100 * values[(group == name) & sizes]
+                x = np.full(len(y), 100 * shares[name])
+                axes.plot(x, y, marker, color=colour, ms=5, **look)
         log_axes(axes)
         axes.set_title(title)
     return with_legend(figure, ncols=4)
 
 
-def _of_flows(groups: Iterable[Mapping[str, pd.DataFrame]]) -> bool:
-    return any("no_seasons" in table for group in groups for table in group.values())
+def _tables(groups: Iterable[Mapping[str, pd.DataFrame]]) -> list[pd.DataFrame]:
+    return [table for group in groups for table in group.values()]
 
 
-def _unit(groups: Iterable[Mapping[str, pd.DataFrame]], given: str | None) -> str:
-    return given or ("own units" if _of_flows(groups) else "g/ha")
+def _first(comparisons: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    return next(iter(comparisons.values()))
+
+
+def _units(groups: Iterable[Mapping[str, pd.DataFrame]], given: str | None = None) -> Units:
+    """The unit that was ``given``, or else those that the comparisons record."""
+    if given:
+        return Units(given, given)
+    vocabularies = [words_of(table) for table in _tables(groups)]
+    if OF_FLOWS in vocabularies:
+        return Units(OF_FLOWS.unit, OF_FLOWS.unit)
+    simulated = dict.fromkeys(words.unit for words in vocabularies)
+    return Units(OF_DIETS.unit, " or ".join(simulated))
+
+
+def _level_title(group: str, comparisons: Mapping[str, pd.DataFrame], level: str) -> str:
+    return joined(group, words_of(_first(comparisons)).role(level, plural=True), by=": ")
 
 
 def _flow_seasons(table: pd.DataFrame) -> list[str]:
-    """The seasons of a comparison of flows, in order. Any other comparison has none."""
-    index = table.index
-    return (
-        list(index.levels[1]) if "no_seasons" in table and isinstance(index, pd.MultiIndex) else []
-    )
+    """The web's own two seasons, in order, in a comparison of flows. Any other has none."""
+    if words_of(table).of_flows and isinstance(table.index, pd.MultiIndex):
+        return list(table.index.levels[1])
+    return []
 
 
-def _observed_and_simulated(
-    comparisons: Mapping[str, pd.DataFrame], counted_only: bool
-) -> list[tuple[str, str, pd.DataFrame]]:
-    """The label, colour and rows (level, biomass) of the observations, and of each simulation."""
-    first = next(iter(comparisons.values()))
+def _season_looks(table: pd.DataFrame, seasons: Sequence[str]) -> dict[str, _Season]:
+    """The label and colour for each season that a comparison's index may have."""
+    if flow_seasons := _flow_seasons(table):
+        in_order = zip(flow_seasons, SEASONS, strict=False)
+        return {own: _Season(own, SEASON_COLOURS[season]) for own, season in in_order}
+    names = own_names(seasons)
+    return {when: _Season(names.get(when, when), colour) for when, colour in SEASON_COLOURS.items()}
+
+
+def _times_observed(table: pd.DataFrame, level: str) -> dict[str, str]:
+    """The seasons in which a comparison has a level's biomass, and what to call each."""
+    if flow_seasons := _flow_seasons(table):
+        return {own: own for own in flow_seasons}
+    return {"spring": "spring", AFTER_BREEDING[level]: "after breeding"}
+
+
+def _sources(comparisons: Mapping[str, pd.DataFrame], counted_only: bool) -> list[_Source]:
+    """The observations, and the survivors of each simulation."""
+    first = _first(comparisons)
     seen = first[~first["filled"]] if counted_only else first
-    return [("observed", INK, seen.assign(biomass=seen["observed"]))] + [
-        (label, colour, table.assign(biomass=table["simulated"])[~table["extinct"]])
-        for (label, table), colour in zip(comparisons.items(), cycle(COLOURS))
-    ]
-
-
-def _season(rows: pd.DataFrame, level: str, season: str) -> "pd.Series[float]":
-    wanted = (rows["level"] == level) & (rows.index.get_level_values("season") == season)
-    return rows["biomass"][wanted].droplevel("season")
+    sources = [_Source("observed", INK, seen, "observed")]
+    for (label, table), colour in zip(comparisons.items(), cycle(COLOURS)):
+        sources.append(_Source(label, colour, table[~table["extinct"]], "simulated"))
+    return sources

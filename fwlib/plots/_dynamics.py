@@ -11,11 +11,17 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fwlib._core.checks import require
+from fwlib._core.words import OF_DIETS, words_of
 from fwlib.errors import InputError
 from fwlib.plots._layout import WIDTH, log_axes, new_panels, one_panel, with_legend
-from fwlib.plots._names import chosen, full_names, roles, short_names, shortened
+from fwlib.plots._names import as_dict, chosen, full_names, short_names, shortened
 from fwlib.plots._style import COLOURS, DASHES, GREY, INK, LEVEL_COLOURS, VERMILION, styled
 from fwlib.seasonal import Run
+
+_HISTORIES_ACROSS = 4
+_LETTERS_ACROSS = 88  # Of the titles in one row of histories.
+_LONGEST_AS_A_LINE = 20  # Years. A longer history is a band.
+_MOST_BAND_STEPS = 500
 
 
 @styled
@@ -28,7 +34,7 @@ def curves(
     """Each column of a table as a line against the index, and any named (x, y) ``points``."""
     figure, axes = one_panel(3.2, xlabel, ylabel)
     _draw_lines(axes, table)
-    for (label, (x, y)), marker in zip((points or {}).items(), cycle("o^s")):
+    for (label, (x, y)), marker in zip(as_dict(points).items(), cycle("o^s")):
         axes.plot(x, y, marker, color=INK, label=label)
     return with_legend(figure, ncols=4)
 
@@ -52,33 +58,23 @@ def histories(run: Run, species: Sequence[str]) -> Figure:
     """
     require.kind("run", run, Run)
     species = chosen(species, run.biomass.columns)
-    labels, columns = short_names(run.model), min(len(species), 4)
-    height = 0.6 + 1.35 * ceil(len(species) / 4)
-    figure, grid = new_panels(height, len(species), columns, layout="none")
-    # Measuring so many panels is slow, so the margins are fixed: in inches, for seven digits.
-    margins = 0.8 / WIDTH, 0.5 / height, 1 - 0.3 / WIDTH, 1 - 0.3 / height
-    figure.subplots_adjust(*margins, wspace=0.55 / ((WIDTH - 0.55) / columns - 0.55), hspace=0.55)
-    # Each band spans whole years, and a very long run gets no more than 500 of them.
-    span = np.ceil(run.years / 500)
+    labels = short_names(run.model)
     levels = run.model.species["level"]
+    # A slow compartment hardly moves, and would be lost along the top edge.
+    needs_headroom = words_of(run.model).of_flows
+
+    columns = min(len(species), _HISTORIES_ACROSS)
+    height = 0.6 + 1.35 * ceil(len(species) / _HISTORIES_ACROSS)
+    figure, grid = new_panels(height, len(species), columns, layout="none")
+    _fix_margins(figure, height, columns)
     for axes, name in zip(grid, species, strict=True):
-        values, colour = run.biomass[name], LEVEL_COLOURS[levels[name]]
-        if run.years > 20:
-            early = values.iloc[:-1]
-            band = early.groupby(early.index.to_numpy() // span * span).agg(["min", "max"])
-            band.loc[run.years] = band.iloc[-1]
-            low, high = band["min"], band["max"]
-            axes.fill_between(band.index, low, high, step="post", color=colour, alpha=0.6)
-        else:
-            axes.plot(values, color=colour, linewidth=1)
-        axes.axhline(values.iloc[0], color=INK, linestyle=":", linewidth=0.8)
-        if name in run.extinct:
-            axes.plot(run.extinction_times[name], 0, "x", color=VERMILION, clip_on=False, zorder=3)
-        # A slow compartment hardly moves, and would be lost along the top edge.
-        top = 1.08 * values.max() if run.model.regulation == "flows" else 0
-        axes.set(xlim=(0, run.years), ylim=(0, top or None))
+        _draw_history(axes, run, name, LEVEL_COLOURS[levels[name]])
+        highest = run.biomass[name].max()
+        top = 1.08 * highest if needs_headroom and highest > 0 else None
+        axes.set(xlim=(0, run.years), ylim=(0, top))
         axes.tick_params(labelsize=7.5)
-        axes.set_title(shortened(labels[name], 88 // columns), size=8.5, weight="normal")
+        title = shortened(labels[name], _LETTERS_ACROSS // columns)
+        axes.set_title(title, size=8.5, weight="normal")
         for axis in axes.xaxis, axes.yaxis:  # Or each drawing looks for a place for no label.
             axis.set_label_coords(0.5, 0.5)
     figure.supxlabel("Time (years)", y=0.05 / height)
@@ -86,43 +82,107 @@ def histories(run: Run, species: Sequence[str]) -> Figure:
     return figure
 
 
+def _fix_margins(figure: Figure, height: float, columns: int) -> None:
+    """Measuring many panels is slow, so leave fixed margins, in inches, that hold seven digits."""
+    gap = 0.55
+    panel_width = (WIDTH - gap) / columns - gap
+    figure.subplots_adjust(
+        left=0.8 / WIDTH,
+        bottom=0.5 / height,
+        right=1 - 0.3 / WIDTH,
+        top=1 - 0.3 / height,
+        wspace=gap / panel_width,
+        hspace=0.55,  # Of a panel's height.
+    )
+
+
+def _draw_history(axes: Axes, run: Run, name: str, colour: str) -> None:
+    values = run.biomass[name]
+    if run.years > _LONGEST_AS_A_LINE:
+        band = _yearly_range(values, run.years)
+        axes.fill_between(
+            band.index, band["min"], band["max"], step="post", color=colour, alpha=0.6
+        )
+    else:
+        axes.plot(values, color=colour, linewidth=1)
+    axes.axhline(values.iloc[0], color=INK, linestyle=":", linewidth=0.8)
+    if name in run.extinct:
+        axes.plot(run.extinction_times[name], 0, "x", color=VERMILION, clip_on=False, zorder=3)
+
+
+def _yearly_range(values: "pd.Series[float]", years: float) -> pd.DataFrame:
+    """The ``min`` and ``max`` in each year, or in a very long run in each span of whole years."""
+    span = np.ceil(years / _MOST_BAND_STEPS)
+    before_end = values.iloc[:-1]  # The last moment would begin a span of its own.
+    span_start = before_end.index.to_numpy() // span * span
+    band = before_end.groupby(span_start).agg(["min", "max"])
+    band.loc[years] = band.iloc[-1]  # The last step reaches the end of the run.
+    return band
+
+
 @styled
 def dynamics(runs: Mapping[str, Run], last: float = 10) -> Figure:
     """A row for each named run: its phase portrait, and its ``last`` years (the paper's Fig. 4)."""
     require.each("runs", runs, Run)
-    if len({(run.model.unit, run.model.regulation == "flows") for run in runs.values()}) > 1:
+    if len({words_of(run.model) for run in runs.values()}) > 1:
         raise InputError(
             "These runs differ in their units or kind of web, so draw each on its own."
         )
     height = 0.7 + 2.4 * len(runs)
     figure, grid = new_panels(height, 2 * len(runs), 2, width_ratios=(2, 3), sharex="col")
-    for phase, series, (title, run) in zip(grid[::2], grid[1::2], runs.items(), strict=True):
-        late = run.biomass.loc[run.years - last :]
-        levels = {"prey": run.model.prey.index, "predator": run.model.predators.index}
-        totals = pd.DataFrame({level: run.biomass[of].sum(axis=1) for level, of in levels.items()})
-        unit, one, many = run.model.unit, roles(run.model), roles(run.model, plural=True)
-        in_kg = unit == "g/ha" and run.model.regulation != "flows"
-        totals["prey"] /= 1000 if in_kg else 1
-        phase.plot(*totals.to_numpy().T, color=GREY, linewidth=0.6, label="transient")
-        phase.plot(*totals.loc[late.index].to_numpy().T, color=INK, label=f"last {last:g} years")
-        lost = [np.interp(run.extinction_times, totals.index, totals[level]) for level in totals]
-        phase.plot(*lost, "x", color=VERMILION, markersize=5, label="an extinction")
-        phase.set(title=title, ylabel=f"All {many['predator']} ({unit})")
-        grid[-2].set_xlabel(f"All {many['prey']} ({'kg/ha' if in_kg else unit})")
-
-        for level, names in levels.items():
-            colour, label = LEVEL_COLOURS[level], f"a {one[level]}"
-            plt.setp(series.plot(late[late > 0][names], color=colour, lw=0.5), label=label)
-        log_axes(series, "y")
-        series.margins(x=0)
-        series.set_ylabel(f"Biomass ({run.model.unit})")
-        alive = f"{len(run.persisting)} of {run.biomass.shape[1]} alive"
-        series.set_title(alive, loc="right", fontweight="normal")
-    for series in grid[3::2]:
-        series.sharey(grid[1])
-    grid[1].autoscale(axis="y")
-    grid[-1].set_xlabel("Time (years)")
+    portraits = grid[0::2]
+    endings = grid[1::2]
+    for portrait, ending, (title, run) in zip(portraits, endings, runs.items(), strict=True):
+        _draw_portrait(portrait, run, last)
+        portrait.set_title(title)
+        _draw_ending(ending, run, last)
+    for portrait in portraits[:-1]:
+        portrait.set_xlabel("")
+    for ending in endings[1:]:
+        ending.sharey(endings[0])
+    endings[0].autoscale(axis="y")
+    endings[-1].set_xlabel("Time (years)")
     return with_legend(figure, ncols=5, place="lower center")
+
+
+def _by_level(run: Run) -> dict[str, pd.Index]:
+    return {"prey": run.model.prey.index, "predator": run.model.predators.index}
+
+
+def _draw_portrait(axes: Axes, run: Run, last: float) -> None:
+    """The biomass of all predators against that of all prey."""
+    words = words_of(run.model)
+    totals = pd.DataFrame(
+        {level: run.biomass[names].sum(axis="columns") for level, names in _by_level(run).items()}
+    )
+    prey_unit = words.unit
+    if words == OF_DIETS:  # In g/ha, the prey's total would have too many digits.
+        totals["prey"] /= 1000
+        prey_unit = "kg/ha"
+    late = totals.loc[run.years - last :]
+    at_extinctions = [
+        np.interp(run.extinction_times, totals.index, totals[level]) for level in totals
+    ]
+    axes.plot(*totals.to_numpy().T, color=GREY, linewidth=0.6, label="transient")
+    axes.plot(*late.to_numpy().T, color=INK, label=f"last {last:g} years")
+    axes.plot(*at_extinctions, "x", color=VERMILION, markersize=5, label="an extinction")
+    axes.set_xlabel(f"All {words.many_prey} ({prey_unit})")
+    axes.set_ylabel(f"All {words.predators} ({words.unit})")
+
+
+def _draw_ending(axes: Axes, run: Run, last: float) -> None:
+    """Every species in the ``last`` years."""
+    words = words_of(run.model)
+    late = run.biomass.loc[run.years - last :]
+    living = late[late > 0]
+    for level, names in _by_level(run).items():
+        lines = axes.plot(living[names], color=LEVEL_COLOURS[level], lw=0.5)
+        plt.setp(lines, label=f"a {words.role(level)}")
+    log_axes(axes, "y")
+    axes.margins(x=0)
+    axes.set_ylabel(f"Biomass ({words.unit})")
+    alive = f"{len(run.persisting)} of {len(run.biomass.columns)} alive"
+    axes.set_title(alive, loc="right", fontweight="normal")
 
 
 def _draw_lines(axes: Axes, table: pd.DataFrame) -> None:

@@ -15,6 +15,9 @@ from fwlib.errors import InputError
 
 WIDTH = 7.5  # inches
 _TINY = 1e-7  # Below this, nobody can count the zeros.
+# How long a log axis is, as the ratio of its ends.
+_LONGEST_WITH_MINOR_TICKS = 1e4
+_LONGEST_WITH_ZEROS = 1e12
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -41,10 +44,14 @@ def new_panels(
 
 def with_legend(figure: Figure, ncols: int, place: str = "upper center", **options: Any) -> Figure:
     """Name the labelled lines. Left to itself, Matplotlib drops names with a leading underscore."""
-    every = {str(line.get_label()): line for axes in figure.axes for line in axes.lines}
-    lines = {name: line for name, line in every.items() if name and not name.startswith("_child")}
+    lines = {}
+    for axes in figure.axes:
+        for line in axes.lines:
+            label = str(line.get_label())
+            if label and not label.startswith("_child"):  # Matplotlib's label for a line with none.
+                lines[label] = line
     options |= {"loc": f"outside {place}", "ncols": ncols}
-    figure.legend(lines.values(), lines, **options)
+    figure.legend(lines.values(), lines.keys(), **options)
     return figure
 
 
@@ -62,26 +69,42 @@ class _MinorTicks(LogLocator):
     """None on a long axis, where they would run together and be slow to draw."""
 
     def tick_values(self, vmin: float, vmax: float) -> Sequence[float]:
-        return super().tick_values(vmin, vmax) if max(vmin, vmax) < 1e4 * min(vmin, vmax) else []
+        if max(vmin, vmax) < _LONGEST_WITH_MINOR_TICKS * min(vmin, vmax):
+            return super().tick_values(vmin, vmax)
+        return []
 
 
 def _major_label(axis: Axis, value: float, _: int) -> str:
     """On a very long axis, or a tiny one, write powers of ten, since the zeros would collide."""
     low, high = sorted(axis.get_view_interval())
-    if high < 1e12 * low and low >= _TINY:
+    if high < _LONGEST_WITH_ZEROS * low and low >= _TINY:
         return plain_number(value)
-    return "10" + str(round(math.log10(value))).translate(_SUPERSCRIPTS)
+    return _power_of_ten(round(math.log10(value)))
 
 
 def _minor_label(axis: Axis, value: float, _: int) -> str:
     """On a short axis, label the ticks between the powers of ten too."""
     low, high = sorted(axis.get_view_interval())
-    digits = "23456789" if high < 4 * low else "235" if high < 30 * low else ""
-    return plain_number(value) if f"{value:e}"[0] in digits else ""
+    first_digit = f"{value:e}"[0]
+    if high < 4 * low:
+        labelled = "23456789"
+    elif high < 30 * low:
+        labelled = "235"
+    else:
+        return ""
+    return plain_number(value) if first_digit in labelled else ""
 
 
 def plain_number(value: float) -> str:
+    """A round number as a person writes it: 1,000, 0.02 or 5×10⁻¹³."""
     if 0 < value < _TINY:
-        digits, power = f"{value:.0e}".split("e")
-        return f"{digits}×10{str(int(power)).translate(_SUPERSCRIPTS)}".removeprefix("1×")
-    return f"{value:,.0f}" if value >= 1000 else f"{value:.12f}".rstrip("0").rstrip(".")
+        digit, exponent = f"{value:.0e}".split("e")
+        power = _power_of_ten(int(exponent))
+        return power if digit == "1" else f"{digit}×{power}"
+    if value >= 1000:
+        return f"{value:,.0f}"
+    return f"{value:.12f}".rstrip("0").rstrip(".")
+
+
+def _power_of_ten(exponent: int) -> str:
+    return "10" + str(exponent).translate(_SUPERSCRIPTS)

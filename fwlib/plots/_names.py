@@ -1,6 +1,7 @@
 """Which species a figure shows, and what it calls them."""
 
 from collections.abc import Iterable, Mapping
+from typing import TypeVar
 
 import pandas as pd
 
@@ -8,7 +9,12 @@ from fwlib._core.checks import as_list, require
 from fwlib._core.model import Model
 from fwlib.seasonal import FilledWeb
 
-IN_PROSE = 80  # The longest name that a sentence gives whole.
+# The most characters of a name that are given whole.
+ON_AN_AXIS = 28
+_IN_A_ROW = 56
+IN_PROSE = 80
+
+_Value = TypeVar("_Value")
 
 
 def chosen(names: Iterable[str], known: pd.Index, kind: str = "modelled species") -> list[str]:
@@ -21,15 +27,18 @@ def chosen(names: Iterable[str], known: pd.Index, kind: str = "modelled species"
 def eaten_predators(web: FilledWeb | Model) -> pd.Index:
     """The predators that are also food."""
     links = web.links if isinstance(web, Model) else web.shares
-    return web.predators.index.intersection(links.index[links.any(axis="columns")].unique("prey"))
+    eaten = links.index[links.any(axis="columns")].unique("prey")
+    return web.predators.index.intersection(eaten)
 
 
-def roles(of: Model | pd.DataFrame, plural: bool = False) -> dict[str, str]:
-    """What to call the predators and the prey of a model, or of a comparison."""
-    s = "s" * plural
-    if of.regulation == "flows" if isinstance(of, Model) else "no_seasons" in of:
-        return {"predator": f"consumer{s}", "prey": f"producer{s}"}
-    return {"predator": f"predator{s}", "prey": "prey"}
+def as_dict(given: Mapping[str, _Value] | None) -> dict[str, _Value]:
+    """An optional mapping as a dict. A Series will do too, though it has no truth value."""
+    return {} if given is None else dict(given.items())
+
+
+def joined(*parts: object, by: str) -> str:
+    """A title or label from those of its parts that are not empty."""
+    return by.join(str(part) for part in parts if part != "")
 
 
 def shortened(label: str, most: int) -> str:
@@ -38,7 +47,7 @@ def shortened(label: str, most: int) -> str:
     return label if len(label) <= most else label[: most - 1] + "…"
 
 
-def short_names(model: Model, longest: int = 28) -> "pd.Series[str]":
+def short_names(model: Model, longest: int = ON_AN_AXIS) -> "pd.Series[str]":
     """What to call each species of a model along an axis."""
     common = model.species["common_name"]
     names = common.where(common != "", common.index.astype(str).str.replace("_", " "))
@@ -50,11 +59,12 @@ def full_names(common_names: "pd.Series[str]") -> "pd.Series[str]":
     labels = {}
     for species, common in common_names.items():
         latin = str(species).replace("_", " ")
-        labels[species] = shortened(latin if common in ("", latin) else f"{common} ({latin})", 56)
+        label = latin if common in ("", latin) else f"{common} ({latin})"
+        labels[species] = shortened(label, _IN_A_ROW)
     return pd.Series(labels)
 
 
-def with_latin(name: object, latin: Mapping[str, str] | None, between: str = " ") -> str:
+def with_latin(name: object, latin: dict[str, str], between: str = " ") -> str:
     """A common name, and then its scientific name if there is one."""
-    known = (latin or {}).get(str(name))
+    known = latin.get(str(name))
     return f"{name}{between}({known})" if known else str(name)

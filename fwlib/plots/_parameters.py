@@ -27,8 +27,10 @@ _X_LABELS = {"body_mass": "Body mass (g)", "biomass_summer": "Summer biomass of 
 def prey_growth(web: FoodWeb | FilledWeb) -> Figure:
     """Prey growth rates against body mass, with each group's line of eq. 18 (Fig. 3A)."""
     web = diet_web(web)
-    mass, group = web.prey["body_mass"], web.prey["group"]
-    figure, axes, colours = _scatter(seasonal.growth_rates(web), web.prey, "Growth rate r (1/y)")
+    mass = web.prey["body_mass"]
+    group = web.prey["group"]
+    figure, axes = _scatter(seasonal.growth_rates(web), web.prey, "Growth rate r (1/y)")
+    colours = group_styles(group)["colour"]
     references = seasonal.reference_species(web)
     references = references[references.index.isin(group)]
     for name in references.index:
@@ -45,7 +47,7 @@ def competition(web: FoodWeb | FilledWeb) -> Figure:
     """Prey competition rates against body mass, with a regression and its 95% band (Fig. 3C)."""
     web = diet_web(web)
     rates = seasonal.competition_rates(web)
-    figure, axes, _ = _scatter(rates, web.prey, "Competition β (ha/g/y)")
+    figure, axes = _scatter(rates, web.prey, "Competition β (ha/g/y)")
     _draw_fits(axes, rates, web.prey["body_mass"], {"all": INK})
     return with_legend(figure, ncols=1, place="right upper")
 
@@ -55,8 +57,10 @@ def mortality(web: FoodWeb | FilledWeb) -> Figure:
     """Predators' baseline mortality against body mass, with the lines of eq. 20 (Fig. 3D)."""
     web = diet_web(web)
     rates = seasonal.baseline_mortality(web)
-    figure, axes, colours = _scatter(rates, web.predators, "Baseline mortality m (1/y)")
-    _draw_fits(axes, rates, web.predators["body_mass"], dict(colours), web.predators["group"])
+    figure, axes = _scatter(rates, web.predators, "Baseline mortality m (1/y)")
+    group = web.predators["group"]
+    colours = group_styles(group)["colour"]
+    _draw_fits(axes, rates, web.predators["body_mass"], dict(colours), group)
     return with_legend(figure, ncols=1, place="right upper")
 
 
@@ -81,11 +85,13 @@ def discovery(web: FoodWeb | FilledWeb, response: Response) -> Figure:
     """
     web = diet_web(web)
     rates = seasonal.discovery_rates(web, response)["summer"].droplevel("predator")
-    rates, ylabel = rates[rates > 0], "Discovery rate (ha/y per head)"
-    figure, axes, _ = _scatter(rates, web.prey, ylabel, "biomass_summer", size=3)
-    if len(among := rates[rates.index.isin(web.predators.index)]):
-        biomass = biomass_by_season(web)["summer"][among.index]
-        axes.plot(biomass, among, "^", color=INK, ms=4, label="predators as prey")
+    rates = rates[rates > 0]
+    ylabel = "Discovery rate (ha/y per head)"
+    figure, axes = _scatter(rates, web.prey, ylabel, x="biomass_summer", size=3)
+    on_predators = rates[rates.index.isin(web.predators.index)]
+    if len(on_predators):
+        biomass = biomass_by_season(web)["summer"][on_predators.index]
+        axes.plot(biomass, on_predators, "^", color=INK, ms=4, label="predators as prey")
     return with_legend(figure, ncols=1, place="right upper")
 
 
@@ -98,16 +104,17 @@ def diet_web(web: FoodWeb | FilledWeb) -> FilledWeb:
 
 def _scatter(
     y: "pd.Series[float]", species: pd.DataFrame, ylabel: str, x: str = "body_mass", size: int = 5
-) -> tuple[Figure, Axes, "pd.Series[str]"]:
-    """Plot each ``y`` against a column of its species, and give the groups' colours too."""
+) -> tuple[Figure, Axes]:
+    """Plot each ``y`` against the column ``x`` of its species, in the style of its group."""
     figure, axes = one_panel(_HEIGHT, _X_LABELS[x], ylabel, log="xy")
     styles = group_styles(species["group"])
     labels = species["group"].map(styles["label"])
     for label, colour, marker in styles.drop_duplicates("label").itertuples(index=False):
-        values = y[y.index.isin(labels.index[labels == label])]
+        members = labels.index[labels == label]
+        values = y[y.index.isin(members)]
         points = species[x][values.index], values
         axes.plot(*points, marker, color=colour, ms=size, alpha=0.85, label=label)
-    return figure, axes, styles["colour"]
+    return figure, axes
 
 
 def _draw_fits(

@@ -52,9 +52,11 @@ def panel_grid(count: int, xlabel: str, ylabel: str, shared: bool) -> tuple[Figu
 def draw_points(
     axes: Axes, table: pd.DataFrame, label: str, colour: str, marker: str, log: bool = True
 ) -> None:
-    shown = (table[table > 0] if log else table).dropna()
+    """A table of x and y as points. On log axes, those at 0 are left out."""
+    shown = table[table > 0].dropna() if log else table.dropna()
     # The fewer the points, the nearer the top, so that a small set is not buried.
-    style: dict[str, Any] = {"ms": 4, "alpha": 0.75, "mew": 0, "zorder": 2 + 1 / (1 + len(shown))}
+    zorder = 2 + 1 / (1 + len(shown))
+    style: dict[str, Any] = {"ms": 4, "alpha": 0.75, "mew": 0, "zorder": zorder}
     if marker == "^":  # A triangle looks smaller than other markers of its size.
         style |= {"ms": 5, "mew": 0.4, "mec": INK}
     (line,) = axes.plot(*shown.to_numpy().T, marker, color=colour, label=label, **style)
@@ -65,7 +67,11 @@ def draw_equality(axes: Axes, log: bool = True) -> None:
     """Draw y = x through the points, which must be there already."""
     if log:
         log_axes(axes)
-    for factor in (1, 10, 0.1) if log else (1,):
-        x = np.array([1e-30, 1e30] if log else [0, 1e3])
-        line = Line2D(x, factor * x, color=INK if factor == 1 else GREY, lw=0.7, zorder=1)
+        x = np.array([1e-30, 1e30])
+        colours = {1: INK, 10: GREY, 0.1: GREY}
+    else:
+        x = np.array([0, 1e3])
+        colours = {1: INK}
+    for factor, colour in colours.items():
+        line = Line2D(x, factor * x, color=colour, lw=0.7, zorder=1)
         axes.add_artist(line)  # Unlike a plotted line, this leaves the limits alone.

@@ -5,19 +5,25 @@ from textwrap import fill
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from fwlib._core.checks import require
 from fwlib._core.model import Model
+from fwlib._core.words import words_of
 from fwlib.plots._layout import log_axes, new_panels, one_panel, with_legend
-from fwlib.plots._names import full_names, short_names
+from fwlib.plots._names import as_dict, full_names, short_names
 from fwlib.plots._style import BLUE, GREY, INK, LEVEL_COLOURS, VERMILION, styled
 
 _DIVERGING = LinearSegmentedColormap.from_list("change", [VERMILION, "white", BLUE])
 _SEQUENTIAL = LinearSegmentedColormap.from_list("amount", ["#f4f4f4", BLUE])
 _MOST_DOUBLINGS = 2  # Larger changes get the colour of this one.
+_EXTINCT = "#e4e4e4"
+_MOST_ROWS_NAMED_ONCE = 40  # A taller table names its columns above it too.
+_DARK = 0.65  # Of the largest amount. A cell with more has its text in white.
+_LETTERS_ACROSS = 70  # About so many fit across a grid.
 
 
 @styled
@@ -32,19 +38,19 @@ def effects(ratios: pd.DataFrame, model: Model) -> Figure:
     values = ratios.to_numpy().T
     figure, axes = one_panel(2.2 + 0.125 * len(values), "", "")
     doublings = np.log2(values.clip(2.0**-_MOST_DOUBLINGS, 2.0**_MOST_DOUBLINGS))
-    colours = _DIVERGING.with_extremes(bad="#e4e4e4")
+    colours = _DIVERGING.with_extremes(bad=_EXTINCT)
     image = axes.imshow(
         doublings, colours, aspect="auto", vmin=-_MOST_DOUBLINGS, vmax=_MOST_DOUBLINGS
     )
     for where, marker, label in (np.isinf(values), "+", "saved"), (values == 0, "x", "lost"):
-        axes.plot(*np.nonzero(where)[::-1], marker, color=INK, ms=4.5, label=label)
-    axes.plot([], [], "s", color="#e4e4e4", ms=8, label="extinct either way")
-    axes.set_yticks(
-        range(len(values)), full_names(model.species["common_name"])[ratios.columns], size=7.5
-    )
+        rows, columns = np.nonzero(where)
+        axes.plot(columns, rows, marker, color=INK, ms=4.5, label=label)
+    axes.plot([], [], "s", color=_EXTINCT, ms=8, label="extinct either way")
+    species = full_names(model.species["common_name"])[ratios.columns]
+    axes.set_yticks(range(len(species)), species, size=7.5)
     members = [names.to_dict().get(member, str(member)) for member in ratios.index]
     axes.set_xticks(range(len(members)), members, size=7.5, rotation=90)
-    axes.tick_params(length=0, labeltop=len(values) > 40)
+    axes.tick_params(length=0, labeltop=len(values) > _MOST_ROWS_NAMED_ONCE)
     axes.spines[:].set_visible(False)
     bar = figure.colorbar(image, shrink=min(1, 25 / len(values)), aspect=14, extend="both")
     bar.set_ticks(range(-2, 3), labels=["¼", "½", "1", "2", "4"])
@@ -64,6 +70,7 @@ def grid_map(
 
     Each cell shows its amount, or the text that ``notes`` has for it.
     """
+    notes = as_dict(notes)
     rows = sum(map(len, panels.values()))
     figure, grid = new_panels(0.5 + 0.55 * len(panels) + 0.33 * rows, len(panels))
     top = max(float(table.max().max()) for table in panels.values()) or 1
@@ -72,13 +79,9 @@ def grid_map(
         image = axes.imshow(values, _SEQUENTIAL, aspect="auto", vmin=0, vmax=top)
         texts = notes[title].reindex_like(table) if notes else table.map("{:.3g}".format)
         for (row, column), text in np.ndenumerate(texts.to_numpy()):
-            colour = "white" if values[row, column] > 0.65 * top else INK
+            colour = "white" if values[row, column] > _DARK * top else INK
             axes.text(column, row, str(text), ha="center", va="center", size=8, color=colour)
-        for axis, ticks in (axes.xaxis, table.columns), (axes.yaxis, table.index):
-            labels = [f"{tick:g}" if isinstance(tick, float) else str(tick) for tick in ticks]
-            if axis is axes.xaxis:  # About 70 letters fit across the grid.
-                labels = [fill(each, max(70 // len(ticks), 8)) for each in labels]
-            axis.set_ticks(range(len(ticks)), labels)
+        _name_cells(axes, table)
         axes.set_title(title)
         axes.tick_params(length=0)
         axes.spines[:].set_visible(False)
@@ -88,14 +91,28 @@ def grid_map(
     return figure
 
 
+def _name_cells(axes: Axes, table: pd.DataFrame) -> None:
+    def text(name: object) -> str:
+        return f"{name:g}" if isinstance(name, float) else str(name)
+
+    letters = max(_LETTERS_ACROSS // len(table.columns), 8)
+    across = [fill(text(name), letters) for name in table.columns]
+    down = [text(name) for name in table.index]
+    axes.set_xticks(range(len(across)), across)
+    axes.set_yticks(range(len(down)), down)
+
+
 @styled
 def intervals(outlook: pd.DataFrame, model: Model) -> Figure:
     """Rows of `fwlib.seasonal.outlook`, in their order, with the model's starting biomasses."""
     require.kind("model", model, Model)
-    names, about = full_names(model.species["common_name"]), model.species
+    words = words_of(model)
+    species = model.species
+    names = full_names(species["common_name"])
     require.species(outlook.index, names.index, "modelled species")
-    rows, start = np.arange(len(outlook)), about["initial_biomass"][outlook.index]
-    colours = about["level"][outlook.index].map(LEVEL_COLOURS).tolist()
+    rows = np.arange(len(outlook))
+    start = species["initial_biomass"][outlook.index]
+    colours = species["level"][outlook.index].map(LEVEL_COLOURS).tolist()
     height = 1.1 + 0.15 * len(rows)
     figure, (chance, biomass) = new_panels(height, 2, 2, sharey=True, width_ratios=(1, 2))
     chance.barh(rows, outlook["persistence"], 0.7, color=colours)
@@ -103,15 +120,16 @@ def intervals(outlook: pd.DataFrame, model: Model) -> Figure:
     chance.set(xlim=(0, 1), ylim=(len(rows) - 0.4, -0.6), xlabel="Chance of persisting")
     chance.xaxis.set_major_formatter(PercentFormatter(1))
 
+    # A log axis has no 0, so it ends a little below the lowest mark that is worth showing.
     shown = pd.concat([start, outlook["median"], outlook["high"]])
     floor = max(shown[shown > 0].min(), start[start > 0].min() / 100) / 3
-    low, high = (outlook[end].clip(lower=floor) for end in ("low", "high"))
+    low = outlook["low"].clip(lower=floor)
+    high = outlook["high"].clip(lower=floor)
     biomass.hlines(rows, low, high, color=colours, linewidth=2.5, alpha=0.6)
     biomass.plot([], [], color=GREY, linewidth=2.5, alpha=0.6, label="interval")
     median = outlook["median"].where(outlook["median"] > floor)
     biomass.plot(median, rows, "o", color=INK, ms=3, label="median")
-    label = "at the start" if model.regulation == "flows" else "spring, in the tables"
-    biomass.plot(start, rows, "|", color=VERMILION, ms=7, mew=1.5, label=label)
+    biomass.plot(start, rows, "|", color=VERMILION, ms=7, mew=1.5, label=words.start)
     log_axes(biomass, "x")
-    biomass.set(xlim=(floor, None), xlabel=f"Biomass ({model.unit})")
+    biomass.set(xlim=(floor, None), xlabel=f"Biomass ({words.unit})")
     return with_legend(figure, ncols=3)

@@ -10,11 +10,15 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 # Okabe and Ito's palette, which people with any common colour blindness can tell apart.
-BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
+BLUE = "#0072B2"
+ORANGE = "#E69F00"
+GREEN = "#009E73"
+VERMILION = "#D55E00"
 COLOURS = (BLUE, ORANGE, GREEN, "#CC79A7", "#56B4E9", VERMILION, "#D4C61F")
 MARKERS = ("o", "s", "D", "v", "P", "X", "h")
 DASHES = ("-", "--", "-.", ":")
-INK, GREY = "#222222", "#999999"
+INK = "#222222"
+GREY = "#999999"
 SEASON_COLOURS = {"spring": GREEN, "summer": ORANGE, "autumn": VERMILION, "winter": BLUE}
 LEVEL_COLOURS = {"predator": BLUE, "prey": GREY}
 
@@ -35,14 +39,20 @@ _Arguments = ParamSpec("_Arguments")
 
 
 def styled(draw: Callable[_Arguments, Figure]) -> Callable[_Arguments, Figure]:
-    """Draw in the shared style, and release the figure so that a notebook shows it just once."""
+    """Draw in the shared style, and release the figure so that a notebook shows it just once.
+
+    A figure that fails half drawn is released too.
+    """
 
     @functools.wraps(draw)
     def wrapper(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> Figure:
-        with plt.rc_context(_SETTINGS):
-            figure = draw(*args, **kwargs)
-        plt.close(figure)
-        return figure
+        already_open = set(plt.get_fignums())
+        try:
+            with plt.rc_context(_SETTINGS):
+                return draw(*args, **kwargs)
+        finally:
+            for number in set(plt.get_fignums()) - already_open:
+                plt.close(number)
 
     return wrapper
 
@@ -52,16 +62,17 @@ def group_styles(groups: "pd.Series[str]") -> pd.DataFrame:
     sizes = groups.value_counts().sort_index()
     if len(sizes) > len(COLOURS):
         sizes = sizes.sort_values(ascending=False, kind="stable")
-    styles = [
-        (name or "no group", COLOURS[rank], MARKERS[rank])
-        if rank < len(COLOURS)
-        else ("other", GREY, "*")
-        for rank, name in enumerate(sizes.index)
-    ]
+    styles = []
+    for rank, name in enumerate(sizes.index):
+        if rank < len(COLOURS):
+            styles.append((name or "no group", COLOURS[rank], MARKERS[rank]))
+        else:
+            styles.append(("other", GREY, "*"))
     return pd.DataFrame(styles, index=sizes.index, columns=["label", "colour", "marker"])
 
 
 def by_group(groups: "pd.Series[str]", flux: "pd.Series[float]") -> pd.Index:
     """The species in the order of their groups' styles, and within a group the most eaten first."""
-    rank = group_styles(groups).index.get_indexer(pd.Index(groups))
-    return groups.index[np.lexsort((-flux[groups.index], rank))]
+    group_rank = group_styles(groups).index.get_indexer(pd.Index(groups))
+    order = np.lexsort((-flux[groups.index], group_rank))  # The last key comes first.
+    return groups.index[order]

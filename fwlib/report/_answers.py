@@ -7,55 +7,76 @@ import pandas as pd
 from fwlib import plots
 from fwlib._core.model import Model
 from fwlib._core.seasons import own_names
-from fwlib.plots._names import roles
+from fwlib._core.words import words_of
 from fwlib.report._findings import Findings
 from fwlib.report._fit import within_twofold
-from fwlib.report._parts import image, table
+from fwlib.report._parts import Image, Table, image, table
 from fwlib.seasonal import Balance, Run
 
-_LARGEST_SAID = 8
+_LARGEST_SAID = 8  # Of a balance's changes.
+_STAGES = ("before", "after")  # Columns of a balance's fit.
+_CAUSES = {
+    "rate": "Growth when rare (1/y)",
+    "cause": "Main cause",
+    "season": "Most in",
+    "why": "Why",
+}
 
 
-def answer_sections(run: Run, found: Findings, balance: Balance | None) -> dict[str, Any]:
+def answer_sections(
+    run: Run, unchanged: Run, found: Findings, balance: Balance | None, observed_unit: str
+) -> dict[str, Any]:
     """What the template needs. A section that was not asked for is None."""
     model = run.model
-    about = {"rate": "Growth when rare (1/y)", "cause": "Main cause", "season": "Most in"}
-    level = model.species["level"].map(roles(model))
-    lost = found.lost.assign(year=run.extinction_times[run.extinct], level=level[run.extinct])
-    falling = found.sliding.assign(fall=100 * found.sliding["fall"])
+    roles = model.species["level"].map(words_of(model).role)
+    lost = found.lost.assign(year=run.extinction_times[run.extinct], level=roles[run.extinct])
+    sliding = found.sliding.assign(fall=100 * found.sliding["fall"])
+    comparison = found.comparison
     return {
         "findings": found.sentences,
-        "extinctions": _columns(
-            lost, model, level="level", year="Extinct at year", **about, why="Why"
-        ),
-        "sliding": _columns(falling, model, fall="Last year's fall (%)", **about, why="Why"),
-        "scenario": None if found.comparison is None else _scenario(found.comparison, model),
+        "extinctions": _columns(lost, model, level="level", year="Extinct at year", **_CAUSES),
+        "sliding": _columns(sliding, model, fall="Last year's fall (%)", **_CAUSES),
+        "scenario": None if comparison is None else _scenario(comparison, model, unchanged.model),
         "outlook": None if found.outlook is None else _outlook(found.outlook, model),
-        "balance": balance and _balance(balance, model),
+        "balance": None if balance is None else _balance(balance, model, observed_unit),
     }
 
 
-def _columns(frame: pd.DataFrame, model: Model, **headers: str) -> Any:
+def _columns(frame: pd.DataFrame, model: Model, **headers: str) -> Table:
     """A table of those of the named columns that the frame has."""
-    return table(frame.filter(list(headers)).rename(columns=headers).rename_axis("species"), model)
+    shown = frame.filter(list(headers)).rename(columns=headers)
+    return table(shown.rename_axis("species"), model)
 
 
 def _by_role(points: pd.DataFrame, model: Model) -> dict[str, pd.DataFrame]:
+    words = words_of(model)
     levels = model.species["level"][points.index.get_level_values("species")].to_numpy()
-    return {name: points[levels == level] for level, name in roles(model, plural=True).items()}
-
-
-def _scenario(rows: pd.DataFrame, model: Model) -> dict[str, Any]:
-    axes = {"base": f"Unchanged ({model.unit})", "scenario": f"Scenario ({model.unit})"}
-    points = rows.loc[rows["fate"] == "", list(axes)]
-    panels = {"": _by_role(points, model)}
-    figure = plots.against(panels, axes["base"], axes["scenario"]) if len(points) else None
     return {
-        "figure": figure and image(figure, model),
+        words.predators: points[levels == "predator"],
+        words.many_prey: points[levels == "prey"],
+    }
+
+
+def _scenario(comparison: pd.DataFrame, model: Model, unchanged: Model) -> dict[str, Any]:
+    base_label = f"Unchanged ({unchanged.unit})"
+    scenario_label = f"Scenario ({model.unit})"
+    alive_in_both = comparison.loc[comparison["fate"] == "", ["base", "scenario"]]
+    figure: Image | None = None
+    if len(alive_in_both):
+        panels = {"": _by_role(alive_in_both, model)}
+        figure = image(plots.against(panels, base_label, scenario_label), model)
+
+    percentages = 100 * comparison.filter(["lost", "saved"])  # These need draws.
+    start = model.species["initial_biomass"]
+    return {
+        "same_start": start.eq(unchanged.species["initial_biomass"]).all(),
+        "has_intervals": "low" in comparison,
+        "figure": figure,
         "table": _columns(
-            rows.assign(**100 * rows.filter(["lost", "saved"])),
+            comparison.assign(**percentages),
             model,
-            **axes,
+            base=base_label,
+            scenario=scenario_label,
             ratio="Ratio",
             low="Low",
             high="High",
@@ -66,51 +87,66 @@ def _scenario(rows: pd.DataFrame, model: Model) -> dict[str, Any]:
     }
 
 
-def _outlook(rows: pd.DataFrame, model: Model) -> Any:
-    rows = rows.assign(persistence=100 * rows["persistence"]).sort_values("persistence")
+def _outlook(outlook: pd.DataFrame, model: Model) -> Table:
+    rows = outlook.assign(persistence=100 * outlook["persistence"]).sort_values("persistence")
     spans = {name: f"{name.capitalize()} ({model.unit})" for name in ("low", "median", "high")}
     return _columns(rows, model, persistence="Alive in draws (%)", **spans)
 
 
-def _balance(balance: Balance, model: Model) -> dict[str, Any]:
-    fit, unit = balance.fit.query("fitted"), model.unit
-    groups = {"Fitted": fit, "Not fitted": balance.fit.query("not fitted")}
-    scores = {
-        title: {"Compared": len(rows)}
-        | {
-            f"{z.title()} (%)": round(within_twofold(rows[z] / rows["observed"]))
-            for z in ("before", "after")
-        }
-        for title, rows in groups.items()
-        if len(rows)
-    }
-    panels = {z.title(): _by_role(fit[["observed", z]], model) for z in ("before", "after")}
-    changes = balance.changes.reset_index("parameter")
-    listing = balance.fit.rename(own_names(model.seasons), level="season").reset_index("season")
-    stands_in = listing["filled"].map({True: ", a mean density", False: ""}).to_numpy()
+def _balance(balance: Balance, model: Model, observed_unit: str) -> dict[str, Any]:
+    fitted = balance.fit.query("fitted")
+    panels = {stage.title(): _by_role(fitted[["observed", stage]], model) for stage in _STAGES}
+    figure = plots.against(panels, f"Observed ({observed_unit})", f"Simulated ({model.unit})")
+    largest = balance.changes["meaning"].iloc[:_LARGEST_SAID]
     return {
         "result": balance,
-        "scores": table(pd.DataFrame(scores).T.rename_axis("biomasses")),
-        "figure": image(plots.against(panels, f"Observed ({unit})", f"Simulated ({unit})"), model),
-        "largest": [words for words in changes["meaning"][:_LARGEST_SAID] if words],
-        "changes": _columns(
-            changes.assign(
-                parameter=changes["parameter"].str.replace("_", " "),
-                determined=(100 * changes["determined"]).round(),
-            ),
-            model,
-            parameter="Parameter",
-            estimate="Estimate",
-            factor="Factor",
-            low="Low",
-            high="High",
-            determined="Determined (%)",
-        ),
-        "fit": _columns(
-            listing.assign(fitted=listing["fitted"].map({True: "yes", False: "no"}) + stands_in),
-            model,
-            season="When",
-            fitted="Fitted",
-            **{z: f"{z.title()} ({unit})" for z in ("observed", "before", "after")},
-        ),
+        "scores": _balance_scores(balance),
+        "figure": image(figure, model),
+        "largest": [sentence for sentence in largest if sentence],
+        "changes": _balance_changes(balance, model),
+        "fit": _balance_fit(balance, model, observed_unit),
     }
+
+
+def _balance_scores(balance: Balance) -> Table:
+    groups = {"Fitted": balance.fit.query("fitted"), "Not fitted": balance.fit.query("not fitted")}
+    scores = {}
+    for title, rows in groups.items():
+        if rows.empty:
+            continue
+        scores[title] = {"Compared": len(rows)}
+        for stage in _STAGES:
+            percentage = within_twofold(rows[stage] / rows["observed"])
+            scores[title][f"{stage.title()} (%)"] = round(percentage)
+    return table(pd.DataFrame(scores).T.rename_axis("biomasses"))
+
+
+def _balance_changes(balance: Balance, model: Model) -> Table:
+    changes = balance.changes.reset_index("parameter")
+    changes["parameter"] = changes["parameter"].str.replace("_", " ")
+    changes["determined"] = (100 * changes["determined"]).round()
+    return _columns(
+        changes,
+        model,
+        parameter="Parameter",
+        estimate="Estimate",
+        factor="Factor",
+        low="Low",
+        high="High",
+        determined="Determined (%)",
+    )
+
+
+def _balance_fit(balance: Balance, model: Model, observed_unit: str) -> Table:
+    rows = balance.fit.rename(own_names(model.seasons), level="season").reset_index("season")
+    fitted = rows["fitted"].map({True: "yes", False: "no"})
+    stands_in = rows["filled"].map({True: ", a mean density", False: ""})
+    return _columns(
+        rows.assign(fitted=fitted + stands_in.to_numpy()),
+        model,
+        season="When",
+        fitted="Fitted",
+        observed=f"Observed ({observed_unit})",
+        before=f"Before ({model.unit})",
+        after=f"After ({model.unit})",
+    )

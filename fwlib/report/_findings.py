@@ -7,8 +7,11 @@ import numpy as np
 import pandas as pd
 
 from fwlib import seasonal
+from fwlib._core.change import Change
 from fwlib._core.checks import counted
+from fwlib._core.model import Model
 from fwlib._core.seasons import season_days
+from fwlib._core.words import words_of
 from fwlib.plots._names import IN_PROSE, short_names
 from fwlib.report._causes import causes, sliding
 from fwlib.report._fit import within_twofold
@@ -16,7 +19,12 @@ from fwlib.report._parts import number
 from fwlib.seasonal import Balance, Ensemble, Run
 
 _MOVED = 1.1  # A biomass has changed if it has done so by this factor.
-_MOST_NAMED = 4
+_MOST_NAMED = 4  # In a list. The rest are counted.
+_MOST_MEANINGS = 2  # Of a balance's changes.
+_MOST_MOVED = 3
+_MOST_CAUSES = 3
+_CENTRAL_90 = (0.05, 0.95)
+_VERBS = {"removal": "removes", "harvest": "harvests", "growth": "changes the growth of"}
 
 
 class Findings(NamedTuple):
@@ -35,118 +43,173 @@ def findings(
     base_draws: Ensemble | None = None,
 ) -> Findings:
     """The arguments are those of `html_report`."""
-    names, count, falls = short_names(run.model, IN_PROSE), run.biomass.shape[1], sliding(run)
+    names = short_names(run.model, IN_PROSE)
+    falls = sliding(run)
     why = causes(run, run.extinct.append(falls.index))
-    lost, falling = why.loc[run.extinct], why.loc[falls.index].assign(fall=falls)
-    whole = f"{count} species"
-    if run.model.regulation == "flows":
-        whole = counted(count, "living compartment")
+    lost = why.loc[run.extinct]
+    falling = why.loc[falls.index].assign(fall=falls)
+
     said = _of_balance(run, balance)
-    said.append(f"{len(run.persisting)} of {whole} are alive at year {run.years:g}.")
-    comparison = outlook = None
+    said.append(_of_survivors(run))
+    comparison = None
     if base is not None:
-        comparison = seasonal.compare(run, base)
-        if draws and base_draws and len(draws.alive.index.intersection(base_draws.alive.index)):
-            paired = seasonal.compare(draws, base_draws)
-            comparison = comparison.join(paired[["low", "high", "lost", "saved"]])
-        said += _of_scenario(run, base, comparison, names)
-    said += _of_losses(lost, falling, names)
+        comparison = _comparison(run, base, draws, base_draws)
+        said.append(_of_scenario(run, base, comparison, names))
+        said.append(_of_biomasses(comparison, names))
+    said += _of_losses(lost, names)
+    if len(falling):
+        said.append(_of_sliding(falling, names))
+    outlook = None
     if draws is not None:
         outlook = seasonal.outlook(draws) if len(draws.alive) else None
-        said += _of_draws(draws, outlook, names)
+        said.append(_of_draws(draws, outlook, names))
     return Findings(said, lost, falling, comparison, outlook)
 
 
-def _listed(parts: Iterable[str]) -> str:
-    parts = list(parts)
-    if len(parts) > _MOST_NAMED + 1:
-        parts[_MOST_NAMED:] = [f"{len(parts) - _MOST_NAMED} more"]
-    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+def _comparison(
+    run: Run, base: Run, draws: Ensemble | None, base_draws: Ensemble | None
+) -> pd.DataFrame:
+    comparison = seasonal.compare(run, base)
+    if draws is None or base_draws is None:
+        return comparison
+    ran_both_ways = draws.alive.index.intersection(base_draws.alive.index)
+    if ran_both_ways.empty:
+        return comparison
+    paired = seasonal.compare(draws, base_draws)
+    return comparison.join(paired[["low", "high", "lost", "saved"]])
+
+
+def _listed(things: Iterable[str]) -> str:
+    """Some things as in "a, b and c", or in "a, b, c, d and 2 more"."""
+    parts = list(things)
+    unnamed = len(parts) - _MOST_NAMED
+    if unnamed > 1:
+        parts = [*parts[:_MOST_NAMED], f"{unnamed} more"]
+    if len(parts) <= 1:
+        return "".join(parts)
+    return f"{', '.join(parts[:-1])} and {parts[-1]}"
 
 
 def _of_balance(run: Run, balance: Balance | None) -> list[str]:
     if run.model.balanced is False:
-        why = " ".join(balance.problems) if balance else ""
-        return [f"Balancing failed, so do not rely on these results. {why}".strip()]
+        problems = () if balance is None else balance.problems
+        return [" ".join(["Balancing failed, so do not rely on these results.", *problems])]
     if balance is None:
         return ["The model was balanced to its counts."] if run.model.balanced else []
-    fit, changes = balance.fit.query("fitted"), balance.changes.query("meaning != ''")
-    before, after = (within_twofold(fit[when] / fit["observed"]) for when in ("before", "after"))
+    fit = balance.fit.query("fitted")
+    before = within_twofold(fit["before"] / fit["observed"])
+    after = within_twofold(fit["after"] / fit["observed"])
     said = (
         f"Balanced to its counts, the model keeps every species for a century, and has "
         f"{after:.0f}% of the {len(fit)} fitted biomasses within twofold, "
         f"against {before:.0f}% before. A fit is to be expected, so judge it "
         "by what had to change."
     )
-    return [" ".join([said, *changes["meaning"][:2]])]
+    meanings = [meaning for meaning in balance.changes["meaning"] if meaning]
+    return [" ".join([said, *meanings[:_MOST_MEANINGS]])]
 
 
-def _of_scenario(run: Run, base: Run, table: pd.DataFrame, names: "pd.Series[str]") -> list[str]:
-    new = [change for change in run.model.changes if change not in base.model.changes]
-    ways = {"removal": "removes", "harvest": "harvests", "growth": "changes the growth of"}
-    parts = []
-    for kind, verb in ways.items():
-        detail = " at {:g} a year" if kind == "harvest" else ""
-        who = [f"the {names[c.species]}{detail.format(c.value)}" for c in new if c.kind == kind]
-        parts += [f"{verb} {_listed(dict.fromkeys(who))}"] if who else []
-    if run.model.summer_days != base.model.summer_days:
-        now, was = (season_days(each.model.summer_days).iloc[1] for each in (run, base))
-        parts.append(f"makes {run.model.seasons[1]} last {now:g} days in place of {was:g}")
-    said = [f"The scenario {_listed(parts)}."] if parts else []
+def _of_survivors(run: Run) -> str:
+    words = words_of(run.model)
+    count = len(run.biomass.columns)
+    noun = words.modelled if count == 1 else words.many_modelled
+    return f"{len(run.persisting)} of {count} {noun} are alive at year {run.years:g}."
+
+
+def _of_scenario(run: Run, base: Run, comparison: pd.DataFrame, names: "pd.Series[str]") -> str:
+    """What the scenario does, and whom it loses or saves."""
+    said = []
+    if actions := _actions(run.model, base.model, names):
+        said.append(f"The scenario {_listed(actions)}.")
     said.append(f"The unchanged model keeps {len(base.persisting)} alive.")
     for fate, verb in ("lost", "loses"), ("saved", "saves"):
-        if len(fated := names[table.index[table["fate"] == fate]]):
-            said.append(f"The scenario {verb} the {_listed(fated)}.")
-    both = table[table["fate"] == ""]
-    moved = both[~both["ratio"].between(1 / _MOVED, _MOVED)]
+        species = comparison.index[comparison["fate"] == fate]
+        if len(species):
+            said.append(f"The scenario {verb} the {_listed(names[species])}.")
+    return " ".join(said)
 
-    def size(name: str) -> str:
-        row = table.loc[name].filter(["ratio", "low", "high"]).map(number)
+
+def _actions(model: Model, base: Model, names: "pd.Series[str]") -> list[str]:
+    """The ends of the sentence "The scenario…", as far as the two models show them."""
+
+    def target(change: Change) -> str:
+        rate = f" at {change.value:g} a year" if change.kind == "harvest" else ""
+        return f"the {names[change.species]}{rate}"
+
+    new = [change for change in model.changes if change not in base.changes]
+    actions = []
+    for kind, verb in _VERBS.items():
+        if targets := dict.fromkeys(target(change) for change in new if change.kind == kind):
+            actions.append(f"{verb} {_listed(targets)}")
+    if model.summer_days != base.summer_days:
+        _, winter = model.seasons
+        days = season_days(model.summer_days)["winter"]
+        usual_days = season_days(base.summer_days)["winter"]
+        actions.append(f"makes {winter} last {days:g} days in place of {usual_days:g}")
+    return actions
+
+
+def _of_biomasses(comparison: pd.DataFrame, names: "pd.Series[str]") -> str:
+    """What the scenario does to those that live with it and without it."""
+
+    def with_ratio(name: str) -> str:
+        row = comparison.loc[name].filter(["ratio", "low", "high"]).map(number)
         interval = f"; {row['low']} to {row['high']} in 90% of the draws" if "low" in row else ""
         return f"the {names[name]} (×{row['ratio']}{interval})"
 
-    sizes = list(map(size, moved.index[:3]))
-    return [
-        " ".join(said),
-        f"Of the {len(both)} that live under both, the scenario changes the biomass of "
-        + (f"{len(moved)} by over 10%, most of all {_listed(sizes)}." if sizes else "none by 10%."),
-    ]
+    both = comparison[comparison["fate"] == ""]
+    moved = both.index[~both["ratio"].between(1 / _MOVED, _MOVED)]
+    start = f"Of the {len(both)} that live under both, the scenario changes the biomass of"
+    if moved.empty:
+        return f"{start} none by 10%."
+    most = _listed(with_ratio(name) for name in moved[:_MOST_MOVED])
+    return f"{start} {len(moved)} by over 10%, most of all {most}."
 
 
-def _of_losses(lost: pd.DataFrame, falling: pd.DataFrame, names: "pd.Series[str]") -> list[str]:
-    said, explained = [], lost[~lost["cause"].isin(["", "removal"])]
-    for cause in explained["cause"].value_counts().index[:3]:
+def _of_losses(lost: pd.DataFrame, names: "pd.Series[str]") -> list[str]:
+    """A sentence for each of the commonest causes."""
+    explained = lost[~lost["cause"].isin(["", "removal"])]
+    said = []
+    for cause in explained["cause"].value_counts().index[:_MOST_CAUSES]:
         rows = explained[explained["cause"] == cause]
         seasons = rows["season"].value_counts()
-        when = _listed(f"{season} for {count}" for season, count in seasons.items())
+        if len(seasons) == 1:
+            when = seasons.index[0]
+        else:
+            when = _listed(f"{season} for {count}" for season, count in seasons.items())
         said.append(
             f"The {cause} is the main reason for the loss of the {_listed(names[rows.index])}, "
-            f"and acts most in {when if len(seasons) > 1 else seasons.index[0]}."
-        )
-    if len(falling):
-        doomed = falling.index[falling["rate"] < 0]
-        said.append(
-            f"Of the survivors, {len(falling)} {'is' if len(falling) == 1 else 'are'} still "
-            f"falling every year. "
-            + (
-                f"A longer run would lose the {_listed(names[doomed])}, unless the others change."
-                if len(doomed)
-                else f"The fastest is the {names[falling.index[0]]}."
-            )
+            f"and acts most in {when}."
         )
     return said
 
 
-def _of_draws(draws: Ensemble, outlook: pd.DataFrame | None, names: "pd.Series[str]") -> list[str]:
-    count, failed = len(draws.final_biomass), len(draws.failures)
-    left_out = f" Of the {count} draws, {failed} could not be estimated, balanced or run."
+def _of_sliding(falling: pd.DataFrame, names: "pd.Series[str]") -> str:
+    verb = "is" if len(falling) == 1 else "are"
+    start = f"Of the survivors, {len(falling)} {verb} still falling every year."
+    doomed = falling.index[falling["rate"] < 0]
+    if doomed.empty:
+        return f"{start} The fastest is the {names[falling.index[0]]}."
+    return (
+        f"{start} A longer run would lose the {_listed(names[doomed])}, unless the others change."
+    )
+
+
+def _of_draws(draws: Ensemble, outlook: pd.DataFrame | None, names: "pd.Series[str]") -> str:
+    count = len(draws.final_biomass)
+    failed = len(draws.failures)
+    left_out = f"Of the {count} draws, {failed} could not be estimated, balanced or run."
     if outlook is None:
-        return [f"There are no intervals.{left_out}"]
-    low, high = np.quantile(draws.alive, [0.05, 0.95], method="nearest")
-    doubtful = outlook.index[outlook["persistence"].between(0.05, 0.95, "neither")]
-    return [
-        f"In 90% of {counted(count - failed, 'draw')} of sampling error, "
-        f"{low if low == high else f'{low} to {high}'} are alive. "
-        + (f"The fate of the {_listed(names[doubtful])}" if len(doubtful) else "No fate")
-        + f" is in doubt.{left_out if failed else ''}"
-    ]
+        return f"There are no intervals. {left_out}"
+
+    low, high = np.quantile(draws.alive, _CENTRAL_90, method="nearest")
+    alive = f"{low}" if low == high else f"{low} to {high}"
+    said = [f"In 90% of {counted(count - failed, 'draw')} of sampling error, {alive} are alive."]
+    doubtful = outlook.index[outlook["persistence"].between(*_CENTRAL_90, inclusive="neither")]
+    if doubtful.empty:
+        said.append("No fate is in doubt.")
+    else:
+        said.append(f"The fate of the {_listed(names[doubtful])} is in doubt.")
+    if failed:
+        said.append(left_out)
+    return " ".join(said)

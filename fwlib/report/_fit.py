@@ -1,14 +1,16 @@
 """The report's section on the fit: the model and its simplest rivals, against the tables."""
 
-from itertools import compress
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from fwlib import plots, seasonal
+from fwlib import seasonal
+from fwlib._core.model import Model
 from fwlib._core.seasons import own_names
+from fwlib._core.words import OF_DIETS, words_of
 from fwlib.errors import InputError, SimulationError
+from fwlib.plots._diagnostics import Units, draw_fit
 from fwlib.report._parts import image, table
 from fwlib.seasonal import FilledWeb, Run
 from fwlib.seasonal._analyse.counts import starting_counts
@@ -16,57 +18,79 @@ from fwlib.seasonal._analyse.diagnostics import against_counts
 
 LAST_YEARS = 10
 _FACTORS = {"Within twofold": 2, "Within tenfold": 10}
+_DECIMALS = 12  # Of a log ratio, so that a factor of exactly 2 is within twofold.
 _FEWEST_SHARING = 3  # So many prey with exactly the same rise were hardly counted apart.
+
+_Scores = dict[tuple[str, str], dict[str, int]]  # By whose biomass, and what predicts it.
 
 
 def fit_section(run: Run, web: FilledWeb | None) -> dict[str, Any]:
     """What the template needs for the fit, or ``why_not`` if the run cannot show one."""
-    try:
-        seasonal.seasonal_means(run, LAST_YEARS)
-    except InputError as error:
-        return {"why_not": str(error)}
+    if why_not := why_no_fit(run):
+        return {"why_not": why_not}
+    model = run.model
     comparison = _compare(run, web)
     seen = comparison[comparison["observed"] > 0]  # There is no ratio to a count of zero.
     is_prey = seen["level"] == "prey"
-    scores = {("Prey", "The model"): score(seen["log_ratio"][is_prey])}
-    unhunted = _compare(_without_predators(run), web)["log_ratio"]
-    scores["Prey", "No predators"] = score(unhunted[seen.index][is_prey])
-    scores["Predators", "The model"] = score(seen["log_ratio"][~is_prey])
-
-    shared = pd.Index([])
-    if web is not None:
+    unhunted = _compare(_without_predators(run), web).loc[seen.index]
+    scores: _Scores = {
+        ("Prey", "The model"): score(seen["log_ratio"][is_prey]),
+        ("Prey", "No predators"): score(unhunted["log_ratio"][is_prey]),
+        ("Predators", "The model"): score(seen["log_ratio"][~is_prey]),
+    }
+    if web is None:  # Then the observations are the model's own starting biomasses.
+        units = Units(observed=model.unit, simulated=model.unit)
+        sharing = pd.Index([])
+    else:
+        units = Units(observed=words_of(web).unit, simulated=model.unit)
         rise = seasonal.breeding_increase(comparison).query("observed > 0")
-        after = seen["log_ratio"].drop("spring", level="season", errors="ignore").droplevel(1)
-        for level, of in rise.groupby("level"):
-            title = f"{'Prey' if level == 'prey' else 'Predators'} after breeding"
-            scores[title, "The model"] = score(after[of.index])
-            scores[title, "No change from spring"] = score(of["observed"].map(np.log10))
-        ratios = rise.query("level == 'prey'")["observed"].round(9)
-        shared = ratios.index[ratios.map(ratios.value_counts()) >= _FEWEST_SHARING]
+        scores |= _scores_after_breeding(seen, rise)
+        sharing = _prey_that_share_a_rise(rise)
+
     scored = pd.DataFrame(scores).T.rename_axis(["biomass of", "Predicted by"])
     return {
         "why_not": None,
-        "figure": image(plots.fit({"": comparison}, run.model.seasons), run.model),
-        "table": table(_listing(comparison, run, web, shared), run.model),
+        "figure": image(draw_fit({"": comparison}, model.seasons, units), model),
+        "table": table(_listing(comparison, model, web, units, sharing), model),
         "scores": table(scored[scored["Compared"] > 0].reset_index("Predicted by")),
         "prey": scores["Prey", "The model"],
         "rival": scores["Prey", "No predators"],
         "filled": int(comparison["filled"].sum()),
-        "shared": len(shared),
+        "shared": len(sharing),
         "zeros": len(comparison) - len(seen),
     }
 
 
+def why_no_fit(run: Run) -> str | None:
+    """Why a run is too short, or too thinly sampled, to compare with observations."""
+    try:
+        seasonal.seasonal_means(run, LAST_YEARS)
+    except InputError as error:
+        return str(error)
+    return None
+
+
 def score(log_ratios: "pd.Series[float]") -> dict[str, int]:
     """How many are near enough. An extinct species has no ratio, and so is a miss."""
-    errors = log_ratios.abs().round(12)
-    hits = {name: int((errors <= round(np.log10(f), 12)).sum()) for name, f in _FACTORS.items()}
-    return {"Compared": len(errors)} | hits
+    errors = log_ratios.abs().round(_DECIMALS)
+    counts = {"Compared": len(errors)}
+    for name, factor in _FACTORS.items():
+        limit = round(np.log10(factor), _DECIMALS)
+        counts[name] = int((errors <= limit).sum())
+    return counts
 
 
 def within_twofold(ratios: "pd.Series[float]") -> float:
     """The percentage of simulated ÷ observed that is near enough. A ratio of 0 is a miss."""
-    return 100 * score(ratios.where(ratios > 0).transform(np.log10))["Within twofold"] / len(ratios)
+    log_ratios = ratios.where(ratios > 0).transform(np.log10)
+    return 100 * score(log_ratios)["Within twofold"] / len(ratios)
+
+
+def _compare(run: Run, web: FilledWeb | None) -> pd.DataFrame:
+    """`compare_biomass`, or with no web the same table for the starting biomasses alone."""
+    if web is not None:
+        return seasonal.compare_biomass(run, web, LAST_YEARS)
+    return against_counts(run, starting_counts(run.model), LAST_YEARS)
 
 
 def _without_predators(run: Run) -> Run:
@@ -88,35 +112,48 @@ def _without_predators(run: Run) -> Run:
             absent[error.species] = 0.0
 
 
-def _compare(run: Run, web: FilledWeb | None) -> pd.DataFrame:
-    """`compare_biomass`, or with no web the same table for the starting biomasses alone."""
-    if web is not None:
-        return seasonal.compare_biomass(run, web, LAST_YEARS)
-    return against_counts(run, starting_counts(run.model), LAST_YEARS)
+def _scores_after_breeding(seen: pd.DataFrame, rise: pd.DataFrame) -> _Scores:
+    """The model against a biomass that stays as in spring, which misses by the observed rise."""
+    after = seen["log_ratio"].drop("spring", level="season", errors="ignore").droplevel("season")
+    scores = {}
+    for level, rows in rise.groupby("level"):
+        title = f"{OF_DIETS.role(str(level), plural=True).capitalize()} after breeding"
+        scores[title, "The model"] = score(after[rows.index])
+        scores[title, "No change from spring"] = score(rows["observed"].map(np.log10))
+    return scores
+
+
+def _prey_that_share_a_rise(rise: pd.DataFrame) -> pd.Index:
+    ratios = rise.query("level == 'prey'")["observed"].round(9)
+    with_the_same = ratios.map(ratios.value_counts())
+    return ratios.index[with_the_same >= _FEWEST_SHARING]
 
 
 def _listing(
-    comparison: pd.DataFrame, run: Run, web: FilledWeb | None, shared: pd.Index
+    comparison: pd.DataFrame, model: Model, web: FilledWeb | None, units: Units, sharing: pd.Index
 ) -> pd.DataFrame:
     rows = comparison.reset_index("season")
     shown = pd.DataFrame(
         {
-            "When": rows["season"].replace(own_names(run.model.seasons)),
-            "Observed (g/ha)": rows["observed"],
-            "Simulated (g/ha)": rows["simulated"],
-            "Simulated ÷ observed": 10 ** rows["log_ratio"],
+            "When": rows["season"].replace(own_names(model.seasons)),
+            f"Observed ({units.observed})": rows["observed"],
+            f"Simulated ({units.simulated})": rows["simulated"],
         }
     )
     if web is not None:
-        mass = pd.concat([web.predators["body_mass"], web.prey["body_mass"]])
-        for position, kind in enumerate(("observed", "simulated"), start=3):
-            density = rows[kind].to_numpy() / mass[rows.index].to_numpy()
-            shown.insert(position, f"{kind.capitalize()} (N/ha)", density)
-    notes = {
-        "extinct": rows["extinct"],
-        "filled in": rows["filled"],
-        "shared ratio": rows.index.isin(shared) & (rows["season"] != "spring"),
-    }
-    marks = zip(*notes.values(), strict=True)
-    shown["Note"] = [", ".join(compress(notes, row)) for row in marks]
+        masses = pd.concat([web.predators["body_mass"], web.prey["body_mass"]])
+        grams = masses[rows.index].to_numpy()
+        shown["Observed (N/ha)"] = rows["observed"] / grams
+        if units.simulated == units.observed:  # Only g/ha, over grams, gives N/ha.
+            shown["Simulated (N/ha)"] = rows["simulated"] / grams
+    shown["Simulated ÷ observed"] = 10 ** rows["log_ratio"]
+
+    notes = pd.DataFrame(
+        {
+            "extinct": rows["extinct"],
+            "filled in": rows["filled"],
+            "shared ratio": rows.index.isin(sharing) & (rows["season"] != "spring"),
+        }
+    )
+    shown["Note"] = [", ".join(notes.columns[applies]) for applies in notes.to_numpy(bool)]
     return shown

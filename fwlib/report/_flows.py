@@ -1,7 +1,5 @@
-"""The report's sections for a model of flows: its budgets, its fit, and what q does to both."""
+"""The report's sections for a model of flows: its web, its budgets, its parameters and its fit."""
 
-import warnings
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,175 +9,144 @@ from fwlib import plots, seasonal
 from fwlib._core.flows import OFF, FlowWeb, by_season, overeaten
 from fwlib._core.forcing import season_rates
 from fwlib._core.model import Model
-from fwlib._core.seasons import DAYS_PER_YEAR, own_names
-from fwlib.errors import InputError, SimulationError
-from fwlib.plots._nodes import nodes_of
-from fwlib.report._fit import LAST_YEARS, score, within_twofold
-from fwlib.report._parts import MOST_LINKS_LISTED, Table, image, number, table
+from fwlib._core.seasons import own_names
+from fwlib.plots._diagnostics import Units, draw_fit
+from fwlib.plots._nodes import compartment_levels
+from fwlib.report._fit import LAST_YEARS, score, why_no_fit, within_twofold
+from fwlib.report._parts import MOST_LINKS_LISTED, Table, image, table
+from fwlib.report._sweep import Recipe, recipe_of, sweep_section
 from fwlib.seasonal import Run
-from fwlib.seasonal._analyse.counts import observed_counts
 
-_SWEEP = (0.02, 0.05, 0.1, 0.2, 0.5, 1.0)
 _MOST_LINKS_DRAWN = 5_000  # A larger web is drawn as a matrix.
+_ROUNDING = 1e-12  # As a fraction of the other season's rate.
 
 
-def flow_sections(run: Run, base: Run, web: FlowWeb | None) -> dict[str, Any]:
-    """What the template needs. The fit is the base's, and a section that it cannot give is None."""
+def flow_sections(run: Run, unchanged: Run, web: FlowWeb | None) -> dict[str, Any]:
+    """What the template needs. The fit is the unchanged run's. What cannot be told is None."""
     model = run.model
-    drawn = web if web and len(web.flows) <= _MOST_LINKS_DRAWN else None
-    figure = plots.food_web(drawn) if drawn else plots.link_matrix(model)
-    parts = {"web": image(figure), "by_level": bool(drawn), "parameters": _parameters(model)}
+    sections = _web(model, web) | {"parameters": _parameters(model)}
     if web is None:
-        return parts | {"fit": None, "losses": None}
-    losses, nodes = _losses(base.model, web), nodes_of(web)
-    columns = {"Living": web.compartments["living"].map({True: "yes", False: "no"})}
-    for z, own in own_names(web.seasons).items():
-        biomass = by_season(web, "biomass")[z]
-        columns[f"Biomass, {own} ({web.unit})"] = biomass
-        columns[f"Trophic level, {own}"] = nodes.levels[z].mask(
-            web.compartments["living"] & (biomass == 0)
-        )
-    fit = _fit(base, web)
-    return parts | {
-        "compartments": table(pd.DataFrame(columns).rename_axis("compartment"), model),
-        "losses": losses,
+        return sections | {"fit": None, "losses": None, "unchanged_losses": None}
+
+    recipe = recipe_of(model, web, unchanged.model)
+    if unchanged is run:
+        unchanged_recipe = recipe
+    else:
+        unchanged_recipe = recipe_of(unchanged.model, web, unchanged.model)
+    fit = None if why_no_fit(unchanged) else _fit(unchanged, web)
+    rival = None if fit is None else fit["rival"]
+    if recipe is None:  # An edit cannot be repeated at another q, so the sweep has no scenario.
+        plain = Recipe(constant_losses=_losses(unchanged_recipe) == "constant")
+        sweep = sweep_section(run, web, plain, gives_the_run=False, rival=rival)
+    else:
+        sweep = sweep_section(run, web, recipe, gives_the_run=True, rival=rival)
+    return sections | {
+        "compartments": _compartments(model, web),
+        "losses": _losses(recipe),
+        "unchanged_losses": _losses(unchanged_recipe),
         "budgets": _budgets(web),
         "fit": fit,
-        "sweep": _sweep(run, web, losses, fit["rival"] if fit else None),
+        "sweep": sweep,
     }
 
 
-def _losses(model: Model, web: FlowWeb) -> str:
-    """Whether the model is the web's with "seasonal" or "constant" losses, or was "edited"."""
+def _losses(recipe: Recipe | None) -> str:
+    """Whether a model is the web's with "seasonal" or "constant" losses, or was "edited"."""
+    if recipe is None:
+        return "edited"
+    return "constant" if recipe.constant_losses else "seasonal"
 
-    def numbers(of: Model) -> "pd.Series[float]":
-        tables = (part.select_dtypes("number") for part in (of.species, of.links))
-        values = {(row, c): v for part in tables for c in part for row, v in part[c].items()}
-        settings = {"days": of.summer_days, "efficiency": of.efficiency}
-        return pd.Series({str(key): v for key, v in (values | settings).items()}).fillna(0.0)
 
-    own, q = numbers(model), model.self_limitation
-    for losses in "seasonal", "constant":
-        made = seasonal.parameterise(web, self_limitation=q, constant_losses=losses == "constant")
-        if np.allclose(*own.align(numbers(made)), rtol=1e-9, atol=0):
-            return losses
-    return "edited"
+def _web(model: Model, web: FlowWeb | None) -> dict[str, Any]:
+    if web is None or len(web.flows) > _MOST_LINKS_DRAWN:
+        return {"web": image(plots.link_matrix(model)), "by_level": False}
+    return {"web": image(plots.food_web(web)), "by_level": True}
+
+
+def _compartments(model: Model, web: FlowWeb) -> Table:
+    living = web.compartments["living"]
+    biomass = by_season(web, "biomass")
+    levels = compartment_levels(web)
+    columns = {"Living": living.map({True: "yes", False: "no"})}
+    for season, own in own_names(web.seasons).items():
+        is_absent = living & (biomass[season] == 0)
+        columns[f"Biomass, {own} ({web.unit})"] = biomass[season]
+        columns[f"Trophic level, {own}"] = levels[season].mask(is_absent)
+    return table(pd.DataFrame(columns).rename_axis("compartment"), model)
 
 
 def _budgets(web: FlowWeb) -> dict[str, Any]:
     every = web.budgets.reset_index("season").rename_axis("compartment")
     off = every[every["imbalance"].abs() > OFF].sort_values("imbalance", key=abs, ascending=False)
-    shown = off[["season"]].assign(
-        **{f"{part} ({web.unit} a year)": off[part] for part in ("inflow", "outflow")},
-        **{"Imbalance (%)": 100 * off["imbalance"]},
-    )
+    shown = off[["season"]].copy()
+    for side in "inflow", "outflow":
+        shown[f"{side} ({web.unit} a year)"] = off[side]
+    shown["Imbalance (%)"] = 100 * off["imbalance"]
+    is_living = web.compartments["living"][off.index]
     shown["What the model did"] = np.select(
-        [~web.compartments["living"][off.index], overeaten(off)],
+        [~is_living, overeaten(off)],
         ["nothing: it is not living", "took the shortfall as an import"],
         "took other losses as the remainder",
     )
-    unjudged = (every["imbalance"].isna() & (every["inflow"] > 0)).sum()
-    counts = {"judged": every["imbalance"].count(), "unjudged": unjudged}
-    return counts | {"table": table(shown), "limit": OFF}
+    lacks_respiration = every["imbalance"].isna() & (every["inflow"] > 0)
+    return {
+        "judged": every["imbalance"].count(),
+        "unjudged": lacks_respiration.sum(),
+        "table": table(shown),
+        "limit": OFF,
+    }
 
 
-def _fit(run: Run, web: FlowWeb) -> dict[str, Any] | None:
-    try:
-        seasonal.seasonal_means(run, LAST_YEARS)
-    except InputError:
-        return None
-    rows, unit = seasonal.compare_biomass(run, web, LAST_YEARS), run.model.unit
-    ratio, rival = (rows[column] / rows["observed"] for column in ("simulated", "no_seasons"))
-    scores = {"The model": rows["log_ratio"], "No seasons": rival.transform(np.log10)}
-    listing = rows[["observed", "simulated"]].add_suffix(f" ({unit})")
-    listing["Simulated ÷ observed"] = ratio
-    listing["Note"] = np.where(rows["extinct"], "extinct", "")
+def _fit(run: Run, web: FlowWeb) -> dict[str, Any]:
+    model = run.model
+    units = Units(observed=web.unit, simulated=model.unit)
+    rows = seasonal.compare_biomass(run, web, LAST_YEARS)
+    ratio = rows["simulated"] / rows["observed"]
+    rival_ratio = rows["no_seasons"] / rows["observed"]
+    scores = {
+        "The model": score(rows["log_ratio"]),
+        "No seasons": score(rival_ratio.transform(np.log10)),
+    }
+    listing = pd.DataFrame(
+        {
+            f"Observed ({units.observed})": rows["observed"],
+            f"Simulated ({units.simulated})": rows["simulated"],
+            "Simulated ÷ observed": ratio,
+            "Note": np.where(rows["extinct"], "extinct", ""),
+        }
+    )
     return {
         "model": within_twofold(ratio),
-        "rival": within_twofold(rival),
-        "scores": table(
-            pd.DataFrame({k: score(v) for k, v in scores.items()}).T.rename_axis("predicted by")
-        ),
-        "figure": image(plots.fit({"": rows}, unit=unit), run.model),
-        "table": table(listing.reset_index("season"), run.model),
+        "rival": within_twofold(rival_ratio),
+        "scores": table(pd.DataFrame(scores).T.rename_axis("predicted by")),
+        "figure": image(draw_fit({"": rows}, web.seasons, units), model),
+        "table": table(listing.reset_index("season"), model),
     }
-
-
-def _sweep(run: Run, web: FlowWeb, losses: str, rival: float | None) -> dict[str, Any]:
-    """The run again at each q. An edit cannot be repeated, and then nor is the scenario."""
-    own, changes = run.model.self_limitation, () if losses == "edited" else run.model.changes
-    made = {
-        q: seasonal.parameterise(web, self_limitation=q, constant_losses=losses == "constant")
-        for q in sorted({*_SWEEP, own or 0.0})
-    }
-    if losses != "edited" and run.model.summer_days != web.summer_days:
-        days = DAYS_PER_YEAR - run.model.summer_days
-        made = {q: seasonal.winter_length(model, days) for q, model in made.items()}
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", r"\d+ of \d+ members failed")  # The table says so.
-        runs = seasonal.ensemble(
-            {q: replace(model, changes=changes) for q, model in made.items()},
-            run.years,
-            tolerance=run.tolerance,
-            extinction_threshold=run.extinction_threshold,
-            progress=False,
-        )
-    observed = observed_counts(web)["observed"].swaplevel()  # By season first, as ensembles are.
-    rows = pd.DataFrame({"Alive": runs.alive, "Within twofold (%)": np.nan, "Note": ""}, list(made))
-    for q in runs.alive.index if rival is not None else ():
-        alive = (runs.final_biomass.loc[q] > 0)[observed.index.get_level_values(1)].to_numpy()
-        ratios = runs.seasonal_biomass.loc[q][observed.index] * alive / observed.to_numpy()
-        rows.loc[q, "Within twofold (%)"] = within_twofold(ratios)
-    for q, error in runs.failures.items():
-        rows.loc[rows.index == q, "Note"] = (
-            f"blew up or stalled: {error.species}, in year {number(error.time)}"
-            if isinstance(error, SimulationError)
-            else f"failed: {error}"
-        )
-    rows.loc[(rows.index == own) & (rows["Note"] == "") & (losses != "edited"), "Note"] = "this run"
-    rows.index = pd.Index([f"{q:.10g}" for q in rows.index], name="self-limitation q")
-    lines = pd.DataFrame({"compartments alive": 100 * rows["Alive"] / runs.final_biomass.shape[1]})
-    if rival is not None:
-        lines["biomasses within twofold"] = rows["Within twofold (%)"]
-        lines["the same, with no seasons"] = rival
-        rows.insert(2, "With no seasons (%)", rival)
-    figure = plots.curves(lines, "Self-limitation q", "Share (%)")
-    figure.axes[0].set(xlim=(-0.2, len(rows) - 0.8), ylim=(-3, 103))
-    for line in figure.axes[0].lines[:2]:  # A run between two that failed has no line.
-        line.set(marker="o", markersize=4)
-    return {"figure": image(figure), "table": table(rows.round(0).dropna(axis=1, how="all"))}
 
 
 def _parameters(model: Model) -> dict[str, Any]:
     per_unit = f"1/y per {model.unit}"
+    growth = _by_season(model, "growth_rate", "Growth", "1/y")
+    competition = _by_season(model, "competition", "Crowding", per_unit)
+    mortality = _by_season(model, "mortality", "Loss", "1/y")
+    self_regulation = _by_season(model, "self_regulation", "Crowding", per_unit)
 
-    def seasonal_table(rates: dict[str, pd.DataFrame]) -> Table:
-        columns = {
-            # Beside a swing, a rate of 0 comes back as a rounding error.
-            title.replace("*", own, 1): rate[z].mask(
-                rate[z].abs() < 1e-12 * rate.abs().max(axis=1), 0
-            )
-            for title, rate in rates.items()
-            for z, own in own_names(model.seasons).items()
-        }
-        return table(pd.DataFrame(columns), model)
-
-    crowding = f"Crowding, * ({per_unit})"
-    producers = {
-        "Growth, * (1/y)": season_rates(model, "growth_rate", "step"),
-        crowding: season_rates(model, "competition", "step"),
-    }
-    consumers = {
-        "Loss, * (1/y)": season_rates(model, "mortality", "step"),
-        crowding: season_rates(model, "self_regulation", "step"),
-    }
-    links = model.links.iloc[:MOST_LINKS_LISTED].set_axis(
-        [f"Rate in {z}" for z in model.seasons], axis=1
-    )
+    headers = [f"Rate in {own}" for own in model.seasons]
+    links = model.links.iloc[:MOST_LINKS_LISTED].set_axis(headers, axis="columns")
     links = links.rename_axis(["consumer", "food"]).reset_index("food")
     links["Unit of the rates"] = np.where(links["food"].isin(model.constant_food), "1/y", per_unit)
     return {
-        "producers": seasonal_table(producers),
-        "consumers": seasonal_table(consumers),
+        "producers": table(growth.join(competition), model),
+        "consumers": table(mortality.join(self_regulation), model),
         "links": table(links, model),
     }
+
+
+def _by_season(model: Model, rate: str, title: str, unit: str) -> pd.DataFrame:
+    """One rate of the species that have it, under a header for each season."""
+    rates = season_rates(model, rate, "step")
+    # Beside a swing, a rate of 0 comes back as a rounding error.
+    larger = rates.abs().max(axis="columns")
+    is_zero = rates.abs().lt(_ROUNDING * larger, axis="index")
+    headers = [f"{title}, {own} ({unit})" for own in model.seasons]
+    return rates.mask(is_zero, 0).set_axis(headers, axis="columns")

@@ -1,39 +1,35 @@
-"""The report's contents: which figures and tables a run gets."""
+"""The report as a whole: which sections a run gets, and the page that holds them."""
 
 import base64
 import hashlib
 from collections.abc import Sequence
-from contextlib import suppress
 from importlib.resources import files
 from typing import Any
 
 import jinja2
-import numpy as np
-import pandas as pd
 
-from fwlib import plots, seasonal
+from fwlib import seasonal
 from fwlib._core.aside import aside
 from fwlib._core.checks import as_list, require
 from fwlib._core.flows import FlowWeb
 from fwlib._core.model import Model
-from fwlib._core.seasons import own_names, season_days
+from fwlib._core.seasons import season_days
 from fwlib._core.web import FoodWeb
-from fwlib._io.write.results import link_table
+from fwlib._core.words import OF_DIETS, words_of
 from fwlib._version import __version__
 from fwlib.errors import InputError
-from fwlib.plots._names import eaten_predators, roles
 from fwlib.report._answers import answer_sections
-from fwlib.report._causes import FALLING_YEARS, LEAST_FALL
+from fwlib.report._causes import FALLING_YEARS, FEWEST_YEARS, LEAST_FALL
+from fwlib.report._diets import diet_sections
+from fwlib.report._dynamics import dynamics_section
 from fwlib.report._findings import findings
 from fwlib.report._fit import LAST_YEARS, fit_section
 from fwlib.report._flows import flow_sections
-from fwlib.report._parts import MOST_LINKS_LISTED, image, number, table
+from fwlib.report._parts import number, table
 from fwlib.seasonal import Balance, Ensemble, FilledWeb, Run
 from fwlib.seasonal._estimate.record import in_own_seasons
 
-# The most links and predators for each figure of the fluxes. A larger web is drawn as a matrix.
-_LARGEST_DRAWN = {"bands": (1_000, 30), "levels": (2_000, 100)}
-_MOST_PANELS = 24
+_TEMPLATES = {"diets": "page.html", "flows": "flows.html"}
 
 
 def html_report(
@@ -73,26 +69,78 @@ def page_and_findings(
 ) -> tuple[str, list[str]]:
     """`html_report`, and the sentences that it leads with."""
     require.kind("run", run, Run)
-    others = ("base", base, Run), ("balance", balance, Balance), ("draws", draws, Ensemble)
-    for name, value, wanted in *others, ("base_draws", base_draws, Ensemble):
+    for name, value, kind in (
+        ("base", base, Run),
+        ("balance", balance, Balance),
+        ("draws", draws, Ensemble),
+        ("base_draws", base_draws, Ensemble),
+    ):
         if value is not None:
-            require.kind(name, value, wanted)
+            require.kind(name, value, kind)
     model = run.model
-    of_flows = model.regulation == "flows"
-    if web is not None and of_flows != isinstance(web, FlowWeb):
-        kind = "flows" if of_flows else "diets"
-        raise InputError(f"The run is of a web of {kind}. Give that web, or leave web out.")
-    with aside(lambda: _dynamics(run)) as drawn:
+    words = words_of(model)
+    if web is not None and words.of_flows != isinstance(web, FlowWeb):
+        raise InputError(
+            f"The run is of a web of {words.built_on}. Give that web, or leave web out."
+        )
+    unchanged = run if base is None else base
+
+    with aside(lambda: dynamics_section(run)) as wait_for_dynamics:
         found = findings(run, base, balance, draws, base_draws)
-        if isinstance(web, FlowWeb):
-            sections = flow_sections(run, base or run, web)
-        elif of_flows:
-            sections = flow_sections(run, base or run, None)
-        else:
-            filled = None if web is None else seasonal.fill_gaps(web)
-            with aside(lambda: fit_section(base or run, filled)) as fit:
-                sections = _diet_sections(run.model, filled) | {"fit": fit()}
-        dynamics = drawn()
+        sections = _sections_of_its_kind(run, unchanged, web)
+        dynamics = wait_for_dynamics()
+
+    cautions = as_list(warnings)
+    observed_unit = _observed_unit(model, web)
+    shows_observations = web is not None or balance is not None
+    if shows_observations and observed_unit != unchanged.model.unit:
+        cautions.append(
+            f"The observations are in {observed_unit}, and the model says {unchanged.model.unit}. "
+            "A unit is only a label, so their numbers are compared with no conversion."
+        )
+    gaps = in_own_seasons(model.filled, model.seasons).set_index("species")
+    page = _render(
+        _TEMPLATES[words.built_on],
+        run=run,
+        model=model,
+        unchanged=unchanged.model,
+        words=words,
+        observed=web is not None,
+        warnings=cautions,
+        days=season_days(model.summer_days).to_dict(),
+        last=min(LAST_YEARS, run.years),
+        gaps=table(gaps, model),
+        dynamics=dynamics,
+        falling_years=min(FALLING_YEARS, int(run.years)),
+        fewest_falling_years=FEWEST_YEARS,
+        least_fall=LEAST_FALL,
+        **answer_sections(run, unchanged, found, balance, observed_unit),
+        **sections,
+    )
+    return page, found.sentences
+
+
+def _sections_of_its_kind(
+    run: Run, unchanged: Run, web: FoodWeb | FilledWeb | FlowWeb | None
+) -> dict[str, Any]:
+    """The sections in which the two kinds of web differ. The fit is that of the unchanged run."""
+    if isinstance(web, FlowWeb):
+        return flow_sections(run, unchanged, web)
+    if words_of(run.model).of_flows:
+        return flow_sections(run, unchanged, None)
+    filled = None if web is None else seasonal.fill_gaps(web)
+    with aside(lambda: fit_section(unchanged, filled)) as wait_for_fit:
+        return diet_sections(run.model, filled) | {"fit": wait_for_fit()}
+
+
+def _observed_unit(model: Model, web: FoodWeb | FilledWeb | FlowWeb | None) -> str:
+    """That of the web's tables. A model of flows took its own from them, and diets have but one."""
+    if web is not None:
+        return words_of(web).unit
+    return model.unit if words_of(model).of_flows else OF_DIETS.unit
+
+
+def _render(template: str, **contents: Any) -> str:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__, "."),
         autoescape=True,
@@ -101,136 +149,9 @@ def page_and_findings(
         lstrip_blocks=True,
     )
     environment.filters["number"] = number
+    # The page may run this script, which its digest identifies, and no other.
     script = files("fwlib.report").joinpath("tables.js").read_text(encoding="utf-8")
-    page = environment.get_template("flows.html" if of_flows else "page.html").render(
-        run=run,
-        model=model,
-        noun="compartment" if of_flows else "species",
-        roles=roles(model, plural=True),
-        observed=web is not None,
-        warnings=as_list(warnings),
-        version=__version__,
-        days=season_days(model.summer_days).tolist(),
-        last=min(LAST_YEARS, run.years),
-        gaps=table(in_own_seasons(model.filled, model.seasons).set_index("species"), model),
-        dynamics=dynamics,
-        falling=(min(FALLING_YEARS, int(run.years)), LEAST_FALL),
-        script=script,  # The page may run this, which its digest identifies, and no other.
-        digest=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-        **answer_sections(run, found, balance),
-        **sections,
+    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    return environment.get_template(template).render(
+        version=__version__, script=script, digest=digest, **contents
     )
-    return page, found.sentences
-
-
-def _diet_sections(model: Model, web: FilledWeb | None) -> dict[str, Any]:
-    return {
-        "eaten": len(eaten_predators(model)),
-        "web": _web(model, web),
-        "structure": _structure(model, web),
-        "parameters": _parameters(model),
-    }
-
-
-def _by_season(present: pd.DataFrame) -> pd.DataFrame:
-    """Whether each row is there in each season, in both, and in either."""
-    return present.assign(both=present.all(axis="columns"), either=present.any(axis="columns"))
-
-
-def _web(model: Model, web: FilledWeb | None) -> dict[str, Any]:
-    links = model.links > 0
-    eaters, foods = (links.groupby(side).any() for side in ("predator", "prey"))
-    rows = {"Predators": eaters, "Foods": foods, "Links": links}
-    counts = pd.DataFrame({title: _by_season(found).sum() for title, found in rows.items()}).T
-    counts.columns = pd.Index([f"In {when}" for when in (*model.seasons, "both", "either")])
-    kind = "levels" if web and len(eaten_predators(web)) else "bands"
-    most_links, most_predators = _LARGEST_DRAWN[kind]
-    fits = len(links) <= most_links and len(model.predators) <= most_predators
-    drawn = web if fits and (kind == "levels" or not model.prey.empty) else None
-    kind, figure = (kind, plots.food_web(drawn)) if drawn else ("matrix", plots.link_matrix(model))
-    return {"figure": image(figure), "kind": kind, "counts": table(counts)}
-
-
-def _structure(model: Model, web: FilledWeb | None) -> dict[str, Any]:
-    headers = {"seasonality": "Seasonality PS", "bray_curtis": "Bray–Curtis"}
-    for season, own in own_names(model.seasons).items():
-        headers |= {season: f"Links in {own}", f"flux_{season}": f"Flux, {own} (g/ha)"}
-        for metric in "partners", "proportional", "trophic_level", "omnivory":
-            headers[f"{metric}_{season}"] = f"{metric.replace('_', ' ')}, {own}"
-    metrics = _link_counts(model) if web is None else seasonal.structure(web)
-    levels = metrics[metrics["level"] == "predator"].filter(regex="trophic_level|omnivory")
-    is_deep = web and len(eaten_predators(web))  # Otherwise every predator is at level 2.
-    return {
-        "figure": web and image(plots.structure(web), model),
-        "table": table(metrics.drop(columns=levels.columns).rename(columns=headers), model),
-        "levels": is_deep and table(levels.rename(columns=headers), model),
-    }
-
-
-def _link_counts(model: Model) -> pd.DataFrame:
-    """As in `structure`, a predator's row is about what it eats, even if it is eaten too."""
-    present = _by_season(model.links > 0).query("either")
-    eaters, foods = (present.groupby(side).sum() for side in ("predator", "prey"))
-    eaten = eaten_predators(model)
-    eaters = eaters.reindex(eaters.index.union(eaten), fill_value=0)
-    rows = pd.concat({"predator": eaters, "prey": foods.drop(eaten)}, names=["level", "species"])
-    rows["jaccard"] = rows.pop("both") / rows.pop("either")
-    return rows.reset_index("level")
-
-
-def _parameters(model: Model) -> dict[str, Any]:
-    start = {"group": "Group", "initial_biomass": "Starting biomass (g/ha)"}
-    predators = start | {
-        "body_mass": "Body mass M (g)",
-        "mortality": "Mortality m (1/y)",
-        "self_regulation": "Self-regulation g (ha/g/y)",
-        **({"handling_time": "Handling time h (y/g)"} if model.response == "II" else {}),
-        "regulation_rule": "Source of g",
-    }
-    prey = start | {
-        "growth_rate": "Growth rate r (1/y)",
-        "growth_amplitude": "Amplitude ε",
-        "competition": "Competition β (ha/g/y)",
-    }
-    if model.prey["competition_amplitude"].any():
-        prey["competition_amplitude"] = "Amplitude of β"
-    links = link_table(model).iloc[:MOST_LINKS_LISTED].reset_index("prey")
-    unit = np.where(links["prey"].isin(model.constant_food), "g/y per head", "ha/y per head")
-    links.insert(4, "Unit of the rates", unit)
-    headers = {own: f"Rate in {own}" for own in model.seasons}
-    headers |= {"prey": "Food", "mean": "Mean rate", "amplitude": "Amplitude ε"}
-    return {
-        "predators": table(model.predators[list(predators)].rename(columns=predators), model),
-        "prey": table(model.prey[list(prey)].rename(columns=prey), model),
-        "links": table(links.rename(columns=headers), model),
-    }
-
-
-def _dynamics(run: Run) -> dict[str, Any]:
-    model, unit = run.model, run.model.unit
-    late = run.biomass.loc[run.years - 1 :]
-    ends = pd.DataFrame(
-        {
-            "level": model.species["level"].map(roles(model)),
-            f"At the start ({unit})": run.biomass.iloc[0],
-            f"Last year's lowest ({unit})": late.min(),
-            f"Last year's highest ({unit})": late.max(),
-        }
-    ).loc[run.biomass.columns]
-    patterns = None
-    with suppress(InputError):  # The run is too short, or too thinly sampled, to tell.
-        found = seasonal.cycle_periods(run)["pattern"]
-        patterns = found.value_counts().to_dict()
-        ends["pattern"] = found.reindex(ends.index, fill_value="extinct")
-
-    # Predators and prey each get half of the panels, or more if the others are too few.
-    rank = ends.groupby("level")[f"At the start ({unit})"].rank(ascending=False, method="first")
-    shown = ends.index[ends.index.isin(rank.nsmallest(_MOST_PANELS).index)]
-    return {
-        "histories": image(plots.histories(run, shown.tolist())),
-        "shown": len(shown),
-        "community": image(plots.dynamics({"": run}, min(LAST_YEARS, run.years))),
-        "table": table(ends, model),
-        "patterns": patterns,
-        "removed": any(c.kind == "removal" and c.species in run.extinct for c in model.changes),
-    }

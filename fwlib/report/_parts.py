@@ -5,30 +5,49 @@ import io
 import math
 import warnings
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import matplotlib
 import pandas as pd
 from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from fwlib._core.model import Model
+from fwlib._core.words import words_of
 from fwlib.plots._names import shortened
 from fwlib.report._points import Spot, spots
 
 MOST_LINKS_LISTED = 2_000
 _MOST_VECTOR_POINTS = 5_000  # In one panel. More are drawn as pixels, to keep the page small.
 _LONGEST_LABEL = 48
+_SVG_SETTINGS: dict[Any, Any] = {
+    "svg.fonttype": "none",  # Text stays text.
+    "svg.hashsalt": "fwlib",  # The same figure gives the same bytes.
+    "agg.path.chunksize": 10_000,
+    "text.hinting": "no_hinting",  # Text is then measured as a browser will set it.
+    "figure.autolayout": False,
+    "figure.constrained_layout.use": False,
+}
+# What Matplotlib says of letters that its own font lacks, and of a log axis with nothing on it.
+_HARMLESS = "Glyph|Matplotlib currently does not support|Data has no"
+
+
+class Row(NamedTuple):
+    name: str
+    common_name: str
+    cells: list[str]
 
 
 @dataclass(frozen=True)
 class Table:
-    """Text to lay out. Each row is its name, its common name and its cells."""
+    """Text to lay out. The first header is that of the rows' names, and the rest of their cells."""
 
     headers: list[str]
     numeric: list[bool]
-    rows: list[tuple[str, str, list[str]]]
+    rows: list[Row]
 
 
 @dataclass(frozen=True)
@@ -52,17 +71,16 @@ def table(frame: pd.DataFrame, model: Model | None = None) -> Table:
     """A table whose index gives the row names. With a model, species get their common names."""
     common = {} if model is None else model.species["common_name"].to_dict()
     numeric = [pd.api.types.is_numeric_dtype(dtype) for dtype in frame.dtypes]
-    rows = [
-        (
-            name,
-            common.get(name, ""),
-            [number(c) if is_number else c for c, is_number in zip(cells, numeric, strict=True)],
-        )
-        for name, *cells in frame.itertuples(name=None)
-    ]
+    rows = []
+    for name, *values in frame.itertuples(name=None):
+        cells = [
+            number(value) if is_number else value
+            for value, is_number in zip(values, numeric, strict=True)
+        ]
+        rows.append(Row(name, common.get(name, ""), cells))
     first = str(frame.index.name or "")
-    if first == "species" and model and model.regulation == "flows":
-        first = "compartment"
+    if first == "species" and model is not None:
+        first = words_of(model).species
     headers = [first, *frame.rename(columns={"level": "role"}).columns]
     return Table([header[:1].upper() + header[1:] for header in headers], numeric, rows)
 
@@ -83,20 +101,23 @@ def image(figure: Figure, model: Model | None = None) -> Image:
     for text in _texts(figure):
         text.set_text(shortened(text.get_text(), _LONGEST_LABEL))
     for axes in figure.axes:
-        points = sum(len(line.get_path()) for line in axes.lines)
-        points += sum(len(path) for band in axes.collections for path in band.get_paths())
-        if points > _MOST_VECTOR_POINTS:
+        if _count_points(axes) > _MOST_VECTOR_POINTS:
             for artist in (*axes.lines, *axes.collections):
                 artist.set_rasterized(True)
-    settings = {"svg.fonttype": "none", "svg.hashsalt": "fwlib", "agg.path.chunksize": 10_000}
-    settings["text.hinting"] = "no_hinting"  # Text is then measured as a browser will set it.
-    settings |= {"figure.autolayout": False, "figure.constrained_layout.use": False}
     buffer = io.BytesIO()
-    with matplotlib.rc_context(settings), warnings.catch_warnings():  # type: ignore[arg-type]
-        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support|Data has no")
+    with matplotlib.rc_context(_SVG_SETTINGS), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", _HARMLESS)
         if layout := figure.get_layout_engine():  # Left to `savefig`, this draws the figure twice.
             layout.execute(figure)
             figure.set_layout_engine(None)
         figure.savefig(buffer, format="svg", dpi=200, metadata={"Date": None, "Creator": None})
-        named = spots(figure, model) if model else []
-    return Image("data:image/svg+xml;base64," + base64.b64encode(buffer.getvalue()).decode(), named)
+        named = [] if model is None else spots(figure, model)
+    encoded = base64.b64encode(buffer.getvalue()).decode()
+    return Image(f"data:image/svg+xml;base64,{encoded}", named)
+
+
+def _count_points(axes: Axes) -> int:
+    paths = [line.get_path() for line in axes.lines]
+    for collection in axes.collections:
+        paths += collection.get_paths()
+    return sum(len(path) for path in paths)

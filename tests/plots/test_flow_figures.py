@@ -121,7 +121,9 @@ def test_figures_speak_of_the_webs_own_unit_and_seasons(made, run):
 
 
 def test_the_producers_total_is_not_rescaled(run):
-    path = plots.dynamics({"": run}).axes[0].lines[0]
+    (path,) = (
+        plots.dynamics({"": run}).axes[0].findobj(lambda artist: artist.get_label() == "transient")
+    )
     assert path.get_xdata() == pytest.approx(run.biomass["algae"].to_numpy())
 
 
@@ -142,7 +144,8 @@ def test_the_fit_colours_seasons_by_their_order_whatever_they_are_called():
 def test_tiny_biomasses_have_ticks_that_can_be_read(run):
     figure = plots.biomass(replace(run, biomass=run.biomass * 1e-13), ["algae"])
     assert {"10⁻¹²", "5×10⁻¹³"} < texts(figure)
-    assert np.isfinite(figure.axes[0].lines[0].get_ydata()).all()
+    (line,) = figure.axes[0].lines
+    assert np.isfinite(line.get_ydata()).all()
 
 
 def test_a_figure_that_cannot_apply_says_why(made, run):

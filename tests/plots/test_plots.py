@@ -8,12 +8,14 @@ import numpy as np
 import pandas as pd
 import pytest
 from invented import deep_web, edited, lone_prey, pair, random_web, web
+from matplotlib.collections import PathCollection
 from matplotlib.colors import same_color
 from matplotlib.text import Text
 
 import fwlib
 from fwlib import plots, seasonal
 from fwlib.errors import InputError
+from fwlib.plots._scatter import POINT_NAMES
 from fwlib.plots._style import BLUE, INK, VERMILION
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -24,16 +26,30 @@ def texts(figure):
     return {text.get_text() for text in figure.findobj(Text)}
 
 
+def labelled(axes, label):
+    return [line for line in axes.lines if line.get_label() == label]
+
+
 def points(figure, label):
-    (line,) = (line for line in figure.axes[0].lines if line.get_label() == label)
+    """The x and y of the one line with that label in the first panel."""
+    (line,) = labelled(figure.axes[0], label)
     return np.column_stack(line.get_data())
+
+
+def only(artists):
+    (artist,) = artists
+    return artist
+
+
+def panel(figure, title):
+    return only(axes for axes in figure.axes if axes.get_title("left") == title)
 
 
 def test_the_food_web_has_a_band_for_each_flux_and_no_constant_food():
     figure = plots.food_web(web())
     fluxes = seasonal.fluxes(web()).drop("worms", level="prey")
     for axes, season in zip(figure.axes, fluxes, strict=True):
-        outlines = [band.vertices for band in axes.collections[-1].get_paths()]
+        outlines = [band.vertices for band in only(axes.findobj(PathCollection)).get_paths()]
         widths = sorted(np.ptp(outline[outline[:, 0] == 0, 1]) for outline in outlines)
         assert widths == pytest.approx(sorted(fluxes[season][fluxes[season] > 0]))
     assert {"owl", "stoat", "vole", "Winter: 98 g/ha eaten"} < texts(figure)
@@ -100,7 +116,7 @@ def fits():
 
 def test_the_structure_figure_sets_winter_against_summer():
     figure = plots.structure(web())
-    (line,) = (x for axes in figure.axes for x in axes.lines if x.get_label() == "predator")
+    (line,) = labelled(panel(figure, "C  Generality and vulnerability"), "predator")
     expected = seasonal.structure(web()).loc[["owl", "stoat"]].filter(like="proportional")
     assert np.allclose(np.column_stack(line.get_data()), expected)
     assert "prey" in texts(plots.structure(replace(web(), diets=web().diets.assign(winter=0))))
@@ -111,7 +127,7 @@ def test_the_fit_figures_show_the_comparison(fits):
     autumn, spring = (model.xs(season, level="season") for season in ("autumn", "spring"))
     figure = plots.fit(fits)
     assert np.allclose(points(figure, "predators, autumn"), autumn[["observed", "simulated"]])
-    bars = figure.axes[0].child_axes[0].patches
+    bars = only(panel(figure, "model").child_axes).patches
     assert sum(bar.get_height() for bar in bars) == fits["model"]["log_ratio"].count()
 
     groups = {"II": fits}
@@ -152,6 +168,94 @@ def test_drawing_leaves_matplotlib_as_it_was():
     assert (dict(plt.rcParams), plt.get_fignums()) == before
 
 
+@pytest.mark.parametrize(
+    "draw",
+    [
+        lambda: plots.against({"a": {"b": None}}, "x", "y"),
+        lambda: plots.curves(None, "x", "y"),
+        lambda: plots.nulls({"a": None}, {}, "x"),
+    ],
+)
+def test_a_figure_that_fails_is_closed_and_no_other(draw):
+    own = plt.figure()
+    before = plt.get_fignums()
+    with pytest.raises((AttributeError, TypeError)):
+        draw()
+    after = plt.get_fignums()
+    plt.close(own)
+    assert after == before
+
+
+def test_an_empty_title_or_label_leaves_no_trace(fits):
+    values = pd.DataFrame({"a": [1.0, 2.0], "b": [2.0, 3.0]})
+    unnamed = {"": fits["model"], "data": fits["data"]}
+    neutral = pd.DataFrame({"multiplier": [1 + 0j], "modulus": [1.0]})
+    undecided = replace(seasonal.annual_cycle(pair()), multipliers=neutral)
+    shifts = pd.Series({("a", 0.1, 1): 0.01, ("a", 0.5, 1): 0.05})
+    matrix = pd.DataFrame(np.eye(3), list("abc"), list("abc"))
+    links = pd.MultiIndex.from_product([["a", "b"], ["a", "b"]], names=["cause", "effect"])
+    expected = [
+        (plots.nulls({"": values["a"]}, {"": 1, " ": 2}, "x"), "Draws"),
+        (plots.multipliers({"": undecided}), "(undecided)"),
+        (plots.breeding({"": unnamed}), "predators"),
+        (plots.abundances({"": unnamed}), "after breeding"),
+        (plots.deviations({"": unnamed}), "Squared deviation (g²/ha²)"),
+        (plots.fit(unnamed), "Observed (g/ha)"),
+        (plots.against({"": {"": values}}, "x", "y"), "x"),
+        (plots.curves(values.rename(columns={"a": ""}), "x", "y", {"": (1, 1)}), "b"),
+        (plots.series({"": values}, "x", "y"), "a"),
+        (plots.grid_map({"": values}, "x", "y", "z"), "z"),
+        (plots.sensitivity({"": shifts}, pd.Series({"a": 0.5}), "y"), "a"),
+        (plots.domain({"": matrix}, matrix + 1), "m, a"),
+        (plots.cross_maps({"": pd.DataFrame(0.5, links, [5, 10])}), "Cause:\na"),
+    ]
+    for figure, text in expected:
+        found = texts(figure)
+        assert text in found
+        assert not [each for each in found if each.startswith((":", ","))]
+
+
+def test_a_series_will_do_for_a_mapping():
+    table = pd.DataFrame({"pike": [1.0, 2.0], "perch": [2.0, 3.0]})
+    latin = pd.Series({"pike": "Esox lucius", "perch": "Perca fluviatilis"})
+    assert "pike (Esox lucius)" in texts(plots.series({"": table}, "x", "y", latin=latin))
+    lake = fwlib.datasets.vortsjarv()
+    fit = fwlib.atn.evaluate(lake.community, lake.parameters)
+    assert "pike\n(Esox lucius)" in texts(plots.calibration(fit, "pike", latin=latin))
+    figure = plots.curves(table, "x", "y", pd.Series({"here": (1, 2), "there": (0, 1)}))
+    assert points(figure, "here").tolist() == [[1, 2]]
+
+
+def test_a_table_of_draws_is_binned_as_a_dict_of_them_is():
+    draws = pd.DataFrame({"a": np.arange(10.0)})
+    as_table = only(plots.nulls(draws, {}, "x").axes[0].patches)
+    as_dict = only(plots.nulls(dict(draws), {}, "x").axes[0].patches)
+    assert np.array_equal(as_table.get_xy(), as_dict.get_xy())
+
+
+def test_a_model_in_another_unit_is_never_said_to_be_in_grams_per_hectare():
+    model = replace(fwlib.parameterise(web()), unit="kg/km2")
+    run = fwlib.simulate(model, 2)
+    outlook = seasonal.outlook(fwlib.ensemble([model], 2, progress=False))
+    for figure in (
+        plots.biomass(run, "vole"),
+        plots.histories(run, "vole"),
+        plots.dynamics({"": run}),
+        plots.intervals(outlook, model),
+    ):
+        assert "Biomass (kg/km2)" in texts(figure)
+        assert not [text for text in texts(figure) if "/ha" in text]
+
+    # The web is still in g/ha, and nothing is converted.
+    table = seasonal.compare_biomass(run, web())
+    groups = {"": {"a": table, "b": table.query("level == 'prey'")}}
+    both = "g/ha observed, kg/km2 simulated"
+    assert {"Observed (g/ha)", "Simulated (kg/km2)"} < texts(plots.fit(groups[""]))
+    assert {f"Spring ({both})", f"Autumn ({both})"} < texts(plots.breeding(groups))
+    assert f"Biomass ({both})" in texts(plots.abundances(groups))
+    assert f"Squared deviation, a (({both})²)" in texts(plots.deviations(groups))
+
+
 def test_an_unknown_species_is_named():
     with pytest.raises(InputError, match=r"'owls' is not a predator here\. Did you mean 'owl'"):
         plots.diet(web(), "owls")
@@ -162,17 +266,19 @@ def test_an_unknown_species_is_named():
 def test_the_figures_of_cycles_and_scenarios_draw_their_numbers():
     model = edited(fwlib.parameterise(web()), "prey", "thrush", growth_rate=0.01)
     cycle = seasonal.annual_cycle(model)
-    points = plots.multipliers({"wood": cycle}).axes[0].collections[0].get_offsets()
-    assert points[:, 0].tolist() == cycle.multipliers["multiplier"].to_numpy().real.tolist()
-    _, predation = plots.exclusion(cycle).axes[0].lines
+    dots = only(panel(plots.multipliers({"wood": cycle}), "wood").collections).get_offsets()
+    assert dots[:, 0].tolist() == cycle.multipliers["multiplier"].to_numpy().real.tolist()
+    how_much = panel(plots.exclusion(cycle), "A  How much")
+    assert {line.get_label() for line in how_much.lines} == {"growth", "predation"}
+    (predation,) = labelled(how_much, "predation")
     assert predation.get_xdata() == [seasonal.invasion_rates(cycle)["predation"]["thrush"]]
 
     members = {name: seasonal.remove(model, name) for name in ("owl", "stoat")}
     runs = fwlib.ensemble(members, 300, progress=False)
     ratios = seasonal.relative_biomass(runs, fwlib.simulate(model, 300))
-    saved, lost, _ = plots.effects(ratios, model).axes[0].lines
-    assert saved.get_xydata().tolist() == [[0, ratios.columns.get_loc("thrush")]]
-    assert lost.get_xydata().tolist() == [[0, 0], [1, 1]]
+    effects = plots.effects(ratios, model)
+    assert points(effects, "saved").tolist() == [[0, ratios.columns.get_loc("thrush")]]
+    assert points(effects, "lost").tolist() == [[0, 0], [1, 1]]
     outlook = seasonal.outlook(runs)
     bars = plots.intervals(outlook, model).axes[0].patches
     assert [bar.get_width() for bar in bars] == outlook["persistence"].tolist()
@@ -209,15 +315,20 @@ def test_a_predator_that_is_eaten_has_its_discovery_rates_drawn():
 def test_a_deep_web_has_each_link_and_each_species_once():
     model = fwlib.parameterise(deep_web())
     matrix = plots.link_matrix(model)
-    assert [len(axes.lines[0].get_xdata()) for axes in matrix.axes] == [10, 8]
+    assert [len(only(axes.lines).get_xdata()) for axes in matrix.axes] == [10, 8]
     diet = plots.diet(deep_web(), "eagle").axes[0]
     assert [name.get_text() for name in diet.get_yticklabels()] == ["rat", "owl", "stoat", "eagle"]
-    seasonality = plots.structure(deep_web()).axes[0]
-    assert [len(line.get_xdata()) for line in seasonality.lines[:2]] == [4, 3]
+    seasonality = panel(plots.structure(deep_web()), "A  Predation seasonality")
+    named = [line for line in seasonality.lines if line in POINT_NAMES]
+    assert {frozenset(POINT_NAMES[line]): len(line.get_xdata()) for line in named} == {
+        frozenset({"rat", "thrush", "vole", "worms"}): 4,
+        frozenset({"eagle", "owl", "stoat"}): 3,
+    }
     run = fwlib.simulate(model, 2)
     phase, series = plots.dynamics({"": run}).axes
     assert len(series.lines) == 6
-    assert np.allclose(phase.lines[0].get_xydata() @ [1000, 1], run.biomass.sum(axis="columns"))
+    (path,) = labelled(phase, "transient")
+    assert np.allclose(path.get_xydata() @ [1000, 1], run.biomass.sum(axis="columns"))
 
 
 @pytest.mark.parametrize(("mortality", "grows"), [(9, True), (40, False)])
@@ -246,7 +357,7 @@ def test_an_undecided_cycle_is_drawn_as_neither_stable_nor_unstable():
         "c (undecided)",
         "d",
     ]
-    colours = [axes.collections[0].get_facecolor()[0, :3] for axes in panels]
+    colours = [only(axes.collections).get_facecolor()[0, :3] for axes in panels]
     assert same_color(colours, [BLUE, INK, INK, VERMILION])
 
 

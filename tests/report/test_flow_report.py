@@ -8,22 +8,24 @@ from xml.etree import ElementTree
 import pandas as pd
 import pytest
 from bs4 import BeautifulSoup
-from invented import marsh, web
+from invented import edited, marsh, web
 
 import fwlib
 from fwlib import seasonal
 from fwlib.errors import InputError
 from fwlib.report import html_report
+from fwlib.report._sweep import recipe_of
 
 pytestmark = pytest.mark.filterwarnings("error")
 SWEEP = "Outcome by self-limitation"
 FOREIGN = r"g/ha|summer|winter|spring|body mass|handling|regulation|predator|\b(prey|nan|inf)\b"
 
 
-def page(made, model=None, years=3, **settings):
+def page(made, model=None, years=3, base=None, **settings):
     """The page, and all of its words, with those in its figures."""
     run = fwlib.simulate(model or fwlib.parameterise(made), years, **settings)
-    soup = BeautifulSoup(html_report(run, made), "html.parser")
+    base_run = None if base is None else fwlib.simulate(base, years, **settings)
+    soup = BeautifulSoup(html_report(run, made, base=base_run), "html.parser")
     words = soup.body.get_text().split()
     for image in soup("img"):
         svg = ElementTree.fromstring(base64.b64decode(image["src"].partition(",")[2]))
@@ -112,11 +114,85 @@ def test_constant_losses_and_a_scenario_carry_over_to_the_sweep(tmp_path):
     assert rows(soup, SWEEP)["Alive"]["1"] == "3"
 
 
+EDITS = {
+    "start": lambda model: seasonal.start_from(model, {"fish": 0}),
+    "regulation": lambda model: seasonal.scale_regulation(model, 2),
+    "seasonality": lambda model: seasonal.scale_seasonality(model, 0.5, "step"),
+    "competition": lambda model: seasonal.seasonal_competition(model, 0.5),
+    "yearly growth": lambda model: seasonal.winter_length(model, 100, hold="yearly growth"),
+    "by hand": lambda model: edited(model, "links", ("fish", "snail"), summer=1),
+    "no link": lambda model: replace(model, links=model.links.drop(("fish", "algae"))),
+    "efficiency": lambda model: replace(model, efficiency=0.9),
+}
+
+
+@pytest.mark.parametrize("name", EDITS)
+def test_no_recipe_gives_an_edited_model(name):
+    base = fwlib.parameterise(marsh())
+    model = seasonal.remove(EDITS[name](base), "heron", 1)
+    assert recipe_of(model, marsh(), unchanged=base) is None
+    assert recipe_of(model, marsh(), unchanged=model) is None
+
+
+@pytest.mark.parametrize("constant_losses", [False, True])
+@pytest.mark.parametrize("days", [30.3, 100, 100.1, 219, 300.7])
+def test_a_recipe_repeats_changes_and_another_winter(constant_losses, days):
+    made = fwlib.datasets.example(flows=True)
+    base = fwlib.parameterise(made, constant_losses=constant_losses)
+    model = seasonal.winter_length(seasonal.remove(base, "bass", 1), days)
+    recipe = recipe_of(model, made, unchanged=base)
+    assert (recipe.constant_losses, recipe.changes) == (constant_losses, model.changes)
+    assert recipe.model(made, 0.1).summer_days == pytest.approx(365 - days)
+
+
 def test_an_edited_model_is_not_called_an_equilibrium():
     soup, text = page(marsh(), seasonal.scale_regulation(fwlib.parameterise(marsh()), 2))
     assert "need not be its equilibria" in text
     assert "on the unchanged web" in text
     assert "this run" not in rows(soup, SWEEP)["Note"].tolist()
+
+
+@pytest.mark.parametrize(
+    ("name", "constant_losses", "losses", "fit"),
+    [
+        ("start", False, "each season’s own losses", "an equilibrium by construction, so"),
+        ("yearly growth", True, "constant losses", "the fit is not built in"),
+    ],
+)
+def test_an_edit_beside_its_base_is_not_called_this_run(name, constant_losses, losses, fit):
+    base = fwlib.parameterise(marsh(), constant_losses=constant_losses)
+    soup, text = page(marsh(), EDITS[name](base), base=base)
+    assert "this run" not in rows(soup, SWEEP)["Note"].tolist()
+    assert "and was edited afterwards" in text
+    assert f"on the unchanged web, with {losses}: without this model’s edits" in text
+    assert "under the same scenario" not in text
+    assert fit in text  # The fit is the base's, which was not edited.
+    assert ("Both start from the same biomasses" in text) == (name != "start")
+
+
+def test_a_balanced_model_beside_its_base_does_not_claim_the_bases_fit():
+    made = fwlib.datasets.example(flows=True)
+    base = fwlib.parameterise(made, constant_losses=True)
+    soup, text = page(made, fwlib.balance(base, made).model, base=base)
+    assert "this run" not in rows(soup, SWEEP)["Note"].tolist()
+    assert "without this model’s balancing" in text
+    assert "no test" not in text
+
+
+def test_a_plain_model_beside_an_edited_base_is_this_run():
+    model = fwlib.parameterise(marsh())
+    soup, text = page(marsh(), model, base=EDITS["regulation"](model))
+    assert rows(soup, SWEEP)["Note"]["0.5"] == "this run"
+    assert "edited afterwards" not in text
+    assert "need not be its equilibria" in text
+
+
+def test_the_web_and_the_model_each_keep_their_own_unit():
+    soup, text = page(marsh(), replace(fwlib.parameterise(marsh()), unit="t"))
+    headers = rows(soup, "Observed and simulated biomass").columns
+    assert {"Observed (g C/m²)", "Simulated (t)"} < set(headers)
+    assert "Observed (t)" not in text
+    assert "The observations are in g C/m², and the model says t." in text
 
 
 @pytest.mark.parametrize("failing", [[0.02], [0.02, 0.05, 0.1, 0.2, 0.5, 1]])

@@ -186,6 +186,51 @@ def test_a_deep_web_lists_each_species_and_link_once(response, forcing, source):
     assert "prey (left)" not in text
 
 
+def texts_in_hectares(soup):
+    """The headers, cells, sentences and figures' texts that name the hectare."""
+    for gaps in soup(attrs={"aria-label": "Gaps and the rules that filled them"}):
+        gaps.decompose()  # These are the web's numbers, each with its own unit.
+    in_figures = [text for figure in figure_texts(soup) for text in figure if text]
+    return {text for text in [*soup.body.strings, *in_figures] if re.search(r"\bha\b", text)}
+
+
+def test_a_model_in_another_unit_is_never_said_to_be_in_hectares():
+    model = replace(fwlib.parameterise(web()), unit="kg/km2")
+    soup, text = words(fwlib.simulate(seasonal.remove(model, "rat", 1), 3))
+    assert texts_in_hectares(soup) == set()
+    assert "fell below 1e-6 kg/km2" in text
+    assert "the area that one predator clears" not in text
+    assert "Competition β (1/y per kg/km2)" in rows(soup, "Prey parameters")
+    units = set(rows(soup, "Link parameters")["Unit of the rates"])
+    assert units == {"g/y per head", "g/y per head per kg/km2"}
+
+
+def test_only_the_webs_numbers_are_in_hectares_beside_a_model_in_another_unit():
+    made = fwlib.datasets.example()
+    balance = fwlib.balance(replace(fwlib.parameterise(made), unit="kg/km2"), made)
+    report = html_report(fwlib.simulate(balance.model, 3), made, balance=balance)
+    soup = BeautifulSoup(report, "html.parser")
+    claims = {text for text in texts_in_hectares(soup) if not text.endswith("g/ha eaten")}
+    assert claims == {
+        "The observations are in g/ha, and the model says kg/km2. A unit is only a label, so "
+        "their numbers are compared with no conversion.",
+        "Observed (g/ha)",
+        "Observed (N/ha)",
+        "Flux, summer (g/ha)",
+        "Flux, winter (g/ha)",
+    }
+    assert "Observed (kg/km2)" not in [text for figure in figure_texts(soup) for text in figure]
+
+
+def test_a_scenario_that_starts_elsewhere_or_is_tuned_says_so_only_of_itself():
+    base = fwlib.parameterise(web())
+    model = replace(seasonal.start_from(base, {"vole": 1}), balanced=True)
+    text = html_report(fwlib.simulate(model, 2), base=fwlib.simulate(base, 2))
+    assert "The two start from different biomasses." in text
+    assert "No parameter was tuned" in text  # The fit is the base's.
+    assert "The model was tuned to these" not in text
+
+
 def test_levels_have_a_table_only_where_a_predator_is_eaten():
     soup, _ = page(deep_web())
     assert rows(soup, LEVELS)["Trophic level, summer"].to_dict() == {

@@ -9,7 +9,7 @@ from fwlib._core.checks import require
 from fwlib._core.flows import FlowWeb
 from fwlib._core.forcing import phase_times, summer_fraction
 from fwlib._core.web import FoodWeb
-from fwlib._core.words import words_of
+from fwlib._core.words import SIMULATED_UNIT, words_of
 from fwlib.errors import InputError
 from fwlib.seasonal._analyse.counts import breeding_counts, observed_counts
 from fwlib.seasonal._estimate.gaps import FilledWeb, fill_gaps
@@ -79,7 +79,9 @@ def compare_biomass(run: Run, web: FoodWeb | FilledWeb | FlowWeb, last: float = 
     """
     require.kind("run", run, Run)
     if not isinstance(web, FlowWeb):
-        return against_counts(run, breeding_counts(fill_gaps(web)), last)
+        table = against_counts(run, breeding_counts(fill_gaps(web)), last)
+        table.attrs[SIMULATED_UNIT] = run.model.unit  # For the axes of its figures.
+        return table
     table = against_counts(run, observed_counts(web), last)
     log_observed = table["observed"].transform(np.log)
     table["no_seasons"] = np.exp(log_observed.groupby("species").transform("mean"))
