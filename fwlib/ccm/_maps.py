@@ -12,6 +12,8 @@ from fwlib.ccm._neighbours import Shadow, shadow
 from fwlib.ccm._series import paired, standardised
 from fwlib.errors import InputError
 
+_DEFAULT_SIZES = 10
+
 
 def simplex(series: ArrayLike, most: int = 10, lag: int = 1) -> "pd.Series[float]":
     """How well a series forecasts its own next value, as ρ, by embedding dimension from 1.
@@ -89,13 +91,10 @@ def convergence(
     x, y = paired(cause, effect)
     past = shadow(y, ~np.isnan(x), dimension, lag, split, exclusion)
     if sizes is None:
-        sizes = (
-            np.unique(np.geomspace(past.smallest, len(past.library), 10).round())
-            .astype(int)
-            .tolist()
-        )
+        spaced = np.geomspace(past.smallest, len(past.library), _DEFAULT_SIZES)
+        sizes = np.unique(spaced.round()).astype(int).tolist()
     skills = _by_size(past, x[:, None], sizes, samples, seed)[:, 0]
-    defined(skills[-1])
+    defined(skills[-1])  # A smaller library may give NaN, but the last must not.
     return pd.Series(skills, pd.Index(sizes, name="library"), name="rho")
 
 
@@ -126,12 +125,15 @@ def cross_maps(
             raise InputError(f"dimensions has none for {effect!r}. Give one for each column.")
         past = shadow(values[:, position], known, dimension, lag, split, exclusion)
         skills = _by_size(past, values, sizes, samples, seed).T
-        rows |= {(c, effect): rho for c, rho in zip(table, skills, strict=True) if c != effect}
+        for cause, by_size in zip(table, skills, strict=True):
+            if cause != effect:
+                rows[cause, effect] = by_size
     index = pd.MultiIndex.from_tuples(list(rows), names=["cause", "effect"])
     return pd.DataFrame(list(rows.values()), index, pd.Index(sizes, name="library"))
 
 
 def defined(rho: float) -> float:
+    """ρ itself, or an error that says why there is none."""
     if np.isnan(rho):
         raise InputError(
             "cause, or its estimate from effect, is constant over the moments that are predicted, "
@@ -141,11 +143,14 @@ def defined(rho: float) -> float:
 
 
 def _by_size(past: Shadow, values: Floats, sizes: Sequence[int], samples: int, seed: int) -> Floats:
+    """The mean ρ over random libraries, by size and column of ``values``."""
     require.whole_number("samples", samples)
     require.whole_number("seed", seed, least=0)
-    if not len(sizes):
+    if len(sizes) == 0:
         raise InputError("sizes is empty. Give at least one library size.")
-    random, full, rows = np.random.default_rng(seed), len(past.library), []
+    random = np.random.default_rng(seed)
+    full = len(past.library)
+    rows = []
     for size in sizes:
         require.whole_number("A library size", size, least=past.smallest)
         if size > full:
@@ -154,5 +159,5 @@ def _by_size(past: Shadow, values: Floats, sizes: Sequence[int], samples: int, s
         libraries = (random.choice(past.library, size, replace=False) for _ in range(draws))
         skills = np.array([past.skill(values, past.neighbours(each)) for each in libraries])
         counts = (~np.isnan(skills)).sum(axis=0)  # A small library may hold one value only.
-        rows.append(np.nansum(skills, axis=0) / np.where(counts, counts, np.nan))
+        rows.append(np.nansum(skills, axis=0) / np.where(counts > 0, counts, np.nan))
     return np.array(rows)

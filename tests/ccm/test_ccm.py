@@ -135,6 +135,13 @@ def test_all_pairs_at_once_equal_each_pair():
         assert maps.loc[cause, effect].tolist() == pytest.approx(alone.tolist())
 
 
+@pytest.mark.parametrize("kind", [np.array, pd.Index, pd.Series])
+def test_library_sizes_come_in_any_sequence(kind):
+    x, y = coupled(100)
+    expected = ccm.convergence(x, y, sizes=[20, 50], samples=2)
+    assert ccm.convergence(x, y, sizes=kind([20, 50]), samples=2).equals(expected)
+
+
 def test_simplex_finds_that_the_henon_map_needs_two_dimensions():
     x = [0.1, 0.1]
     for _ in range(600):
