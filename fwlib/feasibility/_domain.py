@@ -12,6 +12,7 @@ from fwlib._core.checks import refuse, require
 from fwlib.errors import InputError
 
 MOST_DELTA = 4  # Beyond it, a weak link is lost in rounding beside a strong one.
+_MOST_CELLS_NAMED = 1000
 
 
 def log_omega(
@@ -34,15 +35,17 @@ def log_omega(
         >>> print(feasibility.log_omega(same_diet))  # No rates let both predators stay.
         -inf
     """
-    return _evaluate(links, delta, gain(strength, efficiency))[0]
+    value, _ = _evaluate(links, delta, gain(strength, efficiency))
+    return value
 
 
 def gain(strength: float | None, efficiency: float) -> float:
     """εγ₀, through which alone the two affect Ω. NaN asks for the best."""
     require.between("efficiency", efficiency, 0)
-    if strength is not None:
-        require.from_to("strength", strength)
-    return math.nan if strength is None else float(efficiency * strength)
+    if strength is None:
+        return math.nan
+    require.from_to("strength", strength)
+    return float(efficiency * strength)
 
 
 def best_strength(links: pd.DataFrame, delta: float = 1.0, efficiency: float = 0.1) -> float:
@@ -65,7 +68,8 @@ def interaction_strengths(links: pd.DataFrame, strength: float, delta: float = 1
     require.from_to("strength", strength)
     require.from_to("delta", delta, 0, MOST_DELTA)
     links = checked(links, "links")
-    return links.mul(strength / links.sum(axis="columns").clip(lower=1) ** delta, axis="index")
+    d = links.sum(axis="columns").clip(lower=1)
+    return links.mul(strength / d**delta, axis="index")
 
 
 def community_matrix(
@@ -78,11 +82,11 @@ def community_matrix(
     """
     require.between("efficiency", efficiency, 0)
     gamma = interaction_strengths(links, strength, delta).to_numpy()
-    n_prey, n = gamma.shape
-    blocks = np.block([[efficiency * gamma.T, np.zeros((n, n))], [np.eye(n_prey), gamma]])  # eq. 5
-    return pd.DataFrame(
-        blocks, links.columns.append(links.index), links.index.append(links.columns)
-    )
+    prey, predators = links.index, links.columns
+    predator_rows = [efficiency * gamma.T, np.zeros((len(predators), len(predators)))]
+    prey_rows = [np.eye(len(prey)), gamma]
+    A = np.block([predator_rows, prey_rows])  # eq. 5
+    return pd.DataFrame(A, index=predators.append(prey), columns=prey.append(predators))
 
 
 def is_feasible(matrix: pd.DataFrame, rates: pd.DataFrame) -> "pd.Series[bool]":
@@ -106,7 +110,7 @@ def checked(links: pd.DataFrame, title: str) -> pd.DataFrame:
         [
             f"{title}, row {links.index[k]!r}, column {links.columns[i]!r} is {links.iat[k, i]!s}. "
             "Give 1 for a link and 0 for none, with the prey's names as the index."
-            for k, i in bad[:1000]
+            for k, i in bad[:_MOST_CELLS_NAMED]
         ]
     )
     return links.astype(int)
@@ -118,26 +122,26 @@ def _require_table(links: pd.DataFrame, title: str) -> None:
     for names in links.index, links.columns:
         if not names.is_unique:
             raise InputError(f"{title} has {names[names.duplicated()][0]!r} twice. Keep one.")
+    predators = set(np.asarray(links.columns).tolist())  # Far quicker than to iterate an Index.
+    shared = predators.intersection(np.asarray(links.index).tolist())
     # Rows and columns that are only numbered have no names to share.
-    shared = set(np.asarray(links.columns).tolist()).intersection(np.asarray(links.index).tolist())
-    if shared and (both := sorted(name for name in shared if isinstance(name, str))):
+    if both := [name for name in shared if isinstance(name, str)]:
         raise InputError(
-            f"{title} has {both[0]!r} as both prey and predator, but eq. 1 has only two levels. "
+            f"{title} has {min(both)!r} as both prey and predator, but eq. 1 has only two levels. "
             "Drop its row or its column."
         )
 
 
 def _evaluate(links: pd.DataFrame, delta: float, x: float) -> tuple[float, float]:
+    """ln Ω and x, at the `gain` x or at the best."""
     from fwlib.feasibility import _kernel  # Importing Numba is slow.
 
     require.from_to("delta", delta, 0, MOST_DELTA)
     _require_table(links, "links")
     cells = links.to_numpy()
-    if cells.dtype.kind not in "biuf":
+    if cells.dtype.kind not in "biuf":  # Neither numbers nor truth values.
         cells = checked(links, "links").to_numpy()
-    result: tuple[float, float] = _kernel.log_omega(
-        np.ascontiguousarray(cells, float), float(delta), float(x)
-    )
-    if math.isnan(result[0]):  # The kernel checks far faster, but cannot name the cell.
+    value, x = _kernel.log_omega(np.ascontiguousarray(cells, float), float(delta), float(x))
+    if math.isnan(value):  # The kernel checks far faster, but cannot name the cell.
         checked(links, "links")
-    return result
+    return value, x
