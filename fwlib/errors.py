@@ -28,7 +28,8 @@ class InputError(FwlibError, ValueError):
         if len(self.problems) == 1:
             return self.problems[0]
         lines = list(self.problems[:_MOST_PROBLEMS_SHOWN])
-        if hidden := len(self.problems) - len(lines):
+        hidden = len(self.problems) - len(lines)
+        if hidden:
             lines.append(f"and {hidden} more")
         return "\n- ".join([f"{len(self.problems)} problems:", *lines])
 

@@ -12,7 +12,8 @@ from fwlib.errors import InputError
 __all__ = ["Scorecard"]
 
 _VERDICTS = ("reproduced", "close", "differs", "cannot be checked")
-_Row = tuple[str, str, str, str]
+_CLOSE = 0.05  # Of the paper's number.
+_Row = tuple[str, str, str, str]  # The claim, the paper's value, ours and the verdict.
 
 
 @dataclass(frozen=True)
@@ -33,8 +34,12 @@ class Scorecard:
         self, claim: str, paper: float, ours: float, decimals: int = 0, *, kind: str = ""
     ) -> None:
         """It is reproduced if equal as the paper rounds it, and close if within 5%."""
-        close = "close" if abs(ours - paper) <= 0.05 * abs(paper) else "differs"
-        verdict = "reproduced" if round(ours, decimals) == paper else close
+        if round(ours, decimals) == paper:
+            verdict = "reproduced"
+        elif abs(ours - paper) <= _CLOSE * abs(paper):
+            verdict = "close"
+        else:
+            verdict = "differs"
         self._add((claim, f"{paper:g}", f"{ours:.{decimals}f}", verdict), kind)
 
     def statement(
@@ -48,11 +53,17 @@ class Scorecard:
         kind: str = "",
     ) -> None:
         """It is reproduced if all our values pass the test, and close if at least half do."""
-        if not (values := list(values)):
+        ours = list(values)
+        if not ours:
             raise InputError(f"There is no value to test {claim!r} on. Give at least one.")
-        true = sum(bool(test(value)) for value in values) / len(values)
-        verdict = "reproduced" if true == 1 else "close" if true >= 0.5 else "differs"
-        self._add((claim, paper, ", ".join(map(form.format, values)), verdict), kind)
+        passed = [value for value in ours if test(value)]
+        if len(passed) == len(ours):
+            verdict = "reproduced"
+        elif len(passed) >= len(ours) / 2:
+            verdict = "close"
+        else:
+            verdict = "differs"
+        self._add((claim, paper, ", ".join(map(form.format, ours)), verdict), kind)
 
     def unchecked(self, claim: str, paper: str, reason: str, *, kind: str = "") -> None:
         """Record a claim that we have no means to test."""
@@ -66,14 +77,12 @@ class Scorecard:
 
     def tally(self) -> str:
         """How many claims have each verdict, on one line for each kind."""
-        verdicts: dict[str, Counter[str]] = {} if self.rows else {"": Counter()}
+        if not self.rows:
+            return _tally_line("", [])
+        by_kind: dict[str, list[_Row]] = {}
         for kind, rows in self._sections():
-            verdicts.setdefault(kind, Counter()).update(row[-1] for row in rows)
-        return "\n".join(
-            f"{kind}{': ' if kind else ''}{counts.total()} claims. "
-            + ", ".join(f"{v}: {counts[v]}" for v in _VERDICTS if counts[v]).capitalize()
-            for kind, counts in verdicts.items()
-        )
+            by_kind.setdefault(kind, []).extend(rows)
+        return "\n".join(_tally_line(kind, rows) for kind, rows in by_kind.items())
 
     def _add(self, row: _Row, kind: str) -> None:
         if kind:
@@ -88,7 +97,9 @@ class Scorecard:
     def __repr__(self) -> str:
         lines = []
         for kind, rows in self._sections():
-            lines += [f"{kind}:"] * bool(kind) + [" | ".join(row) for row in rows]
+            if kind:
+                lines.append(f"{kind}:")
+            lines += [" | ".join(row) for row in rows]
         return "\n".join(lines)
 
     def _repr_html_(self) -> str:
@@ -100,9 +111,20 @@ class Scorecard:
             lines.append("<tbody>")
             if kind:
                 lines.append(f'<tr><th colspan="4" scope="rowgroup">{escape(kind)}</th></tr>')
-            for row in rows:
-                *texts, verdict = (escape(str(text)) for text in row)
-                cells = "".join(f"<td>{text}</td>" for text in texts)
-                lines.append(f'<tr>{cells}<td class="{verdict.split(" ")[0]}">{verdict}</td></tr>')
+            lines += [_html_row(row) for row in rows]
             lines.append("</tbody>")
         return "\n".join([*lines, "</table>"])
+
+
+def _tally_line(kind: str, rows: list[_Row]) -> str:
+    counts = Counter(verdict for *_, verdict in rows)
+    given = [f"{verdict}: {counts[verdict]}" for verdict in _VERDICTS if counts[verdict]]
+    heading = f"{kind}: " if kind else ""
+    return f"{heading}{len(rows)} claims. {', '.join(given).capitalize()}"
+
+
+def _html_row(row: _Row) -> str:
+    *texts, verdict = [escape(str(text)) for text in row]
+    cells = "".join(f"<td>{text}</td>" for text in texts)
+    style = verdict.split(" ")[0]
+    return f'<tr>{cells}<td class="{style}">{verdict}</td></tr>'

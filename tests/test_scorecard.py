@@ -1,3 +1,5 @@
+import numpy as np
+import pandas as pd
 import pytest
 
 from fwlib.errors import InputError
@@ -32,3 +34,10 @@ def test_kinds_of_claim_are_headed_and_tallied_apart():
     assert repr(card.since(2)).splitlines()[::2] == ["<Results>:", "Inputs:"]
     assert card.since(-1).tally() == "Inputs: 1 claims. Close: 1"
     assert card._repr_html_().count("&lt;Results&gt;") == 1
+
+
+@pytest.mark.parametrize("kind", [np.array, pd.Index, pd.Series])
+def test_a_statement_takes_its_values_in_any_sequence(kind):
+    card = Scorecard()
+    card.statement("positive", "yes", kind([1, -2]), lambda value: value > 0)
+    assert card.rows == [("positive", "yes", "1, -2", "close")]
