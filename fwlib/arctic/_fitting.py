@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import scipy
@@ -16,14 +17,20 @@ _FAILED = 10.0  # The log error of a count that a run did not reach.
 _EQUILIBRIUM_WEIGHT = 1.0
 _EQUILIBRIUM_MARGIN = 0.1  # The cost starts below this fraction of a species' floor.
 _ANCHOR = 0.03  # The cost of moving every parameter by a factor of e.
+_NO_EQUILIBRIUM = -1.0  # In floors: what the equilibrium of a singular α counts as.
 _MOST_EVALUATIONS = 60
+
+
+class Minimum(NamedTuple):
+    cost: float
+    point: Floats
 
 
 @dataclass(frozen=True, eq=False)
 class Space:
     """The parameters that may move, each as the log of its ratio to the first guess.
 
-    So none changes its sign, and one that is 0 stays 0.
+    So none changes its sign, and one that is 0 stays 0. A point has the free b, and then the α.
     """
 
     b: Floats
@@ -39,18 +46,27 @@ class Space:
     @cached_property
     def columns(self) -> NDArray[np.intp]:
         """By season and species, where in a point each α is, and last b. −1 if it is not free."""
-        found, split = np.full((*self.b.shape, self.b.shape[1] + 1), -1), self.free_b.sum()
-        found[..., -1][self.free_b] = np.arange(split)
-        found[..., :-1][self.free_alpha] = np.arange(split, self.size)
-        return found
+        n_b = self.free_b.sum()
+        of_b = np.full(self.b.shape, -1)
+        of_b[self.free_b] = np.arange(n_b)
+        of_alpha = np.full(self.alpha.shape, -1)
+        of_alpha[self.free_alpha] = np.arange(n_b, self.size)
+        return np.concatenate([of_alpha, of_b[..., None]], axis=-1)
 
     def coefficients(self, points: Floats) -> tuple[Floats, Floats]:
         """b and α for each row of ``points``. Further columns are ignored."""
-        b, alpha = (np.repeat(each[None], len(points), axis=0) for each in (self.b, self.alpha))
-        factors, split = np.exp(points[:, : self.size]), self.free_b.sum()
-        b[:, self.free_b] *= factors[:, :split]
-        alpha[:, self.free_alpha] *= factors[:, split:]
+        factors = np.exp(points[:, : self.size])
+        n_b = self.free_b.sum()
+        b = np.repeat(self.b[None], len(points), axis=0)
+        b[:, self.free_b] *= factors[:, :n_b]
+        alpha = np.repeat(self.alpha[None], len(points), axis=0)
+        alpha[:, self.free_alpha] *= factors[:, n_b:]
         return b, alpha
+
+    def coefficients_at(self, point: Floats) -> tuple[Floats, Floats]:
+        """b and α for one point."""
+        b, alpha = self.coefficients(point[None])
+        return b[0], alpha[0]
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,45 +88,51 @@ class Window:
         """Biomass by year and species; NaN from where the run fails. See `integrate`."""
         from fwlib.arctic._kernel import NO_DERIVATIVES, integrate  # Importing Numba is slow.
 
-        (b,), (alpha,) = self.space.coefficients(point[None])
+        b, alpha = self.space.coefficients_at(point)
         start = point[self.space.size :] + np.log(self.floor)
         top = ceiling(self.space.b, self.space.alpha, self.floor)
         extra = NO_DERIVATIVES if derivatives is None else (self.space.columns, derivatives)
         logs = integrate(b, alpha, start, self.seasons, self.lengths, _TOLERANCE, top, *extra)
-        return np.exp(np.where(np.isfinite(logs), logs, np.nan)[self.counts])
+        at_counts = logs[self.counts]
+        return np.exp(np.where(np.isfinite(at_counts), at_counts, np.nan))
 
     @cached_property
-    def _seen(self) -> tuple[NDArray[np.bool_], Floats]:
-        """Where there is a count, and the weight of each."""
-        seen = ~np.isnan(self.observed)
-        weights = np.broadcast_to(self.weights, seen.shape)[seen]
-        return seen, np.sqrt(weights / weights.sum())
+    def _seen(self) -> NDArray[np.bool_]:
+        """By year and species: whether there is a count."""
+        return ~np.isnan(self.observed)
+
+    @cached_property
+    def _root_weights(self) -> Floats:
+        """Of each count that there is. Their squares sum to 1."""
+        weights = np.broadcast_to(self.weights, self.observed.shape)[self._seen]
+        return np.asarray(np.sqrt(weights / weights.sum()))
 
     def errors(self, point: Floats) -> Floats:
         """Weighted log errors, whose squares sum to their weighted mean square."""
-        seen, weights = self._seen
-        logs = np.log((self.predict(point) + self.floor) / (self.observed + self.floor))[seen]
-        return np.asarray(np.where(np.isnan(logs), _FAILED, logs) * weights)
+        ratios = (self.predict(point) + self.floor) / (self.observed + self.floor)
+        logs = np.log(ratios)[self._seen]
+        return np.asarray(np.where(np.isnan(logs), _FAILED, logs) * self._root_weights)
 
     def error_slopes(self, point: Floats) -> Floats:
         """The derivatives of the `errors`, which one run carries along."""
-        (seen, weights), n = self._seen, len(self.floor)
-        by_season = np.zeros((len(self.seasons) + 1, n, len(point)))
-        by_season[0, :, -n:] = np.eye(n)
-        biomass = self.predict(point, by_season)
-        slopes = (biomass / (biomass + self.floor))[..., None] * by_season[self.counts]
-        return np.asarray(np.where(np.isfinite(slopes), slopes, 0)[seen] * weights[:, None])
+        n = len(self.floor)
+        of_logs = np.zeros((len(self.seasons) + 1, n, len(point)))
+        of_logs[0, :, -n:] = np.eye(n)  # The first log biomasses are the end of the point.
+        biomass = self.predict(point, of_logs)
+        # δ ln(B + floor) = B / (B + floor) × δ ln B
+        slopes = (biomass / (biomass + self.floor))[..., None] * of_logs[self.counts]
+        reached = np.where(np.isfinite(slopes), slopes, 0)
+        return np.asarray(reached[self._seen] * self._root_weights[:, None])
 
     def shortfalls(self, points: Floats) -> Floats:
         """How far each season's equilibrium is from safely positive."""
-        relative = balance(*self.space.coefficients(points)) / self.floor
-        short = np.arcsinh((_EQUILIBRIUM_MARGIN - np.nan_to_num(relative, nan=-1.0)).clip(0))
-        return np.asarray(short.reshape(len(points), -1))
+        b, alpha = self.space.coefficients(points)
+        in_floors = np.nan_to_num(balance(b, alpha) / self.floor, nan=_NO_EQUILIBRIUM)
+        short = (_EQUILIBRIUM_MARGIN - in_floors).clip(0)
+        return np.asarray(np.arcsinh(short).reshape(len(points), -1))
 
-    def fit(
-        self, guess: Floats, anchor: Floats, bounds: tuple[Floats, Floats]
-    ) -> tuple[float, Floats]:
-        """The cost and the point of the local minimum that a guess leads to.
+    def fit(self, guess: Floats, anchor: Floats, bounds: tuple[Floats, Floats]) -> Minimum:
+        """The local minimum that a guess leads to.
 
         A few years hold fewer counts than there are parameters. A slight pull towards the
         ``anchor`` settles those that the counts leave open.
@@ -121,16 +143,16 @@ class Window:
             pull = (points[:, :size] - anchor) * np.sqrt(_ANCHOR / size)
             return np.hstack([_EQUILIBRIUM_WEIGHT * self.shortfalls(points), pull])
 
+        def residuals(point: Floats) -> Floats:
+            return np.append(self.errors(point), costs(point[None]))
+
         def slopes(point: Floats) -> Floats:
-            rows = costs(np.vstack([point, point + _NUDGE * np.eye(len(point))]))
-            return np.vstack([self.error_slopes(point), (rows[1:] - rows[0]).T / _NUDGE])
+            nudged = point + _NUDGE * np.eye(len(point))
+            rows = costs(np.vstack([point, nudged]))
+            cost_slopes = (rows[1:] - rows[0]).T / _NUDGE
+            return np.vstack([self.error_slopes(point), cost_slopes])
 
         result = scipy.optimize.least_squares(
-            lambda point: np.append(self.errors(point), costs(point[None])),
-            guess.clip(*bounds),
-            slopes,
-            bounds,
-            ftol=1e-4,
-            max_nfev=_MOST_EVALUATIONS,
+            residuals, guess.clip(*bounds), slopes, bounds, ftol=1e-4, max_nfev=_MOST_EVALUATIONS
         )
-        return 2 * result.cost, result.x
+        return Minimum(2 * result.cost, result.x)  # SciPy's cost is half the sum of squares.

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from fwlib._core.arrays import Floats
 from fwlib._core.checks import Problems, as_list, refuse, require, suggestion
@@ -34,10 +35,11 @@ class Switch:
         problems = Problems()
         problems.from_to("probability", self.probability, 0, 1)
         problems.from_to("threshold", self.threshold)
-        if self.threshold and not self.watches:
+        watched = [] if self.watches is None else as_list(self.watches)
+        if self.threshold and watched in ([], [""]):
             problems.append("A switch has a threshold, but watches no species. Name them.")
         refuse(problems)
-        object.__setattr__(self, "watches", tuple(dict.fromkeys(as_list(self.watches))))
+        object.__setattr__(self, "watches", tuple(dict.fromkeys(watched)))  # Each name once.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -63,43 +65,36 @@ class MultiSeasonModel:
     initial_biomass: "pd.Series[float]"
 
     def __post_init__(self) -> None:
-        lengths, start = (pd.Series(s, dtype=object) for s in (self.lengths, self.initial_biomass))
-        seasons, species = lengths.index.rename("season"), start.index.rename("species")
-        problems = Problems()
+        lengths = pd.Series(self.lengths, dtype=object)
+        start = pd.Series(self.initial_biomass, dtype=object)
+        seasons = lengths.index.rename("season")
+        species = start.index.rename("species")
         for title, names in ("lengths", seasons), ("initial_biomass", species):
             if names.empty or not names.is_unique:
                 raise InputError(f"{title} must have at least one name, and each name once.")
+
+        problems = Problems()
         for season, length in lengths.items():
             problems.between(f"The length of {season!r}", length, _SHORTEST_SEASON)
         for name, value in start.items():
             problems.from_to(f"The initial biomass of {name!r}", value)
-        tables = {
-            "growth": _aligned(self.growth, "growth", seasons, species, problems),
-            "interactions": _aligned(
-                self.interactions,
-                "interactions",
-                pd.MultiIndex.from_product([seasons, species]),
-                species,
-                problems,
-            ),
-        }
+        growth = _aligned(self.growth, "growth", seasons, species, problems)
+        rows = pd.MultiIndex.from_product([seasons, species])
+        interactions = _aligned(self.interactions, "interactions", rows, species, problems)
         switches = tuple(self.switches)
         refuse([*problems, *_switch_problems(switches, seasons)])
-        require.species(
-            {name for switch in switches for name in switch.watches}, species, "species"
-        )
-        for field, checked in (
-            *tables.items(),
-            ("lengths", lengths.astype(float).set_axis(seasons)),
-            ("initial_biomass", start.astype(float).set_axis(species)),
-            ("switches", switches),
-        ):
-            object.__setattr__(self, field, checked)
+        watched = {name for switch in switches for name in switch.watches}
+        require.species(watched, species, "species")
+
+        object.__setattr__(self, "growth", growth)
+        object.__setattr__(self, "interactions", interactions)
+        object.__setattr__(self, "lengths", lengths.astype(float).set_axis(seasons))
+        object.__setattr__(self, "switches", switches)
+        object.__setattr__(self, "initial_biomass", start.astype(float).set_axis(species))
 
     def __repr__(self) -> str:
-        return (
-            f"<MultiSeasonModel: {self.growth.shape[1]} species in {', '.join(self.growth.index)}>"
-        )
+        seasons = ", ".join(self.growth.index)
+        return f"<MultiSeasonModel: {self.growth.shape[1]} species in {seasons}>"
 
 
 def arrays(model: MultiSeasonModel) -> tuple[Floats, Floats]:
@@ -112,25 +107,36 @@ def equilibria(model: MultiSeasonModel) -> pd.DataFrame:
     """Where each season would balance if it went on for ever: αB = −b. Empty if α is singular."""
     require.kind("model", model, MultiSeasonModel)
     b, alpha = arrays(model)
-    scaled = alpha
-    for axis in 2, 1:  # A species with weak links, or with a small biomass, is not singular.
-        sizes = np.abs(scaled).max(axis, keepdims=True)
-        scaled = scaled / np.where(sizes, sizes, 1)
-    spectrum = np.linalg.svd(scaled, compute_uv=False)
-    values = np.where(spectrum[:, -1:] > _SINGULAR * spectrum[:, :1], balance(b, alpha), np.nan)
+    values = np.where(_regular(alpha)[:, None], balance(b, alpha), np.nan)
     return pd.DataFrame(values, model.growth.index, model.growth.columns)
+
+
+def _regular(alpha: Floats) -> NDArray[np.bool_]:
+    """By season: whether α is further from singular than rounding could make it."""
+    # Scale the rows and then the columns: weak links or a small biomass do not make α singular.
+    scaled = alpha
+    for axis in -1, -2:
+        sizes = np.abs(scaled).max(axis, keepdims=True)
+        scaled = scaled / np.where(sizes > 0, sizes, 1)
+    spectrum = np.linalg.svd(scaled, compute_uv=False)
+    greatest, least = spectrum[:, 0], spectrum[:, -1]
+    return np.asarray(least > _SINGULAR * greatest)
 
 
 def ceiling(b: Floats, alpha: Floats, biomass: Floats) -> float:
     """The log biomass that counts as a blow-up, in whatever unit the model has."""
     felt = np.abs(b).max() / np.abs(alpha[alpha != 0])  # Where a link rivals the fastest growth.
-    return math.log(_BLOW_UP) + math.log(max([*felt, *biomass]) or 1)
+    largest = max([*felt, *biomass])
+    return math.log(_BLOW_UP) + math.log(largest if largest else 1)
 
 
 def balance(b: Floats, alpha: Floats) -> Floats:
+    """The B with αB = −b, for stacks of each. It is NaN where α is exactly singular."""
     singular = np.linalg.slogdet(alpha).sign == 0
+    # One singular matrix would stop the whole stack, so the identity stands in for it.
     solvable = np.where(singular[..., None, None], np.eye(b.shape[-1]), alpha)
-    return np.where(singular[..., None], np.nan, np.linalg.solve(solvable, -b[..., None])[..., 0])
+    biomass = np.linalg.solve(solvable, -b[..., None])[..., 0]
+    return np.where(singular[..., None], np.nan, biomass)
 
 
 def static(
@@ -141,38 +147,34 @@ def static(
     A run's ``shares`` are the fractions of its time that the seasons took.
     """
     require.kind("model", model, MultiSeasonModel)
-    problems = Problems()
     require.species(shares.keys(), model.lengths.index, "season")
+    problems = Problems()
     for season, share in shares.items():
         problems.from_to(f"The share of {season!r}", share)
     refuse(problems)
     weights = np.array([shares.get(season, 0.0) for season in model.lengths.index])
     if not weights.any():
         raise InputError("shares are all 0. Give at least one season a share.")
-    b, alpha = (np.average(values, 0, weights) for values in arrays(model))
+    b, alpha = arrays(model)
+    mean_b = np.average(b, axis=0, weights=weights)
+    mean_alpha = np.average(alpha, axis=0, weights=weights)
     species = model.growth.columns
     return MultiSeasonModel(
-        pd.DataFrame([b], ["year"], species),
-        pd.concat({"year": pd.DataFrame(alpha, species, species)}),
-        pd.Series({"year": 1.0}),
-        (Switch("year", "year"),),
-        model.initial_biomass,
+        growth=pd.DataFrame([mean_b], ["year"], species),
+        interactions=pd.concat({"year": pd.DataFrame(mean_alpha, species, species)}),
+        lengths=pd.Series({"year": 1.0}),
+        switches=(Switch("year", "year"),),
+        initial_biomass=model.initial_biomass,
     )
 
 
 def _aligned(
     table: pd.DataFrame, title: str, rows: pd.Index, columns: pd.Index, problems: list[str]
 ) -> pd.DataFrame:
+    """A table as numbers, with its rows and columns in the order given."""
     require.kind(title, table, pd.DataFrame)
-    for kind, given, wanted in ("row", table.index, rows), ("column", table.columns, columns):
-        odd = [*(set(given) ^ set(wanted)), *given[given.duplicated()]]
-        refuse(
-            [
-                f"{title} needs one {kind} for each of {wanted[0]!r} and so on, and {name!r} is "
-                "missing, unknown or repeated."
-                for name in sorted(odd, key=str)
-            ]
-        )
+    _require_labels(title, "row", table.index, rows)
+    _require_labels(title, "column", table.columns, columns)
     table = table.reindex(index=rows, columns=columns)
     numbers: pd.DataFrame = table.apply(pd.to_numeric, errors="coerce").astype(float)
     problems += [
@@ -182,17 +184,31 @@ def _aligned(
     return numbers
 
 
+def _require_labels(title: str, kind: str, given: pd.Index, wanted: pd.Index) -> None:
+    missing_or_unknown = set(given) ^ set(wanted)
+    repeated = given[given.duplicated()]
+    refuse(
+        [
+            f"{title} needs one {kind} for each of {wanted[0]!r} and so on, and {name!r} is "
+            "missing, unknown or repeated."
+            for name in sorted([*missing_or_unknown, *repeated], key=str)
+        ]
+    )
+
+
 def _switch_problems(switches: tuple[Switch, ...], seasons: pd.Index) -> list[str]:
     if not all(isinstance(switch, Switch) for switch in switches):
         return ["switches must be a list of fwlib.arctic.Switch."]
     named = dict.fromkeys(name for switch in switches for name in (switch.source, switch.target))
-    sure = {s.source for s in switches if s.probability == 1 and not s.watches}
-    return [
+    unknown = [
         f"A switch names {name!r}, which is not a season.{suggestion(name, seasons)}"
         for name in named
         if name not in seasons
-    ] + [
+    ]
+    sure = {switch.source for switch in switches if switch.probability == 1 and not switch.watches}
+    dead_ends = [
         f"Nothing is sure to follow {season!r}. Add a Switch from it with no condition."
         for season in seasons
         if season not in sure
     ]
+    return unknown + dead_ends

@@ -2,21 +2,24 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from fwlib._core.arrays import Floats
 from fwlib._core.checks import Problems, as_list, refuse, require
-from fwlib.arctic._fitting import Space, Window
+from fwlib.arctic._fitting import Minimum, Space, Window
 from fwlib.arctic._model import MultiSeasonModel, arrays, equilibria
 from fwlib.errors import InputError
 
 # The supplement gives no numbers for these. They are ours.
 _SPREAD = 0.3  # Of the cloud of guesses, in logs.
 _FLOOR = 0.1  # Of a species' mean count.
+_LEAST_START = 0.1  # Of the floor: the least first biomass that a search starts from.
 _SMALL_MOVE = 0.25  # A root mean square change of the log parameters that never counts as drifting.
 _LEAST_VARIATION = 1.2  # Highest over lowest, of the fitted series that has the most weight.
 
@@ -98,91 +101,183 @@ def refine(
     import joblib  # Slow to import.
 
     require.kind("model", model, MultiSeasonModel)
-    model = replace(model)
-    for name, value, least in ("step", step, 2), ("cloud", cloud, 1), ("seed", seed, 0):
-        require.whole_number(name, value, least)
+    model = replace(model)  # Check again: a table may have been edited in place.
+    require.whole_number("step", step, least=2)
+    require.whole_number("cloud", cloud)
+    require.whole_number("seed", seed, least=0)
     problems = Problems()
     problems.between("most_error", most_error, 0)
     problems.between("reach", reach, 1)
     problems.choice("reject_on", reject_on, ("either", "both"))
     refuse(problems)
-    observed, weight = _checked_counts(observed, weights or {}, model)
-    years = observed.index
-    seasons = _checked_calendar(calendar, years[1:], model)
-    space = _space(model, free_links, reach)
-    usual = observed.mean().replace(0.0, np.nan).fillna(model.initial_biomass).to_numpy()
-    usual = np.where(usual, usual, usual.max() or 1)
-    counted = np.flatnonzero(observed.notna().any(axis="columns"))
-    random, history = np.random.default_rng(seed), []
+    observed, weight = _checked_counts(observed, {} if weights is None else weights, model)
 
-    def window(first: int, stop: int) -> Window:
-        order = np.array([season for year in seasons[first : stop - 1] for season in year], int)
-        counts = np.cumsum([0, *map(len, seasons[first : stop - 1])])
-        lengths, rows = model.lengths.to_numpy()[order], observed.to_numpy()[first:stop]
-        return Window(space, rows, weight, _FLOOR * usual, order, lengths, counts)
+    with joblib.Parallel(-1, prefer="threads") as parallel:
+        refiner = _Refiner(
+            model=model,
+            observed=observed,
+            weights=weight,
+            calendar=_checked_calendar(calendar, observed.index[1:], model),
+            space=_space(model, free_links, reach),
+            most_error=most_error,
+            step=step,
+            cloud=cloud,
+            reject_on=reject_on,
+            random=np.random.default_rng(seed),
+            parallel=parallel,
+        )
+        segments = refiner.segments()
+    columns = ["first", "last", "error", "distance", "verdict"]
+    return Refinement(segments, pd.DataFrame(refiner.history, columns=columns), observed)
 
-    def grow(first: int, best: Floats, parallel: Any) -> tuple[Segment, Floats, int]:
-        """Steps 1–4: the segment from one year on, its parameters, and where it stops."""
-        count = observed.iloc[first].to_numpy()
-        start = np.log(np.maximum(np.where(np.isnan(count), usual, count) / (_FLOOR * usual), 0.1))
-        middle = np.concatenate([np.zeros(space.size), start])
-        bounds = middle - space.reach, middle + space.reach
-        point, last_move, stop = np.concatenate([best, start]), math.inf, first
-        kept: Segment | None = None
+
+class _Grown(NamedTuple):
+    segment: Segment
+    parameters: Floats  # The last that were accepted, as in `Space`.
+    stop: int  # The position after its last year.
+
+
+@dataclass(frozen=True, eq=False)
+class _Refiner:
+    """The steps of `refine`. A year is its position in ``observed``."""
+
+    model: MultiSeasonModel
+    observed: pd.DataFrame
+    weights: Floats  # By species.
+    calendar: list[list[int]]  # The seasons from each year to the next.
+    space: Space
+    most_error: float
+    step: int
+    cloud: int
+    reject_on: str
+    random: np.random.Generator
+    parallel: Any
+    history: list[tuple[int, int, float, float, str]] = field(default_factory=list)
+
+    def segments(self) -> tuple[Segment, ...]:
+        """Step 5: each segment starts at the first count after the one before."""
+        segments = []
+        parameters = np.zeros(self.space.size)
+        first = 0
+        while first < len(self.observed):
+            segment, parameters, stop = self._grow(first, parameters)
+            segments.append(segment)
+            first = self._next_count(stop)
+        return tuple(segments)
+
+    def _grow(self, first: int, parameters: Floats) -> _Grown:
+        """Steps 1–4: the segment from one year on, starting from the best parameters so far."""
+        years = self.observed.index
+        size = self.space.size
+        start = self._start(first)
+        middle = np.concatenate([np.zeros(size), start])
+        bounds = middle - self.space.reach, middle + self.space.reach
+
+        kept: _Grown | None = None
+        best = np.concatenate([parameters, start])
+        last_move = math.inf
+        stop = first
         while True:
             # Years with no count show nothing, so go on to the next that has one.
-            end = min(max(stop + step, counted[counted >= stop][0] + 1), len(years))
-            data = window(first, end)
-            guesses = point + _SPREAD * random.standard_normal((cloud, len(point)))
-            jobs = (joblib.delayed(data.fit)(g, best, bounds) for g in (point, *guesses[1:]))
-            found = min(parallel(jobs), key=lambda fit: fit[0])[1]
-            move = float(np.sqrt(np.mean((found[: space.size] - best) ** 2)))
-            trial = _segment(model, data, found, years[first:end])
-            drifting = move > max(last_move, _SMALL_MOVE)
-            verdict = _verdict(trial, most_error, drifting, weight.argmax(), reject_on)
-            history.append((years[first], years[end - 1], trial.error, move, verdict))
-            if verdict != "accepted":
-                return (kept, best, stop) if kept else (replace(trial, accepted=False), best, end)
-            kept, point, best, last_move, stop = trial, found, found[: space.size], move, end
+            stop = min(max(stop + self.step, self._next_count(stop) + 1), len(years))
+            window = self._window(first, stop)
+            found = self._fit_cloud(window, best, bounds)
+            trial = _segment(self.model, window, found, years[first:stop])
+            move = float(np.sqrt(np.mean((found[:size] - best[:size]) ** 2)))
+            grounds = self._grounds_to_reject(trial, drifting=move > max(last_move, _SMALL_MOVE))
+            verdict = ", ".join(grounds) if grounds else "accepted"
+            self.history.append((years[first], years[stop - 1], trial.error, move, verdict))
+
+            if grounds:
+                if kept is None:
+                    return _Grown(replace(trial, accepted=False), parameters, stop)
+                return kept
+            kept = _Grown(trial, found[:size], stop)
             if stop == len(years):
-                return kept, best, stop
+                return kept
+            best = found
+            last_move = move
 
-    segments, first, best = [], 0, np.zeros(space.size)
-    with joblib.Parallel(-1, prefer="threads") as parallel:
-        while first < len(years):
-            segment, best, stop = grow(first, best, parallel)
-            segments.append(segment)
-            first = min(counted[counted >= stop], default=len(years))
-    columns = ["first", "last", "error", "distance", "verdict"]
-    return Refinement(tuple(segments), pd.DataFrame(history, columns=columns), observed)
+    def _fit_cloud(self, window: Window, best: Floats, bounds: tuple[Floats, Floats]) -> Floats:
+        """Steps 1 and 2: the best point that any of a cloud of guesses leads to."""
+        import joblib  # Slow to import.
+
+        guesses = best + _SPREAD * self.random.standard_normal((self.cloud, len(best)))
+        guesses[0] = best
+        anchor = best[: self.space.size]
+        fits = self.parallel(joblib.delayed(window.fit)(guess, anchor, bounds) for guess in guesses)
+        lowest: Minimum = min(fits, key=lambda fit: fit.cost)
+        return lowest.point
+
+    def _grounds_to_reject(self, trial: Segment, drifting: bool) -> list[str]:
+        """Step 3. There are none if the trial is accepted."""
+        poor_fit = []
+        if trial.error > self.most_error:
+            poor_fit.append("large error")
+        if drifting:
+            poor_fit.append("not converging")
+
+        poor_dynamics = []
+        heaviest = trial.fitted.iloc[:, int(self.weights.argmax())]
+        if len(heaviest) > 1 and heaviest.max() < _LEAST_VARIATION * heaviest.min():
+            poor_dynamics.append("flat")
+        if not (equilibria(trial.model) > 0).all(axis=None):
+            poor_dynamics.append("no positive equilibrium")
+
+        if self.reject_on == "both" and not (poor_fit and poor_dynamics):
+            return []
+        return poor_fit + poor_dynamics
+
+    def _window(self, first: int, stop: int) -> Window:
+        between_counts = self.calendar[first : stop - 1]
+        seasons = np.array([season for year in between_counts for season in year], int)
+        return Window(
+            space=self.space,
+            observed=self.observed.to_numpy()[first:stop],
+            weights=self.weights,
+            floor=_FLOOR * self._usual,
+            seasons=seasons,
+            lengths=self.model.lengths.to_numpy()[seasons],
+            counts=np.cumsum([0, *map(len, between_counts)]),
+        )
+
+    def _start(self, year: int) -> Floats:
+        """A year's counts, as the log biomasses of a `Window`'s point."""
+        count = self.observed.iloc[year].to_numpy()
+        biomass = np.where(np.isnan(count), self._usual, count)
+        return np.asarray(np.log(np.maximum(biomass / (_FLOOR * self._usual), _LEAST_START)))
+
+    def _next_count(self, year: int) -> int:
+        """The first year from this one on that has a count, or else the end."""
+        return int(min(self._counted[self._counted >= year], default=len(self.observed)))
+
+    @cached_property
+    def _counted(self) -> NDArray[np.intp]:
+        return np.flatnonzero(self.observed.notna().any(axis="columns"))
+
+    @cached_property
+    def _usual(self) -> Floats:
+        """A biomass above 0 by species: its mean count, its initial biomass, or the largest."""
+        mean = self.observed.mean().replace(0.0, np.nan)
+        usual = mean.fillna(self.model.initial_biomass).to_numpy()
+        largest = usual.max() if usual.any() else 1
+        return np.where(usual > 0, usual, largest)
 
 
-def _segment(model: MultiSeasonModel, data: Window, point: Floats, years: pd.Index) -> Segment:
-    (b,), (alpha,) = data.space.coefficients(point[None])
+def _segment(model: MultiSeasonModel, window: Window, point: Floats, years: pd.Index) -> Segment:
     species = model.growth.columns
+    b, alpha = window.space.coefficients_at(point)
+    stacked_alpha = alpha.reshape(-1, len(species))
+    start = window.floor * np.exp(point[window.space.size :])
     refined = replace(
         model,
         growth=pd.DataFrame(b, model.growth.index, species),
-        interactions=pd.DataFrame(
-            alpha.reshape(-1, len(species)), model.interactions.index, species
-        ),
-        initial_biomass=pd.Series(data.floor * np.exp(point[data.space.size :]), species),
+        interactions=pd.DataFrame(stacked_alpha, model.interactions.index, species),
+        initial_biomass=pd.Series(start, species),
     )
-    fitted = pd.DataFrame(data.predict(point), years, species)
-    return Segment(refined, fitted, float(np.linalg.norm(data.errors(point))), True)
-
-
-def _verdict(trial: Segment, most_error: float, drifting: bool, main: Any, reject_on: str) -> str:
-    series = trial.fitted.iloc[:, main]
-    a = {"large error": trial.error > most_error, "not converging": drifting}
-    b = {
-        "flat": len(series) > 1 and series.max() < _LEAST_VARIATION * series.min(),
-        "no positive equilibrium": not (equilibria(trial.model) > 0).all(axis=None),
-    }
-    rejected = (any if reject_on == "either" else all)([any(a.values()), any(b.values())])
-    return (
-        ", ".join(ground for ground, holds in (a | b).items() if holds) if rejected else "accepted"
-    )
+    fitted = pd.DataFrame(window.predict(point), years, species)
+    error = float(np.linalg.norm(window.errors(point)))
+    return Segment(refined, fitted, error, accepted=True)
 
 
 def _space(model: MultiSeasonModel, free_links: Sequence[str] | None, reach: float) -> Space:
@@ -190,14 +285,16 @@ def _space(model: MultiSeasonModel, free_links: Sequence[str] | None, reach: flo
     free = as_list(names[:1] if free_links is None else free_links)
     require.species(free, names, "season")
     b, alpha = arrays(model)
-    movable = np.eye(b.shape[1], dtype=bool) | names.isin(free)[:, None, None]
-    return Space(b, alpha, b != 0, movable & (alpha != 0), math.log(reach))
+    on_itself = np.eye(b.shape[1], dtype=bool)
+    in_free_season = names.isin(free)[:, None, None]
+    free_alpha = (on_itself | in_free_season) & (alpha != 0)
+    return Space(b, alpha, free_b=b != 0, free_alpha=free_alpha, reach=math.log(reach))
 
 
 def _checked_counts(
     observed: pd.DataFrame, weights: Mapping[str, float], model: MultiSeasonModel
 ) -> tuple[pd.DataFrame, Floats]:
-    """The counts, with every species and with every year from the first count to the last."""
+    """The counts, of every species in every year from the first to the last; and the weights."""
     species = model.growth.columns
     if not isinstance(observed, pd.DataFrame) or not pd.api.types.is_integer_dtype(observed.index):
         raise InputError("observed must be a DataFrame with whole years as its index.")
@@ -222,11 +319,17 @@ def _checked_counts(
 def _checked_calendar(
     calendar: Mapping[int, Sequence[str]], years: pd.Index, model: MultiSeasonModel
 ) -> list[list[int]]:
+    """The positions of each year's seasons."""
+
+    def listed(year: int) -> bool:
+        seasons = calendar.get(year, ())
+        return not isinstance(seasons, str) and len(seasons) > 0
+
     refuse(
         [
             f"calendar has no list of seasons for {year}. Give one, even for a year with no count."
             for year in years
-            if isinstance(calendar.get(year, ""), str) or not len(calendar[year])
+            if not listed(year)
         ]
     )
     names = model.lengths.index

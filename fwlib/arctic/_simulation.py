@@ -1,13 +1,15 @@
 """Running a multi-season model."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from fwlib._core.arrays import Floats, output_times
 from fwlib._core.checks import require
-from fwlib.arctic._model import MultiSeasonModel, arrays, ceiling
+from fwlib.arctic._model import MultiSeasonModel, Switch, arrays, ceiling
 from fwlib.errors import InputError, SimulationError
 
 _MOST_VALUES = 1e8
@@ -36,7 +38,8 @@ class SeasonRun:
         return time.reindex(self.model.lengths.index, fill_value=0.0).div(time.sum())
 
     def __repr__(self) -> str:
-        counts = ", ".join(f"{z}: {n}" for z, n in self.log["season"].value_counts().items())
+        seasons = self.log["season"].value_counts()
+        counts = ", ".join(f"{season}: {count}" for season, count in seasons.items())
         return f"<SeasonRun of {self.biomass.index[-1]:g} years ({counts})>"
 
 
@@ -71,8 +74,6 @@ def simulate(
         >>> sorted(set(run.season))
         ['low summer', 'peak summer', 'winter']
     """
-    from fwlib.arctic import _kernel  # Importing Numba is slow.
-
     require.kind("model", model, MultiSeasonModel)
     model = replace(model)  # Check again: a table may have been edited in place.
     require.whole_number("seed", seed, least=0)
@@ -80,63 +81,114 @@ def simulate(
     require.between("samples_per_year", samples_per_year, 0)
     require.from_to("shock", shock, 0, 10)
     require.between("tolerance", tolerance, 1e-14, 1e-2)
-    species, names, lengths = model.growth.columns, model.lengths.index, model.lengths.tolist()
-    if years * max(samples_per_year, 1 / min(lengths)) * len(species) > _MOST_VALUES:
+    values_a_year = max(samples_per_year, 1 / min(model.lengths))
+    if years * values_a_year * len(model.initial_biomass) > _MOST_VALUES:
         raise InputError(
             f"{years:g} years would give too much output. Ask for fewer, or fewer samples."
         )
     times = output_times(years, samples_per_year)
-    order = names.tolist()
-    rules = [
-        (order.index(s.source), order.index(s.target), species.isin(s.watches), s)
-        for s in model.switches
-    ]
-    (b, alpha), random = arrays(model), np.random.default_rng(seed)
+    return _run(model, years, times, tolerance, shock, np.random.default_rng(seed))
 
-    logs, labels = np.empty((len(times), len(species))), np.zeros(len(times), int)
-    y = logs[0] = _log(np.array(model.initial_biomass, float))
-    top = ceiling(b, alpha, np.exp(y))
-    history, passed, season, start, row = [], [0] * len(lengths), 0, 0.0, 1
+
+def _run(
+    model: MultiSeasonModel,
+    years: float,
+    times: Floats,
+    tolerance: float,
+    shock: float,
+    random: np.random.Generator,
+) -> SeasonRun:
+    from fwlib.arctic._kernel import NO_DERIVATIVES, integrate  # Importing Numba is slow.
+
+    species = model.growth.columns
+    names = model.lengths.index.tolist()
+    lengths = model.lengths.tolist()
+    rules = _rules(model)
+    b, alpha = arrays(model)
+    with np.errstate(divide="ignore"):  # An absent species is −∞, and stays so.
+        state = np.log(np.array(model.initial_biomass, float))
+    top = ceiling(b, alpha, np.exp(state))
+
+    logs = np.empty((len(times), len(species)))
+    logs[0] = state
+    seasons = np.zeros(len(times), int)
+    history = []
+    passed = [0 for _ in lengths]  # Counting seasons, unlike adding up lengths, does not drift.
+    season = 0
+    start = 0.0
+    row = 1  # The first that is not yet filled.
     while row < len(times):
-        passed[season] += 1  # Counting seasons, unlike adding up their lengths, does not drift.
-        end = min(sum(n * length for n, length in zip(passed, lengths, strict=True)), years)
+        passed[season] += 1
+        elapsed = sum(count * length for count, length in zip(passed, lengths, strict=True))
+        end = min(elapsed, years)
         stop = int(times.searchsorted(end + _SAME_MOMENT))
         edges = np.minimum([start, *times[row:stop], end], end)
         spans = edges[1:] - edges[:-1]
-        path = _kernel.integrate(
-            b, alpha, y, np.full(len(spans), season), spans, tolerance, top, *_kernel.NO_DERIVATIVES
+        path = integrate(
+            b, alpha, state, np.full(len(spans), season), spans, tolerance, top, *NO_DERIVATIVES
         )
-        if not path[-1].max() < np.inf:
-            at, culprit = np.argwhere(path == np.inf)[0]
-            raise SimulationError(
-                f"{species[culprit]!r} blew up, or changed too fast to follow, in {names[season]} "
-                f"before year {edges[at]:.4g}. Check that it limits itself: α < 0 on the diagonal.",
-                species[culprit],
-                edges[at],
-            )
-        logs[row:stop], labels[row:stop], y = path[1:-1], season, path[-1]
-        history.append((order[season], start, end))
-        biomass, luck = np.exp(y), random.random(len(rules)).tolist()
-        season = next(
-            target
-            for (source, target, watched, rule), draw in zip(rules, luck, strict=True)
-            if source == season
-            and draw < rule.probability
-            and (not rule.watches or biomass[watched].sum() > rule.threshold)
-        )
-        start, row = end, stop
+        state = path[-1]
+        if not state.max() < np.inf:
+            raise _blow_up(path, edges, species, names[season])
+        logs[row:stop] = path[1:-1]
+        seasons[row:stop] = season
+        history.append((names[season], start, end))
+
+        season = _next_season(rules, season, np.exp(state), random)
         if shock:
-            y = y + shock * random.standard_normal(len(y))
+            state = state + shock * random.standard_normal(len(state))
+        start = end
+        row = stop
 
     index = pd.Index(times, name="time")
     return SeasonRun(
-        pd.DataFrame(np.exp(logs), index, species),
-        pd.Series(names[labels], index, name="season"),
-        pd.DataFrame(history, columns=["season", "start", "end"]),
-        model,
+        biomass=pd.DataFrame(np.exp(logs), index, species),
+        season=pd.Series(model.lengths.index[seasons], index, name="season"),
+        log=pd.DataFrame(history, columns=["season", "start", "end"]),
+        model=model,
     )
 
 
-def _log(biomass: Floats) -> Floats:
-    with np.errstate(divide="ignore"):  # An absent species is −∞, and stays so.
-        return np.log(biomass)
+class _Rule(NamedTuple):
+    """A switch, with positions in place of its names."""
+
+    switch: Switch
+    source: int
+    target: int
+    watched: NDArray[np.bool_]  # By species.
+
+
+def _rules(model: MultiSeasonModel) -> list[_Rule]:
+    seasons = model.lengths.index.tolist()
+    return [
+        _Rule(
+            switch,
+            source=seasons.index(switch.source),
+            target=seasons.index(switch.target),
+            watched=model.growth.columns.isin(switch.watches),
+        )
+        for switch in model.switches
+    ]
+
+
+def _next_season(
+    rules: list[_Rule], season: int, biomass: Floats, random: np.random.Generator
+) -> int:
+    draws = random.random(len(rules)).tolist()
+    for (switch, source, target, watched), draw in zip(rules, draws, strict=True):
+        if source != season or draw >= switch.probability:
+            continue
+        if not switch.watches or biomass[watched].sum() > switch.threshold:
+            return target
+    raise AssertionError("A model has a switch that is sure to be taken from each season.")
+
+
+def _blow_up(path: Floats, times: Floats, species: pd.Index, season: str) -> SimulationError:
+    """The error for a path on which the solver has marked a species as infinite."""
+    at, culprit = np.argwhere(path == np.inf)[0]
+    return SimulationError(
+        f"{species[culprit]!r} blew up, or changed too fast to follow, in {season} "
+        f"before year {times[at]:.4g}. Check that it limits itself: α < 0 on the diagonal.",
+        species[culprit],
+        times[at],
+    )

@@ -77,10 +77,8 @@ def test_bylot_matches_scipy_in_plain_biomass():
     for _ in range(16):
         summer = "peak summer" if state[:2].sum() > 3 else "low summer"
         kinds.append(summer if len(kinds) % 2 else "winter")
-        b, alpha = (
-            model.growth.loc[kinds[-1]].to_numpy(),
-            model.interactions.loc[kinds[-1]].to_numpy(),
-        )
+        b = model.growth.loc[kinds[-1]].to_numpy()
+        alpha = model.interactions.loc[kinds[-1]].to_numpy()
         span = 0, (2 if "summer" in kinds[-1] else 10) / 12
         state = solve_ivp(
             lambda _, B, b, alpha: B * (b + alpha @ B),
@@ -187,8 +185,10 @@ def test_refinement_finds_a_change_of_regime_through_gaps_and_only_if_there_is_o
 def window(model, observed, seasons):
     """Counts with the same ``seasons`` between each and the next."""
     order = np.tile(seasons, len(observed) - 1)
-    weights, counts = 1.0 + np.arange(observed.shape[1]), len(seasons) * np.arange(len(observed))
-    floor, lengths = 0.1 * np.nanmean(observed, axis=0), model.lengths.to_numpy()[order]
+    weights = 1.0 + np.arange(observed.shape[1])
+    counts = len(seasons) * np.arange(len(observed))
+    floor = 0.1 * np.nanmean(observed, axis=0)
+    lengths = model.lengths.to_numpy()[order]
     return Window(_space(model, None, 10), observed, weights, floor, order, lengths, counts)
 
 
@@ -308,3 +308,27 @@ def test_a_refinement_is_the_same_in_any_unit():
     assert fitted(1)[:, 0] == pytest.approx([1, 3, 6], rel=0.05)
     for unit in 1e-15, 1e15:
         assert fitted(unit) == pytest.approx(fitted(1), rel=1e-4)
+
+
+@pytest.mark.parametrize("kind", [np.array, pd.Index, pd.Series])
+def test_a_switch_watches_species_that_come_in_any_sequence(kind):
+    assert Switch("a", "b", watches=kind(["hare", "vole"]), threshold=1).watches == ("hare", "vole")
+    with pytest.raises(InputError, match="watches no species"):
+        Switch("a", "b", watches=kind([]), threshold=1)
+
+
+def test_a_refinement_takes_series_and_indexes_as_it_takes_dicts_and_lists():
+    model = one_season(-0.2 * np.eye(2) - 0.01)
+    counts = pd.DataFrame({"a": [1, 3, 6], "b": [1, 4, 3]}, [1, 2, 3])
+    calendar = {2: ["all"], 3: ["all"]}
+    weights = {"b": 9, "a": 2}
+
+    def fitted(calendar, weights, free_links):
+        result = arctic.refine(model, counts, calendar, weights, cloud=1, free_links=free_links)
+        return result.segments[0].fitted
+
+    plain = fitted(calendar, weights, ["all"])
+    assert fitted(pd.Series(calendar), pd.Series(weights), model.lengths.index).equals(plain)
+    assert not fitted(calendar, None, ["all"]).equals(plain)
+    with pytest.raises(InputError, match="The weight of 'a' is 0"):
+        fitted(calendar, pd.Series({"a": 0, "b": 1}), None)
