@@ -140,48 +140,45 @@ def bialowieza_model(
         142
     """
     require_variant(response, regulation)
-    name = f"bialowieza-{response}-{regulation}{'-balanced' if balanced else ''}.json"
-    return load_model(DATA / "models" / name)
+    suffix = "-balanced" if balanced else ""
+    return load_model(DATA / "models" / f"bialowieza-{response}-{regulation}{suffix}.json")
 
 
 def bialowieza_archive() -> Archive:
     """The parameter tables that the authors archived, downloaded on first use."""
-    forcing = {"G": "mean", "E": "amplitude", "SeasonDom": "peak"}
-    peaks = {"peak": {"S": "summer", "W": "winter"}}
     start = _read("SpDensBiomass.csv").set_index("Taxon")
     species = _read("YearPopParam.csv").set_index("Taxon").rename_axis("species").sort_index()
     species["start"] = start["InitDensity_Nha"] * start["BodyMass_g"]
 
     def level(name: str, columns: dict[str, str]) -> pd.DataFrame:
-        columns = {"start": "initial_biomass"} | columns
+        wanted = {"start": "initial_biomass"} | columns
         rows = (species["TrophicLevel"] == name) & (species["IsCst"] == 0)
-        return species.loc[rows, list(columns)].rename(columns=columns)
+        return species.loc[rows, list(wanted)].rename(columns=wanted)
 
+    intakes = {"IntakePrey_S": "summer", "IntakePrey_W": "winter"}
+    type_i = {"G": "mean", "E": "amplitude", "SeasonDom": "peak"}
+    type_ii = type_i | {"H": "handling_time"}
+    peaks = {"peak": {"S": "summer", "W": "winter"}}
+    prey = {"R": "growth_rate", "BETA": "competition"}
+    predators = {"M": "mortality", "DDModel": "regulation_model", "DDData": "regulation_data"}
     return Archive(
-        intakes=_read_links(
-            "PerCapitaIntakePreyBiomass.csv", {"IntakePrey_S": "summer", "IntakePrey_W": "winter"}
-        ),
-        type_i=_read_links("YearIntParam_TypeI.csv", forcing).replace(peaks),
-        type_ii=_read_links("YearIntParam_TypeII.csv", forcing | {"H": "handling_time"}).replace(
-            peaks
-        ),
-        prey=level("Prey", {"R": "growth_rate", "BETA": "competition"}),
-        predators=level(
-            "Predator",
-            {"M": "mortality", "DDModel": "regulation_model", "DDData": "regulation_data"},
-        ),
+        intakes=_read_links("PerCapitaIntakePreyBiomass.csv", intakes),
+        type_i=_read_links("YearIntParam_TypeI.csv", type_i).replace(peaks),
+        type_ii=_read_links("YearIntParam_TypeII.csv", type_ii).replace(peaks),
+        prey=level("Prey", prey),
+        predators=level("Predator", predators),
     )
 
 
 def bialowieza_networks() -> tuple[pd.DataFrame, pd.DataFrame]:
     """The summer and winter webs of Saavedra et al. (2016): 0 or 1, by prey and predator."""
-    summer, winter = (
-        pd.read_csv(table_path(f"bialowieza/Supplement_{name}_data.csv"), index_col=0)
-        .rename_axis(index="prey", columns="predator")
-        .copy()  # In one block, which is far quicker to read from.
-        for name in ("A_summer", "B_winter")
-    )
-    return summer, winter
+    return _read_network("A_summer"), _read_network("B_winter")
+
+
+def _read_network(name: str) -> pd.DataFrame:
+    table = pd.read_csv(table_path(f"bialowieza/Supplement_{name}_data.csv"), index_col=0)
+    # A copy is in one block, which is far quicker to read from.
+    return table.rename_axis(index="prey", columns="predator").copy()
 
 
 def _read(name: str, decimal: str = ".") -> pd.DataFrame:
@@ -193,30 +190,50 @@ def _read_links(name: str, columns: dict[str, str]) -> pd.DataFrame:
     return table.set_index(list(_LINK_KEY.values()))[list(columns.values())].sort_index()
 
 
+def _raw_diet_names() -> "pd.Series[str]":
+    """By predator: the name of the table in which its diet was published."""
+    return _read("Table5-1.csv").set_index("Taxon")["TableDiet"]
+
+
+def _read_raw_diet(name: str) -> pd.DataFrame:
+    table = pd.read_csv(table_path(f"bialowieza_diets/{name}.csv"), index_col="Scientific_name")
+    return table.rename(columns=_SHARES)
+
+
+def _shares_of(raw: pd.DataFrame, foods: pd.Index) -> pd.DataFrame:
+    """The summer and winter shares (percent) of those of the foods that are in a raw diet."""
+    rows = raw[raw.index.isin(foods)]
+    if "winter" not in rows:
+        rows = rows.assign(winter=rows["summer"])
+    shares = rows[["summer", "winter"]].map(lambda cell: _TRACE if cell == "+" else float(cell))
+    return shares.astype(float)
+
+
 def _with_eaten_predators(diets: pd.DataFrame) -> pd.DataFrame:
     """Add the raw tables' rows that name one of the predators. Shares are in percent."""
-    tables, rows = _read("Table5-1.csv").set_index("Taxon")["TableDiet"], {}
-    for predator, name in tables.items():
-        raw = pd.read_csv(table_path(f"bialowieza_diets/{name}.csv"), index_col="Scientific_name")
-        raw = raw[raw.index.isin(tables.index)].rename(columns=_SHARES)
-        seasons = raw.assign(winter=raw.get("winter", raw["summer"]))[["summer", "winter"]]
-        rows[predator] = seasons.map(lambda cell: _TRACE if cell == "+" else float(cell))
-    added = pd.concat({k: v.astype(float) for k, v in rows.items()}, names=diets.index.names)
+    tables = _raw_diet_names()
+    by_predator = {
+        predator: _shares_of(_read_raw_diet(name), foods=tables.index)
+        for predator, name in tables.items()
+    }
+    added = pd.concat(by_predator, names=diets.index.names)
     totals = diets.groupby("predator").sum()
-    added = added * (totals > 0).reindex(added.index, level="predator")  # Some are away in winter.
+    present = totals > 0  # Some are away in winter.
+    added = added * present.reindex(added.index, level="predator")
     added = added[added.any(axis="columns")]
+
     room = 100 - added.groupby("predator").sum().reindex(totals.index, fill_value=0.0)
-    shrunk = diets.mul((room / totals).where(totals > 0, 1.0), level="predator")
+    shrunk = diets.mul((room / totals).where(present, 1.0), level="predator")
     return pd.concat([shrunk, added]).sort_index()
 
 
 def _with_pooled_deer(web: FoodWeb) -> FoodWeb:
     """The lynx's three raw rows of deer, scaled to the sum of the archive's two."""
-    lynx, pool, deer = "Lynx_lynx", "undetermined deer", ["Capreolus_capreolus", "Cervus_elaphus"]
-    name = _read("Table5-1.csv").set_index("Taxon")["TableDiet"][lynx]
-    raw = pd.read_csv(table_path(f"bialowieza_diets/{name}.csv"), index_col="Scientific_name")
-    raw = raw.loc[[*deer, "Cervidae"], list(_SHARES)].astype(float)
-    raw = raw.rename(index={"Cervidae": pool}, columns=_SHARES)
+    lynx = "Lynx_lynx"
+    deer = ["Capreolus_capreolus", "Cervus_elaphus"]
+    pool = "undetermined deer"
+    diet = _read_raw_diet(_raw_diet_names()[lynx]).rename(index={"Cervidae": pool})
+    raw = diet.loc[[*deer, pool], ["summer", "winter"]].astype(float)
     archived = web.diets.loc[[(lynx, species) for species in deer]]
     rows = pd.concat({lynx: raw * archived.sum() / raw.sum()}, names=web.diets.index.names)
     diets = pd.concat([web.diets.drop(archived.index), rows]).sort_index()

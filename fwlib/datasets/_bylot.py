@@ -76,7 +76,9 @@ def bylot_model(
         summer_months: The length of either summer. Winter is the rest of the year.
     """
     require.between("summer_months", summer_months, 0, 12)
-    species, summer = list(_SPECIES.values()), summer_months / 12
+    species = list(_SPECIES.values())
+    lemmings = ("brown lemming", "collared lemming")
+    summer = summer_months / 12
     return MultiSeasonModel(
         growth=pd.DataFrame(_GROWTH, species).T,
         interactions=pd.concat(
@@ -84,7 +86,7 @@ def bylot_model(
         ),
         lengths=pd.Series([1 - summer, summer, summer], list(_GROWTH)),
         switches=(
-            Switch("winter", "peak summer", probability, tuple(species[:2]), threshold),
+            Switch("winter", "peak summer", probability, lemmings, threshold),
             Switch("winter", "low summer"),
             Switch("low summer", "winter"),
             Switch("peak summer", "winter"),
@@ -95,25 +97,37 @@ def bylot_model(
 
 def bylot() -> Bylot:
     """The field counts, downloaded on first use."""
-    counts, masses = (
-        pd.read_csv(table_path(f"bylot/BYLOT-species_{name}.csv"))
-        .query("species_en in @_SPECIES")
-        .replace({"species_en": _SPECIES})
-        .set_index("species_en")
-        for name in ("abundance", "body_mass")
-    )
+    return Bylot(_biomass(), _trapped_lemmings())
+
+
+def _biomass() -> pd.DataFrame:
+    counts = _read_species("abundance")
+    masses = _read_species("body_mass")
     kilograms = masses.query("site == 'bylot'")["mean_body_mass_g"] / 1000
+
     yearly = counts.dropna(subset="year").astype({"year": int})
-    numbers = yearly.pivot_table("abundance", "year", "species_en", aggfunc="sum")
-    numbers = numbers.assign(**counts["abundance"][counts["year"].isna()])
+    long_term_means = counts["abundance"][counts["year"].isna()]
+    numbers = yearly.pivot_table("abundance", index="year", columns="species_en", aggfunc="sum")
+    numbers = numbers.assign(**long_term_means)
+
     years = pd.RangeIndex(numbers.index.min(), numbers.index.max() + 1, name="year")
     biomass = (numbers * kilograms / _AREA).reindex(index=years, columns=list(_SPECIES.values()))
+    return biomass.rename_axis(columns="species")
 
+
+def _read_species(name: str) -> pd.DataFrame:
+    """A table's rows for the model's species, under our names for them."""
+    table = pd.read_csv(table_path(f"bylot/BYLOT-species_{name}.csv"))
+    modelled = table[table["species_en"].isin(_SPECIES)]
+    return modelled.replace({"species_en": _SPECIES}).set_index("species_en")
+
+
+def _trapped_lemmings() -> pd.DataFrame:
     trapped = pd.read_csv(table_path("bylot/lemming_density_1993-2019.csv"), index_col="Year")
     columns = {
-        (f"{name} lemming", habitat.lower()): trapped[f"{short} {habitat} habitat"]
-        for name, short in (("brown", "Brown"), ("collared", "Coll"))
-        for habitat in ("Wet", "Mesic")
+        ("brown lemming", "wet"): trapped["Brown Wet habitat"],
+        ("brown lemming", "mesic"): trapped["Brown Mesic habitat"],
+        ("collared lemming", "wet"): trapped["Coll Wet habitat"],
+        ("collared lemming", "mesic"): trapped["Coll Mesic habitat"],
     }
-    lemmings = pd.DataFrame(columns).rename_axis(index="year", columns=["species", "habitat"])
-    return Bylot(biomass.rename_axis(columns="species"), lemmings)
+    return pd.DataFrame(columns).rename_axis(index="year", columns=["species", "habitat"])

@@ -36,7 +36,8 @@ def copy_example(path: Path, flows: bool = False) -> list[Path]:
     """Copy the example's files into a folder, or write it as a workbook. Nothing is overwritten."""
     if path.suffix.lower() == ".xlsx":
         return write_web(example(flows=True) if flows else example(), path)
-    sources = sorted((FLOWS_FOLDER if flows else FOLDER).iterdir())
+    folder = FLOWS_FOLDER if flows else FOLDER
+    sources = sorted(folder.iterdir())
     targets = [path / source.name for source in sources]
     require_room(targets, overwrite=False)
     with writing_to(path), replacing_all(targets) as drafts:

@@ -37,29 +37,40 @@ def florida(name: str) -> FlowWeb:
     names. The compilers' notes give mg for Florida Bay; no rate or ratio depends on that. The table
     is downloaded on first use, and takes some seconds to open.
     """
-    keys = {column_key(key): key for key in _TITLES} | {"bay": "florida bay"}
-    name = keys.get(column_key(name), name) if isinstance(name, str) else name
+    if isinstance(name, str):
+        spellings = {column_key(key): key for key in _TITLES} | {"bay": "florida bay"}
+        name = spellings.get(column_key(name), name)
     require.choice("name", name, _TITLES)
-    title, networks = _TITLES[name], _networks(table_path("florida/troModels.rda"))
-    nodes = {z: _rows(networks[f"{title} ({z})"]["val"]) for z in _SEASONS}
+    title = _TITLES[name]
+    in_file = _networks(table_path("florida/troModels.rda"))
+    networks = {season: in_file[f"{title} ({season})"] for season in _SEASONS}
+
+    # A network of R lists its vertices under "val", and its edges under "mel".
+    nodes = {season: _rows(network["val"]) for season, network in networks.items()}
     names = nodes["dry"]["vertex.names"].map(str)
-    compartments = pd.DataFrame(
-        {f"{ours}_{z}": nodes[z][theirs] for theirs, ours in _COLUMNS.items() for z in _SEASONS}
-    ).assign(name=names, living=nodes["dry"]["living"])
-    flows = {}
-    for z in _SEASONS:
-        edges = _rows(
-            [edge | {"atl": edge["atl"]["flow"]} for edge in networks[f"{title} ({z})"]["mel"]]
-        )
-        ends = [names[edges[end] - 1] for end in ("outl", "inl")]
-        flows[z] = edges["atl"].set_axis(
-            pd.MultiIndex.from_arrays(ends, names=["source", "target"])
-        )
-    table = pd.concat(flows, axis="columns")
-    return FlowWeb(compartments, table, _SEASONS, _WET_DAYS, title, "g C/m²")
+    columns = {
+        f"{ours}_{season}": nodes[season][theirs]
+        for theirs, ours in _COLUMNS.items()
+        for season in _SEASONS
+    }
+    compartments = pd.DataFrame(columns).assign(name=names, living=nodes["dry"]["living"])
+    by_season = {season: _flows(network["mel"], names) for season, network in networks.items()}
+    flows = pd.concat(by_season, axis="columns")
+    return FlowWeb(compartments, flows, _SEASONS, _WET_DAYS, title, "g C/m²")
+
+
+def _flows(edges: list[dict[str, Any]], names: "pd.Series[str]") -> "pd.Series[float]":
+    """One season's flows, by source and target."""
+    table = _rows(
+        [{"from": edge["outl"], "to": edge["inl"], "flow": edge["atl"]["flow"]} for edge in edges]
+    )
+    sources, targets = names[table["from"] - 1], names[table["to"] - 1]  # R counts from 1.
+    links = pd.MultiIndex.from_arrays([sources, targets], names=["source", "target"])
+    return table["flow"].set_axis(links)
 
 
 def _rows(records: list[dict[str, Any]]) -> pd.DataFrame:
+    """A table of R's records, in which each cell is a vector of one."""
     return pd.DataFrame([{str(key): cell[0] for key, cell in row.items()} for row in records])
 
 

@@ -36,20 +36,28 @@ def georges_bank() -> Community:
     and benthos included, has no series here, and is pooled and held constant. Catches are the
     landings of all fleets, without discards. The tables are downloaded on first use.
     """
-    survey = _read("bio.index").pivot_table("B", "YEAR", "RPATH").reindex(_YEARS).dropna(axis=1)
-    biomass = survey[survey.mean().nlargest(_GUILDS).index]
-    landings = _read("land.index").pivot_table("Landings", "YEAR", "RPATH", aggfunc="sum")
-    diets = _read("diet.input")
-    diets = diets[diets["Rpred"].isin(biomass.columns)]
-    kept = diets["Rprey"].isin(biomass.columns) & (diets["preyper"] >= _LEAST_SHARE)
-    links = diets.groupby(["Rpred", diets["Rprey"].where(kept, _OTHER)])[["preyper"]].sum()
+    survey = _read("bio.index").pivot_table("B", index="YEAR", columns="RPATH")
+    in_every_year = survey.reindex(_YEARS).dropna(axis="columns")
+    biomass = in_every_year[in_every_year.mean().nlargest(_GUILDS).index]
+    by_fleet = _read("land.index")
+    landings = by_fleet.pivot_table("Landings", index="YEAR", columns="RPATH", aggfunc="sum")
     return Community(
-        biomass.rename(columns=_NAMES),
-        links.rename(_NAMES).rename_axis(["consumer", "resource"]).set_axis(["share"], axis=1),
-        pd.DataFrame({"role": "constant"}, [_OTHER]),
-        landings.reindex_like(biomass).fillna(0.0).rename(columns=_NAMES),
-        "Georges Bank",
+        biomass=biomass.rename(columns=_NAMES),
+        links=_links(biomass.columns).rename(index=_NAMES),
+        guilds=pd.DataFrame({"role": "constant"}, [_OTHER]),
+        catches=landings.reindex_like(biomass).fillna(0.0).rename(columns=_NAMES),
+        name="Georges Bank",
     )
+
+
+def _links(guilds: pd.Index) -> pd.DataFrame:
+    """The diets of some guilds, with their minor and their other foods pooled."""
+    all_diets = _read("diet.input")
+    diets = all_diets[all_diets["Rpred"].isin(guilds)]
+    kept = diets["Rprey"].isin(guilds) & (diets["preyper"] >= _LEAST_SHARE)
+    food = diets["Rprey"].where(kept, _OTHER)
+    shares = diets.groupby(["Rpred", food])["preyper"].sum()
+    return shares.rename_axis(["consumer", "resource"]).to_frame("share")
 
 
 def _read(name: str) -> pd.DataFrame:

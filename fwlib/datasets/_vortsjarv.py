@@ -28,13 +28,44 @@ _CONSUMERS = {
     "pikeperch": (1.09, [*_INVERTEBRATES, *_SMALL_FISH, "perch"]),
     "pike": (1.00, [*_PLANKTON, *_SMALL_FISH, "perch", "eel", "pikeperch", "pike"]),
 }
-# The greatest mass (kg) of each fish, in the order above, from the authors' code (CC0).
-_MASSES = [0.4, 1.8, 0.06, 1.0, 6.0, 0.178, 4.8, 6.6, 20, 28.4]
+# The greatest mass (kg) of each fish, from the authors' code (CC0).
+_MASSES = {
+    "ruffe": 0.4,
+    "roach": 1.8,
+    "bleak": 0.06,
+    "white bream": 1.0,
+    "bream": 6.0,
+    "smelt": 0.178,
+    "perch": 4.8,
+    "eel": 6.6,
+    "pikeperch": 20,
+    "pike": 28.4,
+}
 _DOUBTFUL = [("perch", "perch"), ("eel", "white bream"), ("pike", "pike")]
 _FISHED = ["bream", "perch", "eel", "pikeperch", "pike"]
-# Invented, in t/km²: phytoplankton, detritus, and the consumers in their order above.
-_MEANS = [100, 300, 8, 15, 25, 0.3, 0.8, 0.1, 0.3, 1.2, 0.1, 0.3, 0.1, 0.3, 0.2]
-_CATCH, _NOISE = 0.03, 0.02  # Invented, as fractions of the mean biomass.
+# Invented, in t/km².
+_MEANS = {
+    "phytoplankton": 100,
+    "detritus": 300,
+    "protozooplankton": 8,
+    "metazooplankton": 15,
+    "benthos": 25,
+    "ruffe": 0.3,
+    "roach": 0.8,
+    "bleak": 0.1,
+    "white bream": 0.3,
+    "bream": 1.2,
+    "smelt": 0.1,
+    "perch": 0.3,
+    "eel": 0.1,
+    "pikeperch": 0.3,
+    "pike": 0.2,
+}
+# Invented, as fractions of the mean biomass.
+_CATCH = 0.03
+_NOISE = 0.02
+_HALF_SATURATION = 0.4  # The median over links, of the food's mean.
+_SCATTER = 0.4  # The standard deviation of its log.
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,31 +90,34 @@ def vortsjarv(links: int = 75, years: int = 18, seed: int = 0) -> SyntheticLake:
     if links not in (72, 75):
         raise InputError(f"links is {links!r}. Use 72 or 75.")
     require.whole_number("years", years, least=3)
-    pairs = [
-        (name, food) for name, (_, foods) in _CONSUMERS.items() for food in (*foods, "detritus")
-    ]
-    means = pd.Series(_MEANS, ["phytoplankton", "detritus", *_CONSUMERS], float)
-    steady = pd.DataFrame([means] * years, range(1, years + 1))
+    means = pd.Series(_MEANS, dtype=float)
+    steady = pd.DataFrame(means.to_dict(), index=range(1, years + 1))
+    bounds = {name: bound for name, (bound, _) in _CONSUMERS.items()}
     community = Community(
-        steady,
-        pd.DataFrame(
-            [p for p in pairs if links == 75 or p not in _DOUBTFUL],
-            columns=["consumer", "resource"],
-        ),
-        pd.DataFrame(
-            {
-                "min_metabolism": {name: bound for name, (bound, _) in _CONSUMERS.items()},
-                "body_mass": 1000 * pd.Series(_MASSES, list(_CONSUMERS)[len(_INVERTEBRATES) :]),
-            }
-        ),
-        _CATCH * steady[_FISHED],
-        "Võrtsjärv web, synthetic records",
+        biomass=steady,
+        links=_links(with_doubtful=links == 75),
+        guilds=pd.DataFrame({"min_metabolism": bounds, "body_mass": 1000 * pd.Series(_MASSES)}),
+        catches=_CATCH * steady[_FISHED],
+        name="Võrtsjärv web, synthetic records",
     )
-    index = community.links.index
-    scatter = np.random.default_rng(0).lognormal(np.log(0.4), 0.4, len(index))
-    food = means[index.get_level_values("resource")].set_axis(index)
-    truth = balanced(community, half_saturation=food * scatter)
-    truth[truth.index.isin(["sigma"], level="parameter")] = (
-        _NOISE * means[community.biomass.columns].to_numpy()
-    )
+    truth = _true_parameters(community, means)
     return SyntheticLake(synthesise(community, truth, seed=seed), truth)
+
+
+def _links(with_doubtful: bool) -> pd.DataFrame:
+    pairs = []
+    for consumer, (_, foods) in _CONSUMERS.items():
+        pairs += [(consumer, food) for food in (*foods, "detritus")]
+    if not with_doubtful:
+        pairs = [pair for pair in pairs if pair not in _DOUBTFUL]
+    return pd.DataFrame(pairs, columns=["consumer", "resource"])
+
+
+def _true_parameters(community: Community, means: "pd.Series[float]") -> "pd.Series[float]":
+    links = community.links.index
+    food = means[links.get_level_values("resource")].set_axis(links)
+    fractions = np.random.default_rng(0).lognormal(np.log(_HALF_SATURATION), _SCATTER, len(links))
+    truth = balanced(community, half_saturation=food * fractions)
+    is_sigma = truth.index.isin(["sigma"], level="parameter")
+    truth[is_sigma] = _NOISE * means[community.biomass.columns].to_numpy()
+    return truth
