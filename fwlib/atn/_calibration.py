@@ -7,17 +7,20 @@ from typing import Literal, get_args
 import numpy as np
 import pandas as pd
 
+from fwlib._core.arrays import Floats
 from fwlib._core.checks import require
 from fwlib.atn._community import Community
-from fwlib.atn._fit import Fit, confirmed, evaluate
+from fwlib.atn._fit import Fit, evaluate
 from fwlib.atn._parameters import fitted_years
 from fwlib.atn._variant import Variant, or_default
 from fwlib.errors import InputError
 
 Method = Literal["gradient", "cma", "both"]
 _MOST_PARAMETERS = 5_000
-_TIE_BREAKS = 4
-_GENERATIONS, _POPULATION, _ITERATIONS = 1500, 100, 400
+_GENERATIONS = 1500
+_POPULATION = 100
+_ITERATIONS = 400
+_MANY_PARAMETERS = 1000  # Beyond them, the default iterations fall with their square.
 
 
 def calibrate(
@@ -76,45 +79,54 @@ def calibrate(
     from fwlib.atn import _loss, _search  # Importing Numba is slow.
 
     variant = or_default(variant)
-    fitted_years(community, until)
+    fitted_years(community, until)  # It checks both.
     require.whole_number("seed", seed, least=0)
     require.whole_number("generations", generations)
     require.whole_number("restarts", restarts, least=0)
     require.whole_number("population", population, least=8)
     if method is not None:
         require.choice("method", method, get_args(Method))
-    elif not diagonal or (generations, population) != (_GENERATIONS, _POPULATION):
+    cma_was_tuned = not diagonal or generations != _GENERATIONS or population != _POPULATION
+    if method is None and cma_was_tuned:
         method = "both"
-    loss = _loss.prepare(replace(community), variant, until, start)
-    if (loss.start < loss.lower).any():
-        raise InputError(
-            "start has a metabolic rate below its bound. Raise it, or lower the bound."
-        )
-    if (count := len(loss.start)) > _MOST_PARAMETERS:
-        raise InputError(
-            f"The model has {count:,} parameters, and the limit is {_MOST_PARAMETERS:,}. "
-            "Pool guilds, or leave out minor links."
-        )
+
+    checked = replace(community)  # Check again: a table may have been edited in place.
+    loss = _loss.prepare(checked, variant, until, start)
+    _require_searchable(loss.start, loss.lower)
     if iterations is None:
-        iterations = int(_ITERATIONS * min(1, (1000 / count) ** 2))
+        iterations = int(_ITERATIONS * min(1, (_MANY_PARAMETERS / len(loss.start)) ** 2))
     require.whole_number("iterations", iterations)
 
     search = _search.Search(loss, np.random.default_rng(seed), iterations, progress)
     evolve = partial(search.evolve, generations, restarts, population, diagonal)
-    if method == "both":
-        search.follow(evolve(), np.zeros(count))
-    elif method != "cma":
-        search.follow(np.zeros(count), *search.random.normal(0, search.scatter, (restarts, count)))
-        if method is None and variant.noise == "observation" and search.best.not_positive:
+    if method == "cma":
+        values = loss.values(evolve()[None]).ravel()
+    elif method == "both":
+        search.follow(evolve(), search.start)
+        values = search.best.parameters
+    else:
+        search.follow(search.start, *search.near_start(restarts))
+        lost_a_guild = variant.noise == "observation" and search.best.not_positive > 0
+        if method is None and lost_a_guild:
             search.follow(evolve())
-        for _ in range(_TIE_BREAKS if variant.shrinkage else 0):
-            found = pd.DataFrame(search.rows)
-            if confirmed(found) or not found["settled"].all():
-                break
-            search.follow(search.random.normal(0, search.scatter, count))
-    values = loss.values(evolve()[None])[:, 0] if method == "cma" else search.best.parameters
+        if variant.shrinkage:
+            search.break_ties()
+        values = search.best.parameters
+
     return replace(
         evaluate(community, pd.Series(values, loss.start.index), variant, until),
         losses=pd.Series(search.losses, name="loss").rename_axis("generation"),
         searches=pd.DataFrame(search.rows).rename_axis("search"),
     )
+
+
+def _require_searchable(start: "pd.Series[float]", lower: Floats) -> None:
+    if (start < lower).any():
+        raise InputError(
+            "start has a metabolic rate below its bound. Raise it, or lower the bound."
+        )
+    if len(start) > _MOST_PARAMETERS:
+        raise InputError(
+            f"The model has {len(start):,} parameters, and the limit is {_MOST_PARAMETERS:,}. "
+            "Pool guilds, or leave out minor links."
+        )

@@ -1,5 +1,6 @@
 """The data that a model is fitted to: guilds, their links, and their yearly records."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -19,6 +20,7 @@ GUILD_COLUMNS = {
 LINK_COLUMNS = {"share": Column("positive", optional=True)}
 MOST_YEARS = 10_000
 _FEWEST_RECORDS = 3
+_MOST_YEARS_NAMED = 10  # In one message.
 _EFFICIENCY = {"producer": 0.45, "detritus": 0.45, "consumer": 0.85, "constant": 0.85}
 _PIKE = 28_400  # g: the heaviest of the lake's fish, whose bound is 1 a year.
 
@@ -74,16 +76,17 @@ class Community:
         years = pd.RangeIndex(biomass.index.min(), biomass.index.max() + 1, name="year")
         guilds = _with_defaults(guilds, biomass.columns, links)
         refuse(
-            [*_guild_problems(guilds, biomass, links), *_catch_problems(catches, biomass, years)]
+            [
+                *_unknown_link_ends(guilds, links),
+                *_role_problems(guilds, biomass, links),
+                *_series_problems(biomass, links),
+                *_catch_problems(catches, biomass, years),
+            ]
         )
-        biomass = biomass.reindex(years)
-        for title, table in (
-            ("biomass", biomass),
-            ("links", links.sort_index()),
-            ("guilds", guilds),
-            ("catches", catches.reindex(years).fillna(0.0)),
-        ):
-            object.__setattr__(self, title, table)
+        object.__setattr__(self, "biomass", biomass.reindex(years))
+        object.__setattr__(self, "links", links.sort_index())
+        object.__setattr__(self, "guilds", guilds)
+        object.__setattr__(self, "catches", catches.reindex(years).fillna(0.0))
 
     def having(self, role: str) -> pd.Index:
         """The guilds of one role."""
@@ -97,10 +100,16 @@ class Community:
         )
 
 
+def link_ends(links: pd.Index) -> tuple[pd.Index, pd.Index]:
+    """The consumer and the resource of each link."""
+    return links.get_level_values("consumer"), links.get_level_values("resource")
+
+
 def _yearly(table: pd.DataFrame, title: str, problems: list[str]) -> pd.DataFrame:
     """A table of numbers by year and guild, both in order."""
     require.kind(title, table, pd.DataFrame)
-    table = table.set_index("year") if "year" in table else table
+    if "year" in table:
+        table = table.set_index("year")
     years = pd.to_numeric(table.index.to_series(), errors="coerce").to_numpy(float)
     if len(years) and not ((years % 1 == 0).all() and np.ptp(years) < MOST_YEARS):
         raise InputError(f"{title} needs whole years, as its index or in a column called year.")
@@ -117,12 +126,10 @@ def _with_defaults(guilds: pd.DataFrame, recorded: pd.Index, links: pd.DataFrame
     """A row for each guild with a series, and then for each other that is listed."""
     table = guilds.reindex([*recorded, *guilds.index.difference(recorded)])
     eats = table.index.isin(links.index.get_level_values("consumer"))
-    usual = np.select(
-        [eats, table.index.str.lower() == "detritus"], ["consumer", "detritus"], "producer"
-    )
-    role = (
-        table["role"].fillna("").str.lower().replace("", None).fillna(pd.Series(usual, table.index))
-    )
+    called_detritus = table.index.str.lower() == "detritus"
+    usual_role = np.select([eats, called_detritus], ["consumer", "detritus"], "producer")
+    given_role = table["role"].fillna("").str.lower().replace("", None)
+    role = given_role.fillna(pd.Series(usual_role, table.index))
     from_mass = table["body_mass"].dropna().map(metabolic_bound).astype(float)
     return table.assign(
         role=role,
@@ -131,66 +138,73 @@ def _with_defaults(guilds: pd.DataFrame, recorded: pd.Index, links: pd.DataFrame
     )
 
 
-def _guild_problems(guilds: pd.DataFrame, biomass: pd.DataFrame, links: pd.DataFrame) -> list[str]:
-    eaters, eaten = (set(links.index.unique(level)) for level in ("consumer", "resource"))
-    problems: list[str] = [
-        Problem(
-            "links",
-            name,
-            level,
-            f"{name!r} has no column in biomass. Correct the name, or give it the role 'constant' "
-            f"in guilds.{suggestion(name, guilds.index)}",
-        )
-        for level, names in (("consumer", eaters), ("resource", eaten))
-        for name in sorted(names.difference(guilds.index))
-    ]
+def _unknown_link_ends(guilds: pd.DataFrame, links: pd.DataFrame) -> Iterator[Problem]:
+    for level in "consumer", "resource":
+        unknown = set(links.index.unique(level)).difference(guilds.index)
+        for name in sorted(unknown):
+            fault = (
+                f"{name!r} has no column in biomass. Correct the name, or give it the role "
+                f"'constant' in guilds.{suggestion(name, guilds.index)}"
+            )
+            yield Problem("links", name, level, fault)
+
+
+def _role_problems(
+    guilds: pd.DataFrame, biomass: pd.DataFrame, links: pd.DataFrame
+) -> Iterator[Problem]:
+    eaters = set(links.index.unique("consumer"))
+    detritus = guilds.index[guilds["role"] == "detritus"]
     for name, role in guilds["role"].items():
-        absent = role != "constant" and name not in biomass
-        faults = {
-            f"its role is {role!r}. Use one of {', '.join(ROLES)}.": role not in ROLES,
-            "it has no column in biomass. Add one, or give it the role 'constant'."
-            + (suggestion(name, biomass.columns) if absent else ""): absent,
-            "it is constant, yet has a column in biomass. Remove one or the other.": (
-                role == "constant" and name in biomass
-            ),
-            f"it eats, so it cannot be a {role} guild. Change its role, or its links.": (
-                role in ROLES and role != "consumer" and name in eaters
-            ),
-            "it is a consumer with no food. Give it a link.": role == "consumer"
-            and name not in eaters,
-            "it is a second kind of detritus. Pool them.": (
-                role == "detritus" and name != guilds.index[guilds["role"] == role][0]
-            ),
-        }
-        problems += [
-            Problem("guilds", name, "role", fault) for fault, holds in faults.items() if holds
-        ]
+        faults = []
+        if role not in ROLES:
+            faults.append(f"its role is {role!r}. Use one of {', '.join(ROLES)}.")
+        if role != "constant" and name not in biomass:
+            faults.append(
+                "it has no column in biomass. Add one, or give it the role 'constant'."
+                + suggestion(name, biomass.columns)
+            )
+        if role == "constant" and name in biomass:
+            faults.append("it is constant, yet has a column in biomass. Remove one or the other.")
+        if role in ROLES and role != "consumer" and name in eaters:
+            faults.append(
+                f"it eats, so it cannot be a {role} guild. Change its role, or its links."
+            )
+        if role == "consumer" and name not in eaters:
+            faults.append("it is a consumer with no food. Give it a link.")
+        if role == "detritus" and name != detritus[0]:
+            faults.append("it is a second kind of detritus. Pool them.")
+        for fault in faults:
+            yield Problem("guilds", name, "role", fault)
+
+
+def _series_problems(biomass: pd.DataFrame, links: pd.DataFrame) -> Iterator[Problem]:
+    eaters, foods = link_ends(links.index)
+    linked = {*eaters, *foods}
     for name, column in biomass.items():
-        if name not in eaters | eaten:
+        if name not in linked:
             fault = f"{name!r} is in no link. Give it one, or remove its column."
-            problems.append(Problem("biomass", name, str(name), fault))
+            yield Problem("biomass", name, str(name), fault)
         if (column > 0).sum() < _FEWEST_RECORDS:
             fault = f"{name!r} has under {_FEWEST_RECORDS} records above 0. Make it constant."
-            problems.append(Problem("biomass", name, str(name), fault))
-    return problems
+            yield Problem("biomass", name, str(name), fault)
 
 
-def _catch_problems(catches: pd.DataFrame, biomass: pd.DataFrame, years: pd.Index) -> list[str]:
-    problems: list[str] = []
-    guilds = biomass.columns
+def _catch_problems(
+    catches: pd.DataFrame, biomass: pd.DataFrame, years: pd.Index
+) -> Iterator[Problem]:
     for name, column in catches.items():
+        missing = years[:-1].difference(column.dropna().index)
         if name not in biomass:
-            fault = (
-                f"{name!r} has no column in biomass. Correct the name.{suggestion(name, guilds)}"
-            )
-            problems.append(Problem("catches", name, str(name), fault))
-        elif len(missing := years[:-1].difference(column.dropna().index)):
-            fault = (
-                f"there is no catch for {', '.join(map(str, missing[:10]))}. Give one, even if 0."
-            )
-            problems.append(Problem("catches", name, str(name), fault))
-    fault = (
-        f"is outside the years of biomass, {years[0]}–{years[-1]}. Correct it, or remove its row."
-    )
-    outside = catches.index.difference(years)
-    return problems + [Problem("catches", year, "year", f"{year} {fault}") for year in outside]
+            hint = suggestion(name, biomass.columns)
+            fault = f"{name!r} has no column in biomass. Correct the name.{hint}"
+            yield Problem("catches", name, str(name), fault)
+        elif len(missing):
+            named = ", ".join(map(str, missing[:_MOST_YEARS_NAMED]))
+            fault = f"there is no catch for {named}. Give one, even if 0."
+            yield Problem("catches", name, str(name), fault)
+    for year in catches.index.difference(years):
+        fault = (
+            f"{year} is outside the years of biomass, {years[0]}–{years[-1]}. "
+            "Correct it, or remove its row."
+        )
+        yield Problem("catches", year, "year", fault)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fwlib._core.checks import require
-from fwlib.atn._community import Community
+from fwlib.atn._community import Community, link_ends
 from fwlib.atn._variant import Variant, or_default
 from fwlib.errors import InputError
 
@@ -27,13 +27,15 @@ def flows(
     ``supply``. Constant food counts as a biomass of 1.
     """
     require.kind("community", community, Community)
-    variant, guilds = or_default(variant), community.guilds
+    variant = or_default(variant)
+    guilds = community.guilds
     B = biomass.reindex(guilds.index).mask(guilds["role"] == "constant", 1.0)
     if B.isna().any() or (B < 0).any():
         raise InputError("biomass must give each guild a value that is 0 or more.")
     eaten = ingestion(community, parameters, B, variant)
     e = guilds["efficiency"][eaten.index.get_level_values("resource")].to_numpy()
-    producers, detritus = community.having("producer"), community.having("detritus")
+    producers = community.having("producer")
+    detritus = community.having("detritus")
     growth = pd.Series(0.0, producers)
     if len(producers):
         G = 1 - B[producers].sum() / of(parameters, "K").iloc[0]  # eq. 4
@@ -55,7 +57,7 @@ def ingestion(
 ) -> "pd.Series[float]":
     """B_i J_ij F_ij of each link."""
     links = community.links.index
-    eater, food = (links.get_level_values(level) for level in ("consumer", "resource"))
+    eater, food = link_ends(links)
 
     def by_link(name: str) -> "pd.Series[float]":
         return parameters.xs(name).rename_axis(links.names).reindex(links)
@@ -89,12 +91,16 @@ def synthesise(
     require.whole_number("seed", seed, least=0)
     if (variant.scale, variant.distribution, variant.steps) != ("absolute", "normal", 1):
         raise InputError("Only absolute normal noise, with one step a year, can be synthesised.")
-    guilds, random = community.biomass.columns, np.random.default_rng(seed)
+    random = np.random.default_rng(seed)
+    guilds = community.biomass.columns
     catches = community.catches.reindex(columns=guilds, fill_value=0.0)
     state = community.biomass.iloc[0]
-    rows = [state]
+    records = [state]
     for year in community.biomass.index[:-1]:
-        state = state + flows(community, parameters, state, variant).sum(axis=1) - catches.loc[year]
-        rows.append((state + of(parameters, "sigma") * random.standard_normal(len(guilds))).clip(0))
-        state = rows[-1] if variant.noise == "environmental" else state.clip(0)
-    return replace(community, biomass=pd.DataFrame(rows, community.biomass.index))
+        change = flows(community, parameters, state, variant).sum(axis=1)
+        predicted = state + change - catches.loc[year]
+        noise = of(parameters, "sigma") * random.standard_normal(len(guilds))
+        record = (predicted + noise).clip(0)
+        records.append(record)
+        state = record if variant.noise == "environmental" else predicted.clip(0)
+    return replace(community, biomass=pd.DataFrame(records, community.biomass.index))

@@ -8,11 +8,13 @@ import numpy as np
 import pandas as pd
 import scipy
 
+from fwlib._core.arrays import Floats
 from fwlib._core.checks import require
 from fwlib.atn._community import Community
 from fwlib.atn._parameters import fitted_years
 from fwlib.atn._variant import Variant, or_default
 
+SAME_OPTIMUM = 0.5  # Searches agree if their losses differ by less, which is 1 in AIC.
 _UNKNOWN = 3.0  # The standard deviation of a vague prior on the logarithm of each parameter.
 
 
@@ -65,21 +67,15 @@ class Fit:
         parameter is ``determined`` if two errors are less than a factor of 2. The errors hold only
         near these values, and are too small if the fit has followed the noise and understated σ.
         """
-        from fwlib.atn import _descent, _loss  # Importing Numba is slow.
+        from fwlib.atn import _loss, _point  # Importing Numba is slow.
 
         loss = _loss.prepare(self.community, self.variant, self.until, self.parameters)
-        error = np.full(len(loss.start), _UNKNOWN)
+        here = _point.Point(loss, np.zeros(len(loss.start)))
         with np.errstate(all="ignore"):
-            information = _descent.Point(loss, 0 * error).derivatives(of_values=True)[1]
-        if np.isfinite(information).all():
-            # The scaling keeps a tightly fixed parameter from drowning the rest in rounding.
-            information += np.diag(error**-2)
-            size = np.sqrt(information.diagonal())
-            strengths, directions = np.linalg.eigh(information / np.outer(size, size))
-            error = np.minimum(error, np.sqrt(directions**2 @ (1 / strengths.clip(1e-15))) / size)
-        return pd.DataFrame(
-            {"value": loss.start, "error": error, "determined": 2 * error < np.log(2)}
-        )
+            information = here.derivatives_by_logs().information
+        error = _standard_errors(information)
+        determined = 2 * error < np.log(2)
+        return pd.DataFrame({"value": loss.start, "error": error, "determined": determined})
 
     @property
     def aic(self) -> float:
@@ -92,7 +88,8 @@ class Fit:
         records = self.community.biomass
         mean = records.loc[: self.until].mean()
         latest = records.ffill().shift().fillna(mean).loc[self.observed.index]
-        return {"last year": latest, "mean": latest * 0 + mean}
+        mean_in_every_year = latest * 0 + mean
+        return {"last year": latest, "mean": mean_in_every_year}
 
     @property
     def scores(self) -> pd.DataFrame:
@@ -101,8 +98,9 @@ class Fit:
         The `bray_curtis` similarity of the model and of each baseline; the ``coverage``, or share
         of records inside the 90% interval; and how many predictions are ``not positive``.
         """
+        every_guild = slice(None)
         rows = {
-            period: self._score(years, slice(None)) for period, years in self._periods().items()
+            period: self._score(years, every_guild) for period, years in self._periods().items()
         }
         return pd.DataFrame.from_dict(rows, orient="index").rename_axis("years")
 
@@ -118,28 +116,46 @@ class Fit:
 
     def _periods(self) -> dict[str, slice]:
         periods = {"fitted": slice(None, self.until)}
-        later = self.until < self.observed.index[-1]
-        return periods | ({"held out": slice(self.until + 1, None)} if later else {})
+        if self.until < self.observed.index[-1]:
+            periods["held out"] = slice(self.until + 1, None)
+        return periods
 
     def _score(self, years: slice, guilds: Any) -> dict[str, float]:
         observed = self.observed.loc[years, guilds]
         rivals = {"model": self.predicted} | self.baselines
-        inside = ((self.low <= self.observed) & (self.observed <= self.high)).loc[years, guilds]
-        count = observed.count().sum()
-        return {name: bray_curtis(observed, table) for name, table in rivals.items()} | {
-            "coverage": inside.sum().sum() / count if count else np.nan,
-            "not positive": int((self.predicted.loc[years, guilds] <= 0).sum().sum()),
-        }
+        score = {name: bray_curtis(observed, table) for name, table in rivals.items()}
+
+        inside = (self.low <= self.observed) & (self.observed <= self.high)
+        n_inside = inside.loc[years, guilds].sum().sum()
+        n_records = observed.count().sum()
+        score["coverage"] = n_inside / n_records if n_records else np.nan
+        score["not positive"] = int((self.predicted.loc[years, guilds] <= 0).sum().sum())
+        return score
 
     def __repr__(self) -> str:
         lines = [f"<Fit of {self.community.name!r} up to {self.until}>"]
-        for period, row in self.scores.iterrows():
+        scores = self.scores
+        for period, row in scores.iterrows():
             rivals = ", ".join(f"{name} {row[name]:.0%}" for name in ("model", *self.baselines))
             lines.append(f"Similarity, {period} years: {rivals}")
-        lines += ["No year is held out: give until."] * (len(lines) == 2)
+        if "held out" not in scores.index:
+            lines.append("No year is held out: give until.")
         if len(self.losses):
             lines.append(f"The search {'converged' if self.converged else 'did not converge'}.")
         return "\n".join(lines)
+
+
+def _standard_errors(information: Floats) -> Floats:
+    """The root of the diagonal of the inverse, once a vague prior is added."""
+    unknown = np.full(len(information), _UNKNOWN)
+    if not np.isfinite(information).all():
+        return unknown
+    precision = information + np.diag(unknown**-2)
+    # The scaling keeps a tightly fixed parameter from drowning the rest in rounding.
+    size = np.sqrt(precision.diagonal())
+    strengths, directions = np.linalg.eigh(precision / np.outer(size, size))
+    scaled_variances = directions**2 @ (1 / strengths.clip(1e-15))
+    return np.asarray(np.minimum(unknown, np.sqrt(scaled_variances) / size))
 
 
 def confirmed(searches: pd.DataFrame) -> bool:
@@ -147,8 +163,10 @@ def confirmed(searches: pd.DataFrame) -> bool:
     if searches.empty:
         return False
     ends = searches[["loss", "log likelihood"]]
-    alike = ((ends - ends.iloc[ends["loss"].argmin()]).abs() < 0.5).all(axis="columns")
-    return bool(searches["settled"][alike].any() and alike.sum() >= min(2, len(ends)))
+    best = ends.iloc[ends["loss"].argmin()]
+    at_best = ((ends - best).abs() < SAME_OPTIMUM).all(axis="columns")
+    needed = min(2, len(searches))
+    return bool(searches["settled"][at_best].any() and at_best.sum() >= needed)
 
 
 def bray_curtis(observed: pd.DataFrame, predicted: pd.DataFrame) -> float:
@@ -157,11 +175,15 @@ def bray_curtis(observed: pd.DataFrame, predicted: pd.DataFrame) -> float:
     The index is defined for amounts, so anything below 0 counts as 0. Two tables of zeros are
     alike. It is NaN if there is no record, or if a record has no prediction.
     """
-    o, p = observed.to_numpy(float), predicted.reindex_like(observed).to_numpy(float)
-    o, p = np.clip([o[~np.isnan(o)], p[~np.isnan(o)]], 0, np.finfo(float).max)
-    if not (largest := np.max([o, p], initial=0)) > 0:
-        return 1.0 if len(o) and largest == 0 else np.nan
-    o, p = o / largest, p / largest  # So that no sum overflows.
+    records = observed.to_numpy(float)
+    predictions = predicted.reindex_like(observed).to_numpy(float)
+    seen = ~np.isnan(records)
+    amounts = np.clip([records[seen], predictions[seen]], 0, np.finfo(float).max)
+    if not seen.any() or np.isnan(amounts).any():
+        return np.nan
+    if amounts.max() == 0:
+        return 1.0
+    o, p = amounts / amounts.max()  # So that no sum overflows.
     return float(2 * np.minimum(o, p).sum() / (o + p).sum())
 
 
@@ -174,26 +196,27 @@ def evaluate(
     """The `Fit` of given parameters, with no search."""
     from fwlib.atn import _kernel, _loss  # Importing Numba is slow.
 
-    variant, until = or_default(variant), int(fitted_years(community, until).index[-1])
+    variant = or_default(variant)
+    until = int(fitted_years(community, until).index[-1])
     community = replace(community)  # Check again: a table may have been edited in place.
     loss = _loss.prepare(community, variant, until, parameters)
-    parameters = loss.start
-    records = community.biomass
-    candidate = loss.candidates(np.array(parameters, float)[:, None].copy())
-    trace = np.full((*records.shape, 2), np.nan)
-    _kernel.run(loss.data, candidate, len(records) - 1, trace)
-    unlikely, _ = _kernel.run(loss.data, candidate, loss.last, trace[:0])
-    first = int(variant.noise == "environmental")
-    observed = records.iloc[first:]
-    predicted, spread = (
-        pd.DataFrame(trace[first:, :, i], observed.index, observed.columns) for i in (0, 1)
-    )
-    margin = scipy.stats.norm.ppf(0.95) * spread
+    values = np.array(loss.start, float)
+    all_years = loss.trace(values, len(community.biomass) - 1)
+    log_likelihood = -loss.trace(values, loss.last).unlikely
+
+    first = 1 if variant.noise == "environmental" else 0  # The first year that is predicted.
+    observed = community.biomass.iloc[first:]
+    predicted = pd.DataFrame(all_years.predicted[first:], observed.index, observed.columns)
+    spread = pd.DataFrame(all_years.spread[first:], observed.index, observed.columns)
+    margin = scipy.stats.norm.ppf(0.95) * spread  # For the central 90%.
     if variant.distribution == "normal":
         low, high = predicted - margin, predicted + margin
     else:
-        low, high = (predicted.clip(_kernel.TINY) * np.exp(m) for m in (-margin, margin))
-    return Fit(observed, predicted, low, high, parameters, -unlikely[0], until, community, variant)
+        median = predicted.clip(_kernel.TINY)
+        low, high = median * np.exp(-margin), median * np.exp(margin)
+    return Fit(
+        observed, predicted, low, high, loss.start, log_likelihood, until, community, variant
+    )
 
 
 def compare(fits: Mapping[str, Fit]) -> pd.DataFrame:
@@ -204,23 +227,29 @@ def compare(fits: Mapping[str, Fit]) -> pd.DataFrame:
     records than the first converged fit's is not ranked. Observation noise has one more year.
     """
     require.each("fits", fits, Fit)
-    rows = {}
-    for name, fit in fits.items():
-        scores = fit.scores
-        fitted = scores.iloc[0]
-        rows[name] = {
-            "parameters": len(fit.parameters),
-            "AIC": fit.aic,
-            "not positive": int(fitted["not positive"]),
-            "coverage": fitted["coverage"],
-            "similarity": fitted["model"],
-        }
-        if "held out" in scores.index:
-            later = scores.iloc[1]
-            rows[name] |= {"held out": later["model"], **later[list(fit.baselines)]}
+    rows = {name: _summary(fit) for name, fit in fits.items()}
     table = pd.DataFrame.from_dict(rows, orient="index")
     table["converged"] = [fit.converged for fit in fits.values()]
+
     records = [fit.observed.loc[: fit.until] for fit in fits.values()]
-    first = records[int(table["converged"].argmax())]
-    ranked = table["AIC"].where(table["converged"] & np.array([r.equals(first) for r in records]))
+    of_first_converged = records[int(table["converged"].argmax())]
+    comparable = np.array([each.equals(of_first_converged) for each in records])
+    ranked = table["AIC"].where(table["converged"] & comparable)
     return table.assign(ΔAIC=ranked - ranked.min())
+
+
+def _summary(fit: Fit) -> dict[str, Any]:
+    scores = dict(fit.scores.iterrows())
+    fitted = scores["fitted"]
+    row = {
+        "parameters": len(fit.parameters),
+        "AIC": fit.aic,
+        "not positive": int(fitted["not positive"]),
+        "coverage": fitted["coverage"],
+        "similarity": fitted["model"],
+    }
+    if "held out" in scores:
+        later = scores["held out"]
+        row["held out"] = later["model"]
+        row |= {name: later[name] for name in fit.baselines}
+    return row

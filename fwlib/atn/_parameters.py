@@ -1,20 +1,26 @@
 """Which parameters a variant has, and where their search starts."""
 
 from collections.abc import Mapping
-from typing import Any
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 import scipy
+from numpy.typing import NDArray
 
+from fwlib._core.arrays import Floats
 from fwlib._core.checks import refuse, require
-from fwlib.atn._community import Community
+from fwlib.atn._community import Community, link_ends
 from fwlib.atn._equations import ingestion, of
 from fwlib.atn._variant import Variant, or_default
 from fwlib.errors import InputError
 
+_LEAST_SIGMA = 0.01  # To start from, as a fraction of the mean biomass.
 _ABOVE_BOUND = 0.2  # How far above its bound a balanced metabolic rate is, as a fraction.
-_MOST_ROUNDS = 30
+_ROUNDS = 30  # Of passing the consumers' needs down the web.
+_MOST_NEED = 100  # Times a consumer's own. It holds guilds that eat each other more than they can.
+_DETRITUS_RANGE = (-10, 10)  # Of the log of the factor on the share of detritus.
 
 
 def starting_values(
@@ -32,22 +38,32 @@ def starting_values(
     - sigma, a guild's noise: the standard deviation of its records, over their mean if relative.
     - initial, a guild's first biomass, under observation noise: its first record.
     """
-    variant, records = or_default(variant), fitted_years(community, until)
-    producers, consumers = community.having("producer"), community.having("consumer")
-    mean, links = mean_biomass(community, until), community.links.index
-    spread = records.std().fillna(0).clip(lower=0.01 * mean[records.columns])
-    values: dict[str, Any] = {
-        "r": pd.Series(1.0, producers),
-        "K": pd.Series(records[producers].fillna(mean).sum(axis=1).max(), [""][: len(producers)]),
+    variant = or_default(variant)
+    records = fitted_years(community, until)
+    mean = mean_biomass(community, until)
+    producers = community.having("producer")
+    consumers = community.having("consumer")
+    links = community.links.index
+    recorded_mean = mean[records.columns]
+    spread = records.std().fillna(0).clip(lower=_LEAST_SIGMA * recorded_mean)
+
+    values = {
         "u": community.guilds["min_metabolism"][consumers] + 1,
         "J": pd.Series(1.0, links),
         "B0": mean[links.get_level_values("resource")].set_axis(links),
-        "q": pd.Series(0.3, links) if variant.exponent is None else None,
-        "d": 1 / mean[consumers] if variant.interference else None,
-        "sigma": spread / (mean[records.columns] if variant.scale != "absolute" else 1),
-        "initial": records[records > 0].bfill().iloc[0] if variant.noise == "observation" else None,
+        "sigma": spread if variant.scale == "absolute" else spread / recorded_mean,
     }
-    return _stacked({name: each for name, each in values.items() if each is not None})
+    if len(producers):
+        together = records[producers].fillna(mean).sum(axis=1)
+        values["r"] = pd.Series(1.0, producers)
+        values["K"] = pd.Series({"": together.max()})
+    if variant.exponent is None:
+        values["q"] = pd.Series(0.3, links)
+    if variant.interference:
+        values["d"] = 1 / mean[consumers]
+    if variant.noise == "observation":
+        values["initial"] = records[records > 0].bfill().iloc[0]
+    return _stacked(values)
 
 
 def balanced(
@@ -64,57 +80,122 @@ def balanced(
     it can be. ``half_saturation`` gives B0 by link, in place of the foods' mean biomasses.
     """
     require.kind("community", community, Community)
-    variant, links = or_default(variant), community.links.index
-    values, mean = starting_values(community, variant, until), mean_biomass(community, until)
+    variant = or_default(variant)
+    values = starting_values(community, variant, until)
+    mean = mean_biomass(community, until)
     kind = values.index.get_level_values("parameter")
-    producers, consumers = community.having("producer"), community.having("consumer")
-    bounds = community.guilds["min_metabolism"][consumers]
+    producers = community.having("producer")
+
+    bounds = community.guilds["min_metabolism"][community.having("consumer")]
     values[kind == "u"] = (bounds + _ABOVE_BOUND * bounds.where(bounds > 0, 1.0)).to_numpy()
     values[kind == "K"] = 2 * mean[producers].sum()
     if half_saturation is not None:
-        values[kind == "B0"] = half_saturation[links].to_numpy()
-    years = fitted_years(community, until).index[:-1]
+        values[kind == "B0"] = half_saturation[community.links.index].to_numpy()
+
+    eaten_at_unit_rate = ingestion(community, values, mean, variant).to_numpy()  # J is still 1.
+    steady = _budget(community, variant, until, of(values, "u"), mean).steady()
+    values[kind == "J"] = steady.eaten / eaten_at_unit_rate
+    values[kind == "r"] = 2 * steady.growth / mean[producers].to_numpy()  # eq. 1, with G = 1/2
+    return values
+
+
+class _Flows(NamedTuple):
+    """A year's flows, under which the consumers and producers are steady."""
+
+    eaten: Floats  # By link.
+    growth: Floats  # By producer.
+    detritus_change: float
+
+
+@dataclass(frozen=True, eq=False)
+class _Budget:
+    """What each guild must make up for in a year, and where its food comes from."""
+
+    own_need: Floats  # By consumer: its maintenance and its catch.
+    caught: Floats  # By producer.
+    producers: NDArray[np.intp]  # Among the guilds.
+    n_guilds: int
+    variant: Variant
+    # The rest go by link.
+    eater: NDArray[np.intp]  # Among the consumers.
+    prey: NDArray[np.intp]  # Among the consumers, or −1 if the food is not one.
+    food: NDArray[np.intp]  # Among the guilds.
+    liking: Floats
+    kept: Floats  # The share that becomes consumer.
+    on_detritus: NDArray[np.bool_]
+
+    def steady(self) -> _Flows:
+        """With the share of detritus that keeps it steady too, if there is one."""
+
+        def change(log_detritus: float) -> float:
+            return self._flows(log_detritus).detritus_change
+
+        low, high = _DETRITUS_RANGE
+        if self.on_detritus.any() and change(low) * change(high) < 0:
+            return self._flows(scipy.optimize.brentq(change, low, high, xtol=1e-9))
+        return self._flows(0)
+
+    def _flows(self, log_detritus: float) -> _Flows:
+        """With the log of a factor on the share of detritus in each diet."""
+        diet = self.liking * np.where(self.on_detritus, np.exp(log_detritus), 1.0)
+        per_need = diet / np.bincount(self.eater, self.kept * diet)[self.eater]
+
+        # A consumer also needs to make up for what is eaten of it.
+        hunted = self.prey >= 0
+        need = self.own_need
+        for _ in range(_ROUNDS):
+            eaten = per_need * need[self.eater]
+            taken = np.bincount(self.prey[hunted], eaten[hunted], len(need))
+            need = np.minimum(self.own_need + taken, _MOST_NEED * self.own_need)
+        eaten = per_need * need[self.eater]
+
+        exudation = self.variant.exudation
+        grazed = np.bincount(self.food, eaten, self.n_guilds)[self.producers]
+        growth = (self.caught + grazed) / (1 - exudation)
+        efficiency = self.kept / self.variant.activity
+        left_by_feeding = np.where(self.on_detritus, -1.0, 1 - efficiency) @ eaten
+        return _Flows(eaten, growth, float(exudation * growth.sum() + left_by_feeding))  # eq. 3
+
+
+def _budget(
+    community: Community,
+    variant: Variant,
+    until: int | None,
+    u: "pd.Series[float]",
+    mean: "pd.Series[float]",
+) -> _Budget:
+    producers = community.having("producer")
+    consumers = community.having("consumer")
+    eater, food = link_ends(community.links.index)
+    years = fitted_years(community, until).index[:-1]  # The last year's catch touches no record.
     catch = community.catches.loc[years].mean().reindex(mean.index, fill_value=0.0)
-    eater, food = (links.get_level_values(level) for level in ("consumer", "resource"))
-    at_unit_rate = ingestion(community, values, mean, variant)
-    given = community.links["share"].notna().groupby("consumer").transform("all")
-    liking = community.links["share"].where(given, mean[food].to_numpy())
-    on_detritus = food.isin(community.having("detritus"))
+
+    shares = community.links["share"]
+    whole_diet_given = shares.notna().groupby("consumer").transform("all")
+    liking = shares.where(whole_diet_given, mean[food].to_numpy())
     kept = variant.activity * community.guilds["efficiency"][food].to_numpy()
+    kept_in_all = (kept * liking).groupby("consumer").sum()
     refuse(
         [
             f"{name!r} keeps nothing of what it eats, so it cannot be balanced. "
             "Give one of its foods an efficiency and a share above 0."
-            for name, total in (kept * liking).groupby("consumer").sum().items()
+            for name, total in kept_in_all.items()
             if total == 0
         ]
     )
-
-    own = (of(values, "u") * mean[consumers] + catch[consumers]).to_numpy()
-    i, k = consumers.get_indexer(eater), consumers.get_indexer(food)
-    j, efficiency = mean.index.get_indexer(food), kept / variant.activity
-    grown, caught = mean.index.get_indexer(producers), catch[producers].to_numpy()
-
-    def settle(log_detritus: float) -> float:
-        """Balance all but detritus, with its share multiplied so, and give its rate of change."""
-        diet = liking.to_numpy() * np.where(on_detritus, np.exp(log_detritus), 1.0)
-        per_need, need = diet / np.bincount(i, kept * diet)[i], own
-        for _ in range(_MOST_ROUNDS):
-            taken = np.bincount(k[k >= 0], (per_need * need[i])[k >= 0], len(own))
-            # The cap holds guilds that eat each other more than they can.
-            need = np.minimum(own + taken, 100 * own)
-        eaten = per_need * need[i]
-        growth = (caught + np.bincount(j, eaten, len(mean))[grown]) / (1 - variant.exudation)
-        values[kind == "J"] = eaten / at_unit_rate.to_numpy()
-        values[kind == "r"] = 2 * growth / mean.to_numpy()[grown]  # eq. 1, with G = 1/2
-        left = np.where(on_detritus, -1.0, 1 - efficiency) @ eaten
-        return float(variant.exudation * growth.sum() + left)  # eq. 3
-
-    if on_detritus.any() and settle(-10) * settle(10) < 0:
-        settle(scipy.optimize.brentq(settle, -10, 10, xtol=1e-9))
-    else:
-        settle(0)
-    return values
+    return _Budget(
+        own_need=(u * mean[consumers] + catch[consumers]).to_numpy(),
+        caught=catch[producers].to_numpy(),
+        producers=mean.index.get_indexer(producers),
+        n_guilds=len(mean),
+        variant=variant,
+        eater=consumers.get_indexer(eater),
+        prey=consumers.get_indexer(food),
+        food=mean.index.get_indexer(food),
+        liking=liking.to_numpy(),
+        kept=kept,
+        on_detritus=food.isin(community.having("detritus")),
+    )
 
 
 def fitted_years(community: Community, until: int | None) -> pd.DataFrame:
@@ -124,7 +205,9 @@ def fitted_years(community: Community, until: int | None) -> pd.DataFrame:
     if until is not None and (isinstance(until, bool) or until not in years[2:]):
         raise InputError(f"until is {until!r}. Use a year from {years[2]} to {years[-1]}.")
     records = community.biomass.loc[:until]
-    if len(unseen := records.columns[~(records.iloc[1:] > 0).any()]):
+    after_the_first = records.iloc[1:]
+    unseen = records.columns[~(after_the_first > 0).any()]
+    if len(unseen):
         raise InputError(f"{unseen[0]!r} has no record to fit up to {until}. Use a later until.")
     return records
 
@@ -135,11 +218,11 @@ def mean_biomass(community: Community, until: int | None) -> "pd.Series[float]":
 
 
 def _stacked(values: Mapping[str, "pd.Series[float]"]) -> "pd.Series[float]":
-    cells = {
-        (name, *(key if isinstance(key, tuple) else (key, ""))): value
-        for name, series in values.items()
-        for key, value in series.items()
-    }
-    return (
-        pd.Series(cells, dtype=float).rename_axis(["parameter", "guild", "resource"]).sort_index()
-    )
+    """Tables that go by guild or by link, as one Series."""
+    cells = {}
+    for name, series in values.items():
+        for key, value in series.items():
+            guild, resource = key if isinstance(key, tuple) else (key, "")
+            cells[name, guild, resource] = value
+    stacked = pd.Series(cells, dtype=float)
+    return stacked.rename_axis(["parameter", "guild", "resource"]).sort_index()

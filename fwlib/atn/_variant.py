@@ -50,8 +50,9 @@ class Variant:
     def __post_init__(self) -> None:
         require.whole_number("steps", self.steps)
         problems = Problems()
-        for name, kind in ("noise", Noise), ("scale", Scale), ("distribution", Distribution):
-            problems.choice(name, getattr(self, name), get_args(kind))
+        problems.choice("noise", self.noise, get_args(Noise))
+        problems.choice("scale", self.scale, get_args(Scale))
+        problems.choice("distribution", self.distribution, get_args(Distribution))
         if not problems and (self.scale, self.distribution) == ("logarithmic", "normal"):
             problems.append("The scale 'logarithmic' needs the distribution 'lognormal'.")
         if self.exponent is not None:
@@ -60,8 +61,7 @@ class Variant:
         problems.from_to("exudation", self.exudation, 0, 0.99)
         problems.from_to("penalty", self.penalty)
         problems.from_to("shrinkage", self.shrinkage)
-        if not isinstance(self.interference, bool):
-            problems.append(f"interference is {self.interference!r}. Use True or False.")
+        problems.flag("interference", self.interference)
         refuse(problems)
 
 

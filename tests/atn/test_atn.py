@@ -41,18 +41,15 @@ def jittered(community, variant, seed=0):
 def test_the_flows_of_a_chain_on_paper():
     biomass = pd.DataFrame({"algae": 8.0, "grazer": 2.0, "detritus": 1.0}, [1, 2, 3])
     links = pd.DataFrame({"consumer": "grazer", "resource": ["algae", "detritus"]})
-    community, variant = (
-        atn.Community(biomass, links),
-        Variant(exponent=1, activity=0.5, interference=True),
-    )
+    community = atn.Community(biomass, links)
+    variant = Variant(exponent=1, activity=0.5, interference=True)
     values = atn.starting_values(community, variant)
     for name, value in dict(r=3, K=16, u=1.5, J=4, B0=4, d=0.46875).items():
         values.loc[[name]] = value
     table = atn.flows(community, values, biomass.iloc[0], variant)
-    on_algae, on_detritus = (
-        2 * 4 * 4 / 6,
-        2 * 4 / 16 / 6,
-    )  # F has the denominator 1 + 15/16 + 65/16.
+    # F has the denominator 1 + 15/16 + 65/16.
+    on_algae = 2 * 4 * 4 / 6
+    on_detritus = 2 * 4 / 16 / 6
     assert table.loc["algae"].tolist() == pytest.approx([0.8 * 12, 0, 0, -on_algae, 0])
     assert table.loc["grazer"].tolist() == pytest.approx(
         [0, 0.225 * (on_algae + on_detritus), -3, 0, 0]
@@ -84,16 +81,22 @@ def test_predictions_and_likelihoods_equal_the_flows_and_scipy(noise, scale, dis
     community = replace(community, biomass=community.biomass.mask(np.eye(4, 5, 1, bool)))
     values, records = jittered(community, variant), community.biomass
     free = noise == "observation"
-    state = values["initial"].droplevel(1) if free else records.iloc[0].fillna(records.mean())
-    rows, befores = [state] * free, [state] * free
+    if free:  # The first year is predicted too.
+        state = values["initial"].droplevel(1)
+        rows, befores = [state], [state]
+    else:
+        state = records.iloc[0].fillna(records.mean())
+        rows, befores = [], []
     for year in records.index[:-1]:
         step = state + atn.flows(community, values, state, variant).sum(axis=1)
         befores.append(state)
         rows.append(step.sub(community.catches.loc[year], fill_value=0))
         state = rows[-1] if free else records.loc[year + 1].fillna(rows[-1])
-    mean, before, sigma = np.array(rows), np.array(befores), values["sigma"].to_numpy()
+    mean = np.array(rows)
+    sigma = values["sigma"].to_numpy()
     if distribution == "normal":
-        law = stats.norm(mean, sigma * ((mean if free else before) if scale == "relative" else 1))
+        size = mean if free else np.array(befores)
+        law = stats.norm(mean, sigma * size if scale == "relative" else sigma)
     else:
         s = sigma if scale == "relative" else np.sqrt(np.log(1 + (sigma / mean) ** 2))
         law = stats.lognorm(s, scale=mean)

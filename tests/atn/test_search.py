@@ -12,7 +12,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 import fwlib
 from fwlib import atn
 from fwlib.atn import Variant, _loss, _search
-from fwlib.atn._descent import Point
+from fwlib.atn._point import Point
 from fwlib.errors import InputError
 
 LAWS = [
@@ -68,7 +68,7 @@ def test_the_gradient_equals_finite_differences_of_the_loss_that_cma_sees(noise,
         return loss((np.log(np.expm1(np.exp(z))) - _loss.CENTRE)[None])[0]
 
     assert Point(loss, z).value == pytest.approx(value(z))
-    assert Point(loss, z).derivatives()[0] == pytest.approx(differences(value, z), 1e-4, 1e-5)
+    assert Point(loss, z).derivatives().gradient == pytest.approx(differences(value, z), 1e-4, 1e-5)
 
 
 @pytest.mark.parametrize("steps", [1, 2])
@@ -81,7 +81,7 @@ def test_the_gradient_holds_where_guilds_are_lost_and_producers_are_overcrowded(
     assert steps > 1 or Point(loss, z).not_positive
     for width in 0.0, 1.0:
         expected = differences(lambda z, width=width: Point(loss, z, width).value, z)
-        assert Point(loss, z, width).derivatives()[0] == pytest.approx(expected, 1e-4, 1e-3)
+        assert Point(loss, z, width).derivatives().gradient == pytest.approx(expected, 1e-4, 1e-3)
 
 
 def test_the_authors_relative_lognormal_noise_on_paper():
@@ -216,8 +216,14 @@ def test_gradients_use_one_thread_and_leave_the_callers_setting_alone(monkeypatc
     def threads():
         return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
 
-    during, descend = set(), _search.descend
-    monkeypatch.setattr(_search, "descend", lambda *a: during.update(threads()) or descend(*a))
+    during = set()
+    descend = _search.descend
+
+    def watched(*arguments):
+        during.update(threads())
+        return descend(*arguments)
+
+    monkeypatch.setattr(_search, "descend", watched)
     with threadpool_limits(2, "blas"):
         before = threads()  # Empty with Apple's linear algebra, which has no such setting.
         atn.calibrate(POND, iterations=2, progress=False)
