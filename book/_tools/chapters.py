@@ -12,6 +12,7 @@ import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
+from typing import NamedTuple
 
 import joblib
 import jupytext
@@ -27,6 +28,8 @@ COVER = NOTEBOOKS.parent / "book" / "_static" / "forest.png"
 _PATIENCE = 1800  # Seconds to wait for a kernel to start, or to hand over a cell's output.
 # Chapters and tests run one to a core. With a thread for every core, each would only wait.
 ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+# With any other backend that the user may have chosen, a kernel hands over no figure.
+_INLINE_FIGURES = {"MPLBACKEND": "module://matplotlib_inline.backend_inline"}
 
 
 def sources() -> list[Path]:
@@ -47,11 +50,13 @@ def why_no_tables() -> str | None:
 
 def needs_tables(chapter: Path) -> bool:
     """A chapter that reads the field tables says so in its header: `fwlib: needs_tables: true`."""
-    return jupytext.read(chapter).metadata.get("fwlib", {}).get("needs_tables", False)
+    header = jupytext.read(chapter).metadata.get("fwlib", {})
+    return header.get("needs_tables", False)
 
 
 def can_execute(chapter: Path) -> bool:
-    return not (needs_tables(chapter) and why_no_tables())
+    """Whether a chapter has all that it needs on this computer."""
+    return not needs_tables(chapter) or why_no_tables() is None
 
 
 def pair_problem(source: Path) -> str | None:
@@ -62,16 +67,22 @@ def pair_problem(source: Path) -> str | None:
     fix = "Run `make notebooks`."
     if not executed.exists():
         return f"{source.name} has no notebook. {fix}"
-    wanted, stored = jupytext.read(source), nbformat.read(executed, as_version=4)
-    if _content(wanted) != _content(stored):
+    stored = nbformat.read(executed, as_version=4)
+    if _content(stored) != _content(jupytext.read(source)):
         return f"{executed.name} differs from {source.name}. {fix}"
-    counts = [cell.execution_count for cell in stored.cells if cell.cell_type == "code"]
-    if counts != list(range(1, len(counts) + 1)):
+    if not ran_in_order(stored):
         return f"{executed.name} was not executed from top to bottom. {fix}"
     return None
 
 
+def ran_in_order(notebook: nbformat.NotebookNode) -> bool:
+    """Whether each cell of code was executed once, from top to bottom."""
+    counts = [cell.execution_count for cell in notebook.cells if cell.cell_type == "code"]
+    return counts == list(range(1, len(counts) + 1))
+
+
 def _content(notebook: nbformat.NotebookNode) -> tuple[object, ...]:
+    """All that an author writes, and nothing that executing adds."""
     cells = [
         (cell.cell_type, cell.source, cell.metadata.get("tags"), cell.metadata.get("mystnb"))
         for cell in notebook.cells
@@ -93,7 +104,7 @@ def tidy(source: Path) -> None:
 
 
 class ChapterError(Exception):
-    """A chapter whose cell failed, or printed a warning."""
+    """A chapter whose cell failed, printed a warning, or did not draw its figure."""
 
 
 def execute(source: Path) -> nbformat.NotebookNode:
@@ -108,18 +119,36 @@ def execute(source: Path) -> nbformat.NotebookNode:
         iopub_timeout=_PATIENCE,
         raise_on_iopub_timeout=True,
     )
+    environment = ONE_THREAD | dict(os.environ) | _INLINE_FIGURES  # The later ones prevail.
     try:
-        client.execute(cwd=source.parent, env=ONE_THREAD | dict(os.environ))
+        client.execute(cwd=source.parent, env=environment)
     except (CellExecutionError, DeadKernelError) as error:
         raise ChapterError(f"{source.name} failed. {error}") from None
     notebook.metadata.language_info = {"name": "python", "pygments_lexer": "ipython3"}
     notebook.metadata.get("jupytext", {}).pop("text_representation", None)
     for number, cell in enumerate(notebook.cells):
         cell.id = f"cell-{number}"
-        for output in cell.get("outputs", []):
-            if output.get("name") == "stderr":
-                raise ChapterError(f"{source.name} printed a warning:\n{output.text}")
+        _check_outputs(cell, source)
     return notebook
+
+
+def _check_outputs(cell: nbformat.NotebookNode, source: Path) -> None:
+    """Refuse a warning, and a caption with no figure to go under."""
+    for output in cell.get("outputs", []):
+        if output.get("name") == "stderr":
+            raise ChapterError(f"{source.name} printed a warning:\n{output.text}")
+    figure = cell.metadata.get("mystnb", {}).get("figure", {})
+    if "caption" in figure and not has_image(cell):
+        raise ChapterError(
+            f'{source.name} gave no image for the caption "{figure["caption"]}". '
+            "End that cell with its figure, or with plt.show()."
+        )
+
+
+def has_image(cell: nbformat.NotebookNode) -> bool:
+    """Whether an executed cell shows a picture."""
+    outputs = cell.get("outputs", [])
+    return any("image/png" in output.get("data", {}) for output in outputs)
 
 
 def refresh(source: Path) -> None:
@@ -140,24 +169,33 @@ def side_by_side(
     import matplotlib.font_manager  # noqa: F401
 
     # Threads are enough, since each chapter's kernel is a process of its own.
-    cores = min(len(chosen), joblib.cpu_count()) or 1
+    cores = max(1, min(len(chosen), joblib.cpu_count()))
     pool = joblib.Parallel(cores, "threading", batch_size=1, return_as="generator_unordered")
     # The later chapters are the slow ones. Starting with them lets the cores finish together.
     tasks = (joblib.delayed(_attempt)(work, source) for source in sorted(chosen, reverse=True))
     errors = []
-    for source, seconds, error in pool(tasks):
-        say(f"{'Failed' if error else 'Executed'} {source.stem} in {seconds:.0f} s")
-        errors += [error] * bool(error)
+    for attempt in pool(tasks):
+        outcome = "Failed" if attempt.error else "Executed"
+        say(f"{outcome} {attempt.source.stem} in {attempt.seconds:.0f} s")
+        if attempt.error:
+            errors.append(attempt.error)
     return errors
 
 
-def _attempt(work: Callable[[Path], None], source: Path) -> tuple[Path, float, str]:
-    start, problem = time.monotonic(), ""
+class _Attempt(NamedTuple):
+    source: Path
+    seconds: float
+    error: str | None
+
+
+def _attempt(work: Callable[[Path], None], source: Path) -> _Attempt:
+    start = time.monotonic()
+    error = None
     try:
         work(source)
-    except ChapterError as error:
-        problem = str(error)
-    return source, time.monotonic() - start, problem
+    except ChapterError as failure:
+        error = str(failure)
+    return _Attempt(source, time.monotonic() - start, error)
 
 
 def cover(notebook: nbformat.NotebookNode) -> bytes | None:
@@ -171,10 +209,12 @@ def cover(notebook: nbformat.NotebookNode) -> bytes | None:
 def main(names: list[str]) -> str | None:
     """Refresh the chapters named, or all of them. Give what went wrong, if anything did."""
     chosen = [Path(name).with_suffix(".py").resolve() for name in names] or sources()
-    able = list(filter(can_execute, chosen))
+    able = [source for source in chosen if can_execute(source)]
     errors = side_by_side(refresh, able, functools.partial(print, flush=True))
-    errors += [f"Could not execute {s.stem}: {why_no_tables()}" for s in chosen if s not in able]
-    return "\n".join(errors) or None
+    for source in chosen:
+        if source not in able:
+            errors.append(f"Could not execute {source.stem}: {why_no_tables()}")
+    return "\n".join(errors) if errors else None
 
 
 if __name__ == "__main__":

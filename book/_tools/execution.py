@@ -28,13 +28,17 @@ _NOTE = (
 
 def _prepare(app: Sphinx) -> None:
     # An exit, unlike an exception, is not buried under Sphinx's traceback.
-    if problems := list(filter(None, map(chapters.pair_problem, chapters.sources()))):
+    verdicts = [chapters.pair_problem(source) for source in chapters.sources()]
+    if problems := [problem for problem in verdicts if problem]:
         raise SystemExit("\n".join(problems))
     choice = os.environ.get("FWLIB_BOOK", "")
     if choice not in ("", "stored"):
         raise SystemExit(f"FWLIB_BOOK is {choice!r}. Set it to 'stored', or unset it.")
     try:
-        (_use_stored if choice else _execute)(app)
+        if choice == "stored":
+            _use_stored(app)
+        else:
+            _execute(app)
     except (fwlib.errors.DamagedTableError, chapters.ChapterError) as error:
         raise SystemExit(str(error)) from None
 
@@ -50,13 +54,17 @@ def _use_stored(app: Sphinx) -> None:
 
 
 def _execute(app: Sphinx) -> None:
-    able = list(filter(chapters.can_execute, chapters.sources()))
+    sources = chapters.sources()
+    able = [source for source in sources if chapters.can_execute(source)]
+    unable = [source.stem for source in sources if source not in able]
+
     makers = {source: partial(_executed, source) for source in able}
     makers[explorer.SOURCE] = explorer.simulations
     kept = reuse.results(makers, Path(app.outdir).parent / "executed", _logger.info)
-    if unable := [source.stem for source in chapters.sources() if source not in able]:
+    if unable:
         _logger.info("Not executed, shown from stored outputs: %s", ", ".join(unable))
         _logger.info("They need the field tables: %s", chapters.why_no_tables())
+
     web = None if chapters.why_no_tables() else fwlib.datasets.bialowieza()
     pages = {f"notebooks/{source.stem}": kept[source] for source in able}
     app.connect("source-read", partial(_use_outputs, pages))
@@ -74,13 +82,16 @@ def _always_read(app: Sphinx, *_: object) -> list[str]:
 
 
 def _use_outputs(pages: dict[str, Path], app: Sphinx, page: str, text: list[str]) -> None:
+    """Give Sphinx the executed chapter. It passes a page's text as a list of one, to be changed."""
     if page in pages:
         text[0] = pages[page].read_text(encoding="utf-8")
 
 
 def _mark_page(unable: list[str], app: Sphinx, doctree: nodes.document) -> None:
     if app.env.docname.removeprefix("notebooks/") in unable:
-        doctree.next_node(nodes.section).insert(1, nodes.note("", nodes.paragraph(text=_NOTE)))
+        note = nodes.note("", nodes.paragraph(text=_NOTE))
+        chapter = doctree.next_node(nodes.section)
+        chapter.insert(1, note)  # Just under its title.
 
 
 def _write_explorer(

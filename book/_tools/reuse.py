@@ -6,7 +6,7 @@ Jupyter Book's own cache looks at a chapter's code alone, so it would miss an ed
 import hashlib
 import re
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from importlib import metadata
 from pathlib import Path
@@ -18,6 +18,8 @@ from fwlib._io.files import DATA, replacing
 
 _ROOT = chapters.NOTEBOOKS.parent
 _PINS = _ROOT / "requirements.txt"
+_PIN = re.compile(r"^([\w.-]+)==(\S+)", re.MULTILINE)  # A package's name, and its version.
+_KEY_LENGTH = 24  # Hexadecimal digits, few enough for a file's name.
 
 
 def key(source: Path) -> str:
@@ -26,18 +28,31 @@ def key(source: Path) -> str:
     The field tables are covered by their registry in data/, since each is checked against it.
     """
     digest = hashlib.sha256(f"{sys.version} {_off_their_pins()}".encode())
-    for top in source, Path(fwlib.__file__).parent, DATA, _PINS, Path(chapters.__file__):
-        for path in sorted([top, *top.rglob("*")]):
-            name = path.relative_to(top.parent)
-            if path.is_file() and not any(p.startswith((".", "__pycache__")) for p in name.parts):
-                digest.update(name.as_posix().encode() + hashlib.sha256(path.read_bytes()).digest())
-    return digest.hexdigest()[:24]
+    library = Path(fwlib.__file__).parent
+    executor = Path(chapters.__file__)
+    for top in source, library, DATA, _PINS, executor:
+        for name, path in _files(top):
+            digest.update(name.encode())
+            digest.update(hashlib.sha256(path.read_bytes()).digest())
+    return digest.hexdigest()[:_KEY_LENGTH]
+
+
+def _files(top: Path) -> Iterator[tuple[str, Path]]:
+    """A file, or all those in a folder, but for hidden files and caches.
+
+    Each comes with a name that is the same wherever the project is.
+    """
+    for path in sorted([top, *top.rglob("*")]):
+        name = path.relative_to(top.parent)
+        ignored = any(part.startswith((".", "__pycache__")) for part in name.parts)
+        if path.is_file() and not ignored:
+            yield name.as_posix(), path
 
 
 def _off_their_pins() -> list[str]:
     """The packages that are installed in another version than the one pinned."""
     found = []
-    for name, pin in re.findall(r"^([\w.-]+)==(\S+)", _PINS.read_text("utf-8"), re.MULTILINE):
+    for name, pin in _PIN.findall(_PINS.read_text(encoding="utf-8")):
         versions = {package.version for package in metadata.distributions(name=name)}
         found += [f"{name} {version}" for version in sorted(versions - {pin})]
     return found
@@ -56,13 +71,17 @@ def results(
     stale = [source for source in makers if not kept[source].exists()]
     if reused := [source.stem for source in makers if source not in stale]:
         say(f"Reused, as nothing that they depend on has changed: {', '.join(reused)}")
-    if errors := chapters.side_by_side(partial(_make, makers, kept), stale, say):
+    errors = chapters.side_by_side(partial(_make, makers, kept), stale, say)
+    if errors:
         raise chapters.ChapterError("\n".join(errors))
     return kept
 
 
 def _make(makers: dict[Path, Callable[[], str]], kept: dict[Path, Path], source: Path) -> None:
-    text, target = makers[source](), kept[source]
+    """Make one source's text, and keep it in place of any from an earlier build."""
+    make_text = makers[source]
+    text = make_text()
+    target = kept[source]
     if key(source) not in target.name:
         raise chapters.ChapterError(
             f"{source.name}, or something that it depends on, changed while it ran. Build again."

@@ -16,21 +16,22 @@ ROOT = chapters.NOTEBOOKS.parent
 each_chapter = pytest.mark.parametrize("source", chapters.sources(), ids=lambda path: path.stem)
 
 
-@each_chapter
-def test_the_pair_agrees(source):
-    assert chapters.pair_problem(source) is None
+def read_pair(source):
+    return jupytext.read(source), jupytext.read(source.with_suffix(".ipynb"))
 
 
-def as_jupyterlab_compares(source):
-    """The two files of a pair, as texts that must be equal if the notebook is the newer."""
-    paths = source, source.with_suffix(".ipynb")
-    return [jupytext.writes(jupytext.read(path), "py:percent") for path in paths]
+def as_jupyterlab_compares(notebook):
+    """JupyterLab opens a notebook that is newer than its source only if both give this text."""
+    return jupytext.writes(notebook, "py:percent")
 
 
 @each_chapter
-def test_jupyterlab_opens_the_pair_whichever_file_is_newer(source):
-    text, notebook = as_jupyterlab_compares(source)
-    assert text == notebook, "Run `make notebooks`."
+def test_the_notebook_is_its_source_to_the_letter_and_was_executed_in_order(source):
+    written, stored = read_pair(source)
+    assert as_jupyterlab_compares(stored) == as_jupyterlab_compares(written), (
+        "Run `make notebooks`."
+    )
+    assert chapters.ran_in_order(stored), "Run `make notebooks`."
 
 
 def test_jupyterlab_opens_a_pair_that_was_just_executed(tmp_path):
@@ -40,9 +41,10 @@ def test_jupyterlab_opens_a_pair_that_was_just_executed(tmp_path):
     source.write_text(header + cells, encoding="utf-8")
     before = jupytext.read(source).cells
     chapters.refresh(source)
-    text, notebook = as_jupyterlab_compares(source)
-    assert text == notebook
-    after = jupytext.read(source).cells
+    written, stored = read_pair(source)
+    assert as_jupyterlab_compares(stored) == as_jupyterlab_compares(written)
+    assert chapters.pair_problem(source) is None
+    after = written.cells
     assert [(c.source, c.metadata) for c in after] == [(c.source, c.metadata) for c in before]
 
 
@@ -60,6 +62,7 @@ def test_jupyterlab_opens_a_pair_that_was_just_executed(tmp_path):
 def test_a_pair_that_disagrees_is_noticed(suffix, old, new, problem, tmp_path):
     for path in chapters.NOTEBOOKS.glob("04_model.*"):
         shutil.copy(path, tmp_path)
+    assert chapters.pair_problem(tmp_path / "04_model.py") is None
     spoiled = tmp_path / f"04_model{suffix}"
     if old is None:
         spoiled.unlink()
@@ -78,12 +81,12 @@ def test_a_chapter_is_in_the_book_and_says_whether_it_needs_the_tables(source):
 
 
 @each_chapter
-def test_every_figure_has_a_caption_and_alt_text(source):
+def test_every_figure_has_a_caption_and_alt_text_and_every_caption_a_figure(source):
     cells = nbformat.read(source.with_suffix(".ipynb"), as_version=4).cells
-    drawn = [
-        c for c in cells if any("image/png" in o.get("data", {}) for o in c.get("outputs", []))
-    ]
+    drawn = [cell for cell in cells if chapters.has_image(cell)]
+    captioned = [cell for cell in cells if "figure" in cell.metadata.get("mystnb", {})]
     assert drawn
+    assert drawn == captioned
     for cell in drawn:
         assert cell.metadata["mystnb"]["figure"]["caption"]
         assert cell.metadata["mystnb"]["image"]["alt"]
@@ -99,8 +102,9 @@ def test_the_input_format_page_describes_every_column(title):
 
 def test_the_equations_come_in_the_papers_order_and_can_be_typeset():
     text = "".join(source.read_text(encoding="utf-8") for source in chapters.sources()[:12])
-    numbered = [block for block in text.split("$$")[1::2] if r"\tag" in block]
-    expected = [f"{n}{part}" for n in range(1, 28) for part in ("ab" if n in (3, 27) else [""])]
+    formulas = text.split("$$")[1::2]
+    numbered = [block for block in formulas if r"\tag" in block]
+    expected = ["1", "2", "3a", "3b", *map(str, range(4, 27)), "27a", "27b"]
     assert [re.search(r"\\tag\{(\w+)\}", block)[1] for block in numbered] == expected
     assert not [block for block in numbered if "\\\\" in block], r"Break lines with \cr."
 
@@ -121,7 +125,8 @@ def test_a_chapter_ends_with_a_folded_solution(source):
     *cells, solution = nbformat.read(source.with_suffix(".ipynb"), as_version=4).cells
     headings = re.findall(r"^## (.*)", "\n".join(cell.source for cell in cells), re.MULTILINE)
     assert headings[-1] in ("Exercise", "Exercises")
-    assert (solution.metadata["tags"], bool(solution.outputs)) == (["hide-cell"], True)
+    assert solution.metadata["tags"] == ["hide-cell"]
+    assert solution.outputs
 
 
 def test_the_cover_is_the_figure_that_its_chapter_draws():
@@ -141,7 +146,10 @@ def test_a_chapter_needs_nothing_but_fwlib_and_jupyter(source):
 
 def test_the_index_covers_the_paper_and_names_real_functions():
     page = (ROOT / "book" / "equations.md").read_text(encoding="utf-8")
-    spans = re.findall(r"^\| Eqs?\. (\d+)(?:–(\d+))? ", page.split("## Saavedra")[0], re.MULTILINE)
-    assert [n for a, b in spans for n in range(int(a), int(b or a) + 1)] == list(range(1, 28))
+    main_paper = page.split("## Saavedra")[0]
+    covered = []
+    for first, last in re.findall(r"^\| Eqs?\. (\d+)(?:–(\d+))? ", main_paper, re.MULTILINE):
+        covered += range(int(first), int(last or first) + 1)
+    assert covered == list(range(1, 28))
     for name in re.findall(r"<(fwlib[\w.]+)>", page):
         assert callable(pkgutil.resolve_name(name))

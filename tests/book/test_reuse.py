@@ -25,11 +25,15 @@ from fwlib._core.seasons import DAYS_PER_YEAR
 with Path("runs.log").open("a") as log:
     log.write("x")
 print("A year has", int(DAYS_PER_YEAR), "days.")"""
+CAPTIONED = 'mystnb={"figure": {"caption": "A line."}}'
 
 
-def chapter(folder, name, code):
+def chapter(folder, name, code, options=""):
+    """A source with a title and one cell of code."""
     source = folder / f"{name}.py"
-    source.write_text(f"{HEADER}# %% [markdown]\n# # {name}\n\n# %%\n{code}\n", encoding="utf-8")
+    title = f"# %% [markdown]\n# # {name}\n"
+    marker = f"# %% {options}".rstrip()
+    source.write_text(f"{HEADER}{title}\n{marker}\n{code}\n", encoding="utf-8")
     return source
 
 
@@ -156,6 +160,21 @@ def test_a_chapter_gets_one_thread_for_linear_algebra(tmp_path, monkeypatch):
     monkeypatch.delenv("OPENBLAS_NUM_THREADS")
     code = "import os\n\nprint('Threads:', os.environ['OPENBLAS_NUM_THREADS'])"
     assert "Threads: 1" in executed(chapter(tmp_path, "01_threads", code))
+
+
+@pytest.mark.parametrize("last_line", ["plt.show()", "plt.close(figure)\nfigure"])
+def test_a_chapter_draws_its_figures_whatever_backend_the_user_has(
+    last_line, tmp_path, monkeypatch
+):
+    monkeypatch.setenv("MPLBACKEND", "agg")
+    code = f"import matplotlib.pyplot as plt\n\nfigure, _ = plt.subplots()\n{last_line}"
+    assert "image/png" in executed(chapter(tmp_path, "01_figure", code, CAPTIONED))
+
+
+def test_a_caption_with_no_image_fails_its_chapter(tmp_path):
+    source = chapter(tmp_path, "01_blank", "print('No figure.')", CAPTIONED)
+    with pytest.raises(chapters.ChapterError, match=r'01_blank\.py gave no image .*"A line\."'):
+        chapters.execute(source)
 
 
 @pytest.mark.parametrize(
