@@ -24,7 +24,6 @@
 
 # %%
 from dataclasses import replace
-from functools import partial
 from itertools import permutations
 
 import numpy as np
@@ -94,6 +93,9 @@ except fwlib.errors.InputError as error:
 # values, or 3,000 for the static model. That takes about 102 years of monthly values, but 610 years of summers,
 # which give two values a year. To compare like with like, we cut both to each of those spans, and to 30 years,
 # which is about the length of the field record. We make 20 runs, where the supplement makes 100.
+#
+# The model is chaotic, so rounding errors put its long runs out of step between computers. Your tables will differ
+# a little from ours, and the lines that print True or False check what we conclude from them.
 
 
 # %%
@@ -115,21 +117,20 @@ islands = [records(model, static, seed) for seed in range(20)]
 # %% [markdown]
 # *Simplex projection* chooses each species' embedding dimension: it is the one with which the series best
 # forecasts its own next value. We average that skill over five runs, at the supplement's lengths. Where several
-# dimensions do almost equally well, as for the owl, the choice among them means little.
+# dimensions do almost equally well, the choice among them means little, and may differ on your computer.
 
 
-# %%
+# %% tags=["nbval-ignore-output"]
 def best_dimension(record, name):
-    skill = (
-        sum(ccm.simplex(island[record][name], most=8) for island in islands[:5]) / 5
-    )
+    each = [ccm.simplex(island[record][name], most=8) for island in islands[:5]]
+    skill = sum(each) / len(each)
     return skill.round(3).idxmax()  # Of those that do equally well, the lowest.
 
 
 libraries = {(102, "monthly"): 600, (610, "summers"): 600, (502, "static"): 3000}
-best = {
-    record[1]: [best_dimension(record, s) for s in species] for record in libraries
-}
+best = {}
+for years, kind in libraries:
+    best[kind] = [best_dimension((years, kind), name) for name in species]
 dimensions = pd.DataFrame(best, index=species)
 latin = fwlib.datasets.latin_names()
 dimensions.rename(lambda name: f"{name} ({latin[name]})")
@@ -145,40 +146,81 @@ dimensions.rename(lambda name: f"{name} ({latin[name]})")
 
 # %%
 def drift(table):
-    scaled, half = table / table.std(), len(table) // 2
-    first, second = scaled.iloc[:half], scaled.iloc[half:]
-    change = second.agg(["mean", "std"]) - first.agg(["mean", "std"])
-    return change.abs().max(axis=None)
+    scaled = table / table.std()
+    half = len(table) // 2
+    first = scaled.iloc[:half].agg(["mean", "std"])
+    second = scaled.iloc[half:].agg(["mean", "std"])
+    return (second - first).abs().max(axis=None)
 
 
-maps, screen = {}, {}
-for (years, kind), full in (libraries | {(102, "summers"): 90}).items():
-    runs = sorted((island[years, kind] for island in islands), key=drift)
-    sizes = sorted({max(10, round(x * full)) for x in (0.03, 0.1, 0.25, 0.5, 1)})
-    skill = partial(ccm.cross_maps, dimensions=dimensions[kind], split=True)
-    kept = (
-        sum(skill(run, sizes=sizes, seed=i) for i, run in enumerate(runs[:10])) / 10
-    )
-    dropped = sum(skill(run, sizes=[full]) for run in runs[10:]) / 10
-    rising = runs[0].mul(np.linspace(1, 3, len(runs[0])), axis="index")
+def screened(runs, keep=10):
+    """The runs that drift least, and the rest. The steadiest comes first."""
+    in_order = sorted(runs, key=drift)
+    return in_order[:keep], in_order[keep:]
+
+
+def with_trend(run):
+    """A control: the run, multiplied by a factor that rises from 1 to 3."""
+    return run.mul(np.linspace(1, 3, len(run)), axis="index")
+
+
+def mean_maps(runs, kind, sizes):
+    """The mean skill over the runs. Rows are pairs, and columns library sizes."""
+    each = [
+        ccm.cross_maps(run, dimensions[kind], sizes=sizes, split=True, seed=seed)
+        for seed, run in enumerate(runs)
+    ]
+    return sum(each) / len(each)
+
+
+def sizes_up_to(full):
+    """Library sizes from 3% of the full one to all of it, but none below 10."""
+    shares = (0.03, 0.1, 0.25, 0.5, 1)
+    return sorted({max(10, round(share * full)) for share in shares})
+
+
+# %% tags=["nbval-ignore-output"]
+full_sizes = libraries | {(102, "summers"): 90}
+maps = {}
+rows = {}
+for (years, kind), full in full_sizes.items():
     label = f"{kind}, {years} years"
-    maps[label] = kept
-    screen[label] = {
-        ("largest drift", "kept"): drift(runs[9]),
-        ("largest drift", "dropped"): drift(runs[-1]),
-        ("largest drift", "control"): drift(rising),
-        ("mean ρ", "kept"): kept[full].mean(),
-        ("mean ρ", "dropped"): dropped[full].mean(),
+    kept, dropped = screened([island[years, kind] for island in islands])
+    maps[label] = mean_maps(kept, kind, sizes_up_to(full))
+    dropped_maps = mean_maps(dropped, kind, [full])
+    rows[label] = {
+        ("largest drift", "kept"): max(map(drift, kept)),
+        ("largest drift", "dropped"): max(map(drift, dropped)),
+        ("largest drift", "control"): drift(with_trend(kept[0])),
+        ("mean ρ", "kept"): maps[label][full].mean(),
+        ("mean ρ", "dropped"): dropped_maps[full].mean(),
     }
-pd.DataFrame(screen).T.round(2)
+screen = pd.DataFrame(rows).T
+screen.round(2)
+
+# %% tags=["hide-input"]
+drifts = screen["largest drift"]
+caught = drifts["control"] > drifts["dropped"]
+gap = screen["mean ρ", "kept"] - screen["mean ρ", "dropped"]
+print("The control drifts more than any run:", caught.all())
+print("Kept and dropped runs differ in skill by under 0.05:", gap.abs().max() < 0.05)
 
 # %% [markdown]
 # The control is the steadiest run, multiplied by a factor that rises from 1 to 3. The screen would drop it, since it drifts
-# far more than any run of the model. Among those runs the screen hardly matters: the mean skill of the ten that it keeps is
-# within about 0.02 of that of the other ten.
+# more than any run of the model. Among those runs the screen hardly matters: the mean skill of the ten that it keeps is
+# within a few hundredths of that of the other ten.
 
 # %% mystnb={"figure": {"caption": "Cross maps of the three versions, each the mean of the ten runs kept: our counterpart of the supplement's Figs. 3 and 4. The summers are shown at the supplement's length, and over the same years as the monthly series."}, "image": {"alt": "A five by five grid of skill against library size. The monthly curves and both sets of summer curves rise to high values for every pair. The static curves are high only among the lemmings and the fox, and near zero for pairs with the goose or owl."}}
 plots.cross_maps(maps)
+
+# %% tags=["hide-input"]
+at_full = pd.DataFrame({label: table.iloc[:, -1] for label, table in maps.items()})
+shaken = at_full["static, 502 years"]
+multi_season = at_full.drop(columns="static, 502 years")
+with_bird = np.array([goose in pair or owl in pair for pair in at_full.index])
+print("Multi-season: every pair has ρ above 0.4:", multi_season.min(axis=None) > 0.4)
+print("Static: lemmings and fox have ρ above 0.3:", shaken[~with_bird].min() > 0.3)
+print("Static: pairs with goose or owl are below 0.3:", shaken[with_bird].max() < 0.3)
 
 # %% [markdown]
 # In the multi-season model everything maps onto everything, whether we keep every month or only the summers. In
@@ -206,23 +248,35 @@ def disconnected(model):
 
 controls = [records(disconnected(model), disconnected(static), i) for i in range(6)]
 
-# %% mystnb={"figure": {"caption": "Does the owl drive the fox? The answer is yes for the first curve only. Each is the mean of six runs of 102 years, sampled monthly."}, "image": {"alt": "Three curves of skill against library size, for the hunting owl, the disconnected owl and the owl of another island. All three rise and level off at a high skill, close together."}}
+# %% mystnb={"figure": {"caption": "Does the owl drive the fox? The answer is yes for the first curve only. Each is the mean of six runs of 102 years, sampled monthly."}, "image": {"alt": "Three curves of skill against library size, for the hunting owl, the disconnected owl and the owl of another island. All three rise and level off at a high skill, close together."}} tags=["nbval-ignore-output"]
 sources = {
     "hunting owl": zip(islands[:6], islands[:6], strict=True),
     "disconnected owl": zip(controls, controls, strict=True),
     "another island's owl": zip(islands[10:16], islands[:6], strict=True),
 }
-monthly, sizes = (102, "monthly"), [10, 20, 40, 80, 150, 300, 600]
-E, curves = dimensions["monthly"][fox], {}
+monthly = (102, "monthly")
+sizes = [10, 20, 40, 80, 150, 300, 600]
+E = dimensions["monthly"][fox]
+curves = {}
 for label, runs in sources.items():
     pairs = [(a[monthly][owl], b[monthly][fox]) for a, b in runs]
     each = [ccm.convergence(*pair, E, sizes, samples=5, split=True) for pair in pairs]
     curves[label] = sum(each) / len(each)
     print(f"{label}: ρ = {curves[label].iloc[-1]:.2f} with the full library")
+
 owls = islands[0][monthly][owl]
-by_month = owls.groupby([i % 12 for i in range(len(owls))]).transform("mean")
-print(f"the month alone, with no fox at all: ρ = {owls.corr(by_month):.2f}")
+month = np.arange(len(owls)) % 12
+month_alone = owls.corr(owls.groupby(month).transform("mean"))
+print(f"the month alone, with no fox at all: ρ = {month_alone:.2f}")
 plots.curves(pd.DataFrame(curves), "Library size", "Cross-map skill ρ")
+
+# %% tags=["hide-input"]
+start = pd.DataFrame(curves).iloc[0]
+end = pd.DataFrame(curves).iloc[-1]
+print("All three curves rise by over 0.2:", (end - start).min() > 0.2)
+print("They end above 0.85:", end.min() > 0.85)
+print("They end within 0.05 of each other:", end.max() - end.min() < 0.05)
+print("The month alone beats them all:", month_alone > end.max())
 
 # %% [markdown]
 # The supplement reads a skill that rises and levels off as a sign of cause. Here it rises just as well for two owls
@@ -327,7 +381,7 @@ pd.concat(rates, axis="columns").round(1)
 # or six for the disconnected owl. These runs are not screened, and each test has 19 surrogates of each kind.
 
 
-# %% tags=["hide-input"]
+# %% tags=["hide-input", "nbval-ignore-output"]
 def verdicts(cause, effect, kind):
     """Whether each test finds that one series drives the other."""
     options = {"dimension": dimensions[kind][effect.name], "split": True}
@@ -360,29 +414,54 @@ from_owl = [(cause, effect) for cause, effect in every if cause == owl]
 print(
     f"Each run has {len(direct)} direct and {len(indirect)} indirect ordered pairs."
 )
-here, false_owl = islands[:4], found(from_owl, controls, controls)
+here = islands[:4]
+elsewhere = islands[10:14]
+false_owl = found(from_owl, controls, controls)
 scores = {
     ("power", "direct"): found(direct, here, here),
     ("power", "indirect"): found(indirect, here, here),
-    ("false positives", "another island"): found(every, islands[10:14], here),
+    ("false positives", "another island"): found(every, elsewhere, here),
     ("false positives", "disconnected owl"): false_owl,
 }
 scores = pd.concat(scores, axis="columns").reorder_levels([2, 0, 1], axis="columns")
 print("Fisher's test:")
 scores["Fisher"]
 
-# %% tags=["hide-input"]
+# %% tags=["hide-input", "nbval-ignore-output"]
 print("The surrogate test:")
 scores["surrogates"]
 
+# %% tags=["hide-input"]
+with_seasons = scores.loc[[30, 102, 610]].droplevel(1, axis="columns")
+fisher = with_seasons["Fisher"]
+strict = with_seasons["surrogates"]
+power = strict["direct"]
+fooled = strict["disconnected owl"]
+
+print("In every row with seasons, Fisher's test finds")
+print("  over 80% of true links:", fisher[["direct", "indirect"]].min(axis=None) > 80)
+print("  over a third of those between islands:", fisher["another island"].min() > 33)
+print("  over 80% of the disconnected owl's:", fisher["disconnected owl"].min() > 80)
+print("The surrogate test finds")
+print(
+    "  under 10% between islands, on average:", strict["another island"].mean() < 10
+)
+print("  at most half of the direct links in 30 summers:", power[30, "summers"] <= 50)
+print("  35 to 80% of them in 102 years:", power.loc[102].between(35, 80).all())
+print("  over 70% of them in 610 years:", power.loc[610].min() > 70)
+print("  5 to 50% of the disconnected owl's in 102:", 5 < fooled.loc[102].mean() < 50)
+print("  over 60% of the disconnected owl's in 610:", fooled.loc[610].min() > 60)
+leads = [(test["direct"] - test["indirect"]).mean() for test in (fisher, strict)]
+print("Neither favours direct links by 15 points, on average:", max(leads) < 15)
+
 # %% [markdown]
-# - **Fisher's test** finds 54 to 95% of the links between seasonal islands, and nearly always finds the disconnected owl.
-#   On such series its verdict says little.
-# - **The surrogate test** tells islands apart, with at most 1% of false links. But it needs a long record. In 102
-#   years it finds 56% of the direct links, from monthly values and from summers alike, and in 610 years it finds most or all.
-#   Thirty summers reveal only a third.
-# - **The disconnected owl** fools it in five of the six seasonal series. A longer record makes that worse: in 610 years it
-#   finds over 90% of those false links.
+# - **Fisher's test** finds about half or more of the links between seasonal islands, and nearly always finds the disconnected
+#   owl. On such series its verdict says little.
+# - **The surrogate test** tells islands apart, with only a few percent of false links. But it needs a long record. In 102
+#   years it finds roughly half to two thirds of the direct links, and in 610 years it finds most or all.
+#   Thirty summers reveal only about a third.
+# - **The disconnected owl** fools it, and a longer record makes that worse. In 102 years it finds roughly a quarter of
+#   those false links, and in 610 years most or all.
 #
 # Neither test finds direct links consistently more often than indirect ones, so neither tells who eats whom.
 #
@@ -390,21 +469,30 @@ scores["surrogates"]
 # and peak summers. To see whether that is what fools the surrogate test, we take it away, by pairing each disconnected
 # owl with the other species of the next run. The hunting owl is there for comparison.
 
-# %% tags=["hide-input"]
+# %% tags=["hide-input", "nbval-ignore-output"]
 longer = [(years, kind) for years in (102, 610) for kind in ("monthly", "summers")]
+next_runs = controls[1:] + controls[:1]
 by_owl = {
     "hunting owl": found(from_owl, islands[:6], islands[:6], longer),
     "disconnected": false_owl.loc[longer],
-    "disconnected, next run": found(
-        from_owl, controls, controls[1:] + controls[:1], longer
-    ),
+    "disconnected, next run": found(from_owl, controls, next_runs, longer),
 }
+owl_links = pd.DataFrame(
+    {label: each["surrogates"] for label, each in by_owl.items()}
+)
 print("Links from the owl that the surrogate test finds (%)")
-pd.DataFrame({label: table["surrogates"] for label, table in by_owl.items()})
+owl_links
+
+# %% tags=["hide-input"]
+hunting, same_run, next_run = owl_links.mean()
+print("Over the four rows, the disconnected owl is found")
+print("  in under 10% of cases, without the shared summers:", next_run < 10)
+print("  in over 40% of cases, with them:", same_run > 40)
+print("  at least 3/4 as often as the hunting owl:", same_run >= 0.75 * hunting)
 
 # %% [markdown]
-# Without the shared summers, it finds none of the 24 false links in any row. With them, an owl that eats nothing is found
-# at least as often as one that hunts.
+# Without the shared summers, it finds few or none of the 24 false links in a row. With them, an owl that eats nothing is found
+# about as often as one that hunts, or more often.
 #
 # So in the multi-season model a significant cross map shows, at best, that two species share a history. It does not
 # show that one affects the other. The indirect links are there, for we wrote them into the equations, but these tests cannot
@@ -441,7 +529,7 @@ for radius in 0, 5, 20:
 # library size. That the model reveals indirect links is the claim of the paper's title; we could not read which
 # links it reports.
 
-# %% tags=["hide-input"]
+# %% tags=["hide-input", "nbval-ignore-output"]
 card = Scorecard()
 for size, printed in (600, 0.080), (3000, 0.036):
     claim = f"Smallest significant ρ, N = {size:,}"
