@@ -179,37 +179,39 @@ ranking({name: (bank, variant) for name, variant in variants.items()})
 
 # %%
 def rolling(community, variant, years):
+    """One fit for each year, to the records before that year."""
     return {year: search(community, variant, until=year - 1) for year in years}
 
 
 def forecasts_of(fits):
-    return pd.DataFrame(
-        {year: fit.predicted.loc[year] for year, fit in fits.items()}
-    ).T
+    """What each fit predicts for its own year. Rows are years, and columns guilds."""
+    by_year = {year: fit.predicted.loc[year] for year, fit in fits.items()}
+    return pd.DataFrame(by_year).T
 
 
 def log_error(forecast):
-    return np.sqrt(
-        (np.log(forecast / records.loc[forecast.index]) ** 2).mean(axis=None)
-    )
+    misses = np.log(forecast / records.loc[forecast.index])
+    return np.sqrt((misses**2).mean(axis=None))
 
 
 apart = pd.DataFrame({"consumer": records.columns, "resource": "other food"})
 webs = {"web": bank, "without links": replace(bank, links=apart)}
+noises = {"normal": {}, "lognormal": lognormal}
 candidates = {
     (name, shrinkage): atn.Variant(**beyond, **noise, shrinkage=shrinkage)
-    for name, noise in {"normal": {}, "lognormal": lognormal}.items()
+    for name, noise in noises.items()
     for shrinkage in (0.3, 1, 10)
 }
-trials = pd.DataFrame(
-    {
-        name: {
-            key: log_error(forecasts_of(rolling(web, variant, range(1996, 2004))))
-            for key, variant in candidates.items()
-        }
-        for name, web in webs.items()
-    }
-)
+
+# Two models, six candidates and eight years make 96 calibrations.
+trial_years = range(1996, 2004)
+trials = pd.DataFrame()
+for name, web in webs.items():
+    errors = {}
+    for choice, variant in candidates.items():
+        fits = rolling(web, variant, trial_years)
+        errors[choice] = log_error(forecasts_of(fits))
+    trials[name] = pd.Series(errors)
 trials.rename_axis(["noise", "shrinkage"]).round(2)
 
 # %% [markdown]
