@@ -89,19 +89,36 @@ pd.Series(year[:, -1] / year[:, 0], species, name="next spring over this one").r
 # **assumed** error of about 25%. The third all but forces the year to repeat, so each trial needs one year and not a century.
 
 # %%
-priors = np.repeat([0.5, 0.7, 0.7], [3, 3, 2])
+SPRING, SUMMER, AUTUMN, WINTER, NEXT_SPRING = range(5)  # The columns of a year.
+COUNT_ERROR = 0.25
+DRIFT_ERROR = 0.01
+
+# There are 11 unknowns: 3 own rates, 3 crowdings, 2 exposures and 3 spring biomasses.
+priors = np.array([0.5, 0.5, 0.5, 0.7, 0.7, 0.7, 0.7, 0.7])  # For the first 8.
 
 
 def residuals(logs):
-    rate, limit, exposure, start = np.split(np.exp(logs), [3, 6, 8])
-    year = one_year(in_spring * start, own_rate * rate, crowding * limit, exposure)
-    simulated = [*year[:, 0], year[0, 2], *year[1:, 1]]
-    misfit = np.log(simulated) - np.log([*in_spring, *after_breeding])
-    drift = np.log(year[:, -1] / year[:, 0])
-    return [*logs[:8] / priors, *misfit / 0.25, *drift / 0.01]
+    """Every miss, in units of its own error. Least squares makes them all small."""
+    factors = np.exp(logs)
+    year = one_year(
+        rate=own_rate * factors[0:3],
+        limit=crowding * factors[3:6],
+        exposure=factors[6:8],
+        start=in_spring * factors[8:11],
+    )
+    owl, vole, songbird = year
+    bred = np.array([owl[AUTUMN], vole[SUMMER], songbird[SUMMER]])
+
+    changes = logs[:8] / priors
+    spring_miss = np.log(year[:, SPRING] / in_spring) / COUNT_ERROR
+    breeding_miss = np.log(bred / after_breeding) / COUNT_ERROR
+    drift = np.log(year[:, NEXT_SPRING] / year[:, SPRING]) / DRIFT_ERROR
+    return np.concatenate([changes, spring_miss, breeding_miss, drift])
 
 
-by_hand = np.exp(least_squares(residuals, np.zeros(11)).x[:8])
+as_estimated = np.zeros(11)  # A logarithm of 0 is a factor of 1.
+best_logs = least_squares(residuals, as_estimated).x
+by_hand = np.exp(best_logs[:8])
 
 # %% [markdown]
 # `fwlib.balance` does the same for any model. It takes the counts from a web, whose other columns play no part here.
@@ -142,12 +159,22 @@ counts = fwlib.FoodWeb(
 
 # %%
 small = fwlib.balance(toy, counts)
-kinds = ["mortality", *["growth_rate"] * 2, "self_regulation", *["competition"] * 2]
-keys = zip(species * 2 + species[1:], [*kinds, "exposure", "exposure"], strict=True)
-table = small.changes[["factor", "low", "high", "determined"]]
 print("Lost as estimated:", *fwlib.simulate(toy).extinct)
 print(small, *small.changes["meaning"][:2], sep="\n")
-table.assign(by_hand=pd.Series(dict(zip(keys, by_hand, strict=True)))).round(2)
+
+our_order = [  # Our eight factors, as fwlib names them.
+    ("owl", "mortality"),
+    ("vole", "growth_rate"),
+    ("songbird", "growth_rate"),
+    ("owl", "self_regulation"),
+    ("vole", "competition"),
+    ("songbird", "competition"),
+    ("vole", "exposure"),
+    ("songbird", "exposure"),
+]
+ours = pd.Series(by_hand, index=pd.MultiIndex.from_tuples(our_order))
+table = small.changes[["factor", "low", "high", "determined"]]
+table.assign(by_hand=ours).round(2)
 
 # %% mystnb={"figure": {"caption": "The invented web after balancing. The songbird now persists, and the first year is already the cycle."}, "image": {"alt": "Biomass on a log scale over six years. Vole, songbird and owl each repeat the same yearly swing."}}
 plots.biomass(fwlib.simulate(small.model, years=6), species)
