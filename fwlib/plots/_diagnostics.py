@@ -40,6 +40,12 @@ class Units(NamedTuple):
             return self.observed
         return f"{self.observed} observed, {self.simulated} simulated"
 
+    @property
+    def squared_difference(self) -> str:
+        if self.observed != self.simulated:
+            return f"({self.simulated} − {self.observed})²"
+        return "g²/ha²" if self.observed == "g/ha" else f"({self.observed})²"
+
 
 class _Season(NamedTuple):
     """How a figure shows one of the seasons in a comparison's index."""
@@ -141,8 +147,7 @@ def deviations(groups: Mapping[str, Mapping[str, pd.DataFrame]], unit: str | Non
     x_name, y_name = pairs_of_names.pop()
     panels = {title: _squares_by_role(pair) for title, pair in groups.items()}
 
-    plain = _units(groups.values(), unit).both
-    squared = "g²/ha²" if plain == "g/ha" else f"({plain})²"
+    squared = _units(groups.values(), unit).squared_difference
 
     def axis_label(name: str) -> str:
         return f"{joined('Squared deviation', name, by=', ')} ({squared})"

@@ -253,7 +253,7 @@ def test_a_model_in_another_unit_is_never_said_to_be_in_grams_per_hectare():
     assert {"Observed (g/ha)", "Simulated (kg/km2)"} < texts(plots.fit(groups[""]))
     assert {f"Spring ({both})", f"Autumn ({both})"} < texts(plots.breeding(groups))
     assert f"Biomass ({both})" in texts(plots.abundances(groups))
-    assert f"Squared deviation, a (({both})²)" in texts(plots.deviations(groups))
+    assert "Squared deviation, a ((kg/km2 − g/ha)²)" in texts(plots.deviations(groups))
 
 
 def test_an_unknown_species_is_named():
