@@ -16,7 +16,7 @@ import re
 import sys
 import unicodedata
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Sized
 from numbers import Integral, Real
 from typing import Self
 
@@ -170,6 +170,11 @@ def as_list(names: str | Iterable[str]) -> list[str]:
     if isinstance(names, set | frozenset):
         return sorted(names, key=str)
     return [names] if isinstance(names, str) else list(names)
+
+
+def is_empty(value: object) -> bool:
+    """Whether a collection has nothing in it. A Series or an array has no truth value to ask."""
+    return isinstance(value, Sized) and len(value) == 0
 
 
 def column_key(name: str) -> str:

@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from fwlib._core.arrays import Floats
-from fwlib._core.checks import Problems, as_list, refuse, require
+from fwlib._core.checks import Problems, as_list, is_empty, refuse, require
 from fwlib.arctic._fitting import Minimum, Space, Window
 from fwlib.arctic._model import MultiSeasonModel, arrays, equilibria
 from fwlib.errors import InputError
@@ -110,7 +110,9 @@ def refine(
     problems.between("reach", reach, 1)
     problems.choice("reject_on", reject_on, ("either", "both"))
     refuse(problems)
-    observed, weight = _checked_counts(observed, {} if weights is None else weights, model)
+    if weights is None or is_empty(weights):
+        weights = {}
+    observed, weight = _checked_counts(observed, weights, model)
 
     with joblib.Parallel(-1, prefer="threads") as parallel:
         refiner = _Refiner(

@@ -5,7 +5,7 @@ from typing import TypeVar
 
 import pandas as pd
 
-from fwlib._core.checks import as_list, require
+from fwlib._core.checks import as_list, is_empty, require
 from fwlib._core.model import Model
 from fwlib.seasonal import FilledWeb
 
@@ -33,7 +33,7 @@ def eaten_predators(web: FilledWeb | Model) -> pd.Index:
 
 def as_dict(given: Mapping[str, _Value] | None) -> dict[str, _Value]:
     """An optional mapping as a dict. A Series will do too, though it has no truth value."""
-    return {} if given is None else dict(given.items())
+    return {} if given is None or is_empty(given) else dict(given.items())
 
 
 def joined(*parts: object, by: str) -> str:

@@ -330,5 +330,6 @@ def test_a_refinement_takes_series_and_indexes_as_it_takes_dicts_and_lists():
     plain = fitted(calendar, weights, ["all"])
     assert fitted(pd.Series(calendar), pd.Series(weights), model.lengths.index).equals(plain)
     assert not fitted(calendar, None, ["all"]).equals(plain)
+    assert fitted(calendar, [], ["all"]).equals(fitted(calendar, None, ["all"]))
     with pytest.raises(InputError, match="The weight of 'a' is 0"):
         fitted(calendar, pd.Series({"a": 0, "b": 1}), None)

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
-from fwlib._core.checks import Problems, refuse, require
+from fwlib._core.checks import Problems, is_empty, refuse, require
 from fwlib._core.flows import FlowWeb
 from fwlib._core.model import Model
 from fwlib._core.seasons import own_names
@@ -68,7 +68,7 @@ def chosen_changes(
 
     parameters = estimates.index.get_level_values("parameter")
     prior = pd.Series([PARAMETERS[name].prior for name in parameters], estimates.index)
-    if priors is not None:
+    if priors is not None and not is_empty(priors):
         prior = by_key("priors", _spreads("priors", priors), prior)
     prior = by_key("fixed", dict.fromkeys(_keys("fixed", fixed), 0), prior)
     return pd.DataFrame({"estimate": estimates, "prior": prior})[estimates != 0]

@@ -276,6 +276,10 @@ def test_pandas_objects_do_as_well_as_dicts_and_lists():
     assert result.changes["prior"]["vole", "exposure"] == 0.4
 
 
+def test_an_empty_list_of_priors_is_none():
+    assert balanced(priors=[]).changes.equals(balanced().changes)
+
+
 def failed(model, source, **options):
     with pytest.warns(RuntimeWarning, match="The model is not balanced"):
         result = fwlib.balance(model, source, **options)
