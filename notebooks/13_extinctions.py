@@ -263,17 +263,25 @@ pd.DataFrame(doomed).T.convert_dtypes()
 # on its own, at 0.0001 g/ha, and look again 30 years later.
 
 # %%
+RELEASED = 1e-4  # g/ha
 hawk = "Accipiter_nisus"
 no_hawk = seasonal.annual_cycle(seasonal.remove(cycle.model, hawk))
-results = []
-for c in (cycle, no_hawk):
-    predicted = seasonal.invasion_rates(c)["rate"].drop(hawk, errors="ignore")
-    trials = {k: seasonal.start_from(c.model, {k: 1e-4}) for k in predicted.index}
-    ends = fwlib.ensemble(trials, years=30, progress=False).final_biomass
-    results += [(rate > 0, ends[k][k] > 1e-4) for k, rate in predicted.items()]
-sign, fate = np.transpose(results)
-sign, fate = np.where(sign, "above 0", "below 0"), np.where(fate, "grew", "shrank")
-pd.crosstab(sign, fate, rownames=["λ"], colnames=["releases that"])
+
+signs = []
+fates = []
+for forest in (cycle, no_hawk):
+    predicted = seasonal.invasion_rates(forest)["rate"].drop(hawk, errors="ignore")
+    releases = {
+        prey: seasonal.start_from(forest.model, {prey: RELEASED})
+        for prey in predicted.index
+    }
+    ends = fwlib.ensemble(releases, years=30, progress=False).final_biomass
+    for prey, rate in predicted.items():
+        biomass = ends.loc[prey, prey]  # That prey, in the run that released it.
+        signs.append("above 0" if rate > 0 else "below 0")
+        fates.append("grew" if biomass > RELEASED else "shrank")
+
+pd.crosstab(pd.Series(signs, name="λ"), pd.Series(fates, name="releases that"))
 
 # %% [markdown]
 # In these two type I forests, the sign is right every time.
