@@ -68,8 +68,9 @@ low, high = fit.slope_interval
 ratio = np.exp(fit.intercepts["mammals"] - fit.intercepts["birds"])
 print(f"Slope {fit.slope:.2f}, with a 95% interval from {low:.2f} to {high:.2f}")
 print(f"A mammal dies {ratio:.1f} times as fast as a bird of its mass.")
-anova = fit.anova.round({"sum_of_squares": 2, "F": 1, "p": 4}).astype(object)
-anova.fillna("").rename(columns={"sum_of_squares": "sum of squares"})
+anova = fit.anova.round({"sum_of_squares": 2, "F": 1, "p": 4})
+anova = anova.rename(columns={"sum_of_squares": "sum of squares"})
+anova.map(str, na_action="ignore").fillna("")
 
 # %% mystnb={"figure": {"caption": "**The paper's Fig. 3D, recomputed.** The lines are eq. 20, with 95% confidence bands."}, "image": {"alt": "Baseline mortality against body mass on log axes. Birds and mammals follow parallel falling lines, with mammals above."}}
 plots.mortality(web)

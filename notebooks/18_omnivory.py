@@ -52,7 +52,8 @@ print("Eaten by their own kind:", ", ".join(cannibals))
 # %%
 levels = seasonal.structure(web).filter(regex="trophic|omnivory").rename(names)
 levels.columns = levels.columns.str.replace("_", " ")
-levels.nlargest(5, "trophic level summer").round(3).astype(object).fillna("away")
+highest = levels.nlargest(5, "trophic level summer")
+highest.map("{:.3f}".format, na_action="ignore").fillna("away")
 
 # %% mystnb={"figure": {"caption": "The forest by trophic level, with the links between predators put back. A wider link carries more biomass. An orange arrow runs from a predator to the one that eats it, and a ring marks a cannibal."}, "image": {"alt": "The summer and winter webs, with the prey at level 1 and the predators at or just above level 2, joined by a few links of their own."}}
 plots.food_web(web)

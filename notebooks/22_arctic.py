@@ -218,7 +218,8 @@ removals = pd.DataFrame(
     {label: outcome(without(*s)) for label, s in removed.items()}
 ).T
 digits = {"peak summers (%)": -1, "mean gap": 1, "lowest": 2, "highest": 1}
-removals.round(digits).iloc[:, 1:].astype(object).fillna("no cycle")
+rounded = removals.round(digits).drop(columns="peak summers (%)")
+rounded.map(str, na_action="ignore").fillna("no cycle")
 
 # %% [markdown]
 # Without the fox there is no cycle, and with the fox as their only neighbour the brown lemmings still cycle. So in
