@@ -131,10 +131,10 @@ def per_capita_terms(network: Network) -> Callable[[float, Floats], Terms]:
         now = seasonal_weights(network, t)
         in_force = in_force_at(t)
         a = now @ network.discovery  # eq. 23
-        food = np.append(biomass, 1)[network.link_food]  # Constant food picks the appended 1.
-        found = a * food  # eqs. 3a and 27a
+        food = np.append(biomass, 1)[network.link_food]  # 1 for constant food
+        found = a * food  # eqs. 3a, 27a
         alpha = np.bincount(eater, found, minlength=len(network.eaters))  # eq. 8
-        searching = network.per_gram / (1 + network.handling * alpha)  # eqs. 3b and 27b, per gram
+        searching = network.per_gram / (1 + network.handling * alpha)  # eqs. 3b, 27b
         searchers = searching * biomass[network.eaters]  # N/ha
         return Terms(
             growth=now @ network.growth * in_force.factor,

@@ -33,14 +33,15 @@ STARTS = (
 
 
 def test_every_public_name_is_on_one_page():
-    listed, missing = [id(pkgutil.resolve_name(name)) for name in LISTED], []
+    listed = [id(pkgutil.resolve_name(name)) for name in LISTED]
+    counts = {}
     for module in map(importlib.import_module, ["fwlib", *(f"fwlib.{each}" for each in MODULES)]):
         for name in getattr(module, "__all__", None) or dir(module):
             found = getattr(module, name)
             is_ours = getattr(found, "__module__", "fwlib").startswith("fwlib")
             if name[0] != "_" and is_ours and not inspect.ismodule(found):
-                missing += [f"{module.__name__}.{name}"] * (listed.count(id(found)) != 1)
-    assert missing == []
+                counts[f"{module.__name__}.{name}"] = listed.count(id(found))
+    assert [name for name, count in counts.items() if count != 1] == []
 
 
 @pytest.mark.parametrize("name", STARTS.split())

@@ -23,7 +23,8 @@ def listed(entry):
     """The pages that a table of contents names."""
     children = (c for key in ("parts", "chapters", "sections") for c in entry.get(key, []))
     own = entry.get("root") or entry.get("file")
-    return [own] * bool(own) + [page for child in children for page in listed(child)]
+    below = [page for child in children for page in listed(child)]
+    return [own, *below] if own else below
 
 
 PAGES = listed(yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8")))
@@ -103,6 +104,16 @@ def test_no_docstring_is_cut_short_or_misread_as_a_type(page, site):
                 text.strip(":\n") for text in page.locator(".field-list > dt").all_inner_texts()
             }
             assert fields <= {"Parameters", "Variables", "Returns", "Raises"}, name
+
+
+def test_an_entry_of_the_api_leads_to_its_source_and_to_its_chapter(page, site):
+    page.goto(f"{site}book/api/estimate.html")
+    entry = page.locator("dl.py:has(> dt[id='fwlib.seasonal.handling_times'])")
+    chapter = entry.get_by_role("link", name="Predation parameters")
+    expect(chapter).to_have_attribute("href", "../../notebooks/05_predation.html")
+    entry.get_by_role("link", name="[source]").click()
+    expect(page.locator(".viewcode-block:target")).to_contain_text("def handling_times")
+    assert page.locator("article pre").evaluate_all(CUT_OFF) == []
 
 
 def test_search_finds_a_chapter(page, site):
