@@ -10,7 +10,7 @@ unexport PYTHONDONTWRITEBYTECODE
 INSTALL := $(BIN)/python book/_tools/install.py
 BUILD := $(BIN)/jupyter-book build . --warningiserror --keep-going
 
-.PHONY: book read browse test lint notebooks models bench clean
+.PHONY: book read browse test quick lint notebooks models bench clean
 
 book: $(READABLE)
 	FWLIB_BOOK= $(BUILD)
@@ -28,6 +28,12 @@ test: $(READY)
 	$(MAKE) --no-print-directory --jobs 2 lint $(WARM)
 	$(BIN)/fwlib fetch || echo "Going on without the field tables."
 	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder $(PYTEST_ARGS)
+
+# For use between edits. `make test` runs all that this leaves out.
+quick: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/pytest tests --quick --numprocesses 2 --dist worksteal $(PYTEST_ARGS)
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -1,4 +1,4 @@
-"""A pytest plugin for the tests and the notebooks alike: no downloads, and honest skips."""
+"""A pytest plugin for the tests and the notebooks: no downloads, honest skips, and --quick."""
 
 import gc
 import os
@@ -9,9 +9,12 @@ import pytest
 
 import fwlib
 
+QUICK_SEEDS = 3
+
 
 def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="fail whatever would be skipped")
+    parser.addoption("--quick", action="store_true", help="leave out what is slow, and most seeds")
 
 
 def pytest_configure(config):
@@ -19,13 +22,26 @@ def pytest_configure(config):
     os.environ.update(chapters.ONE_THREAD | dict(os.environ))
     gc.set_threshold(100_000)  # Figures and tables make objects by the million.
     config.addinivalue_line("markers", "needs_tables: reads the third-party field tables")
+    config.addinivalue_line("markers", "slow: takes about a second or more; not for --quick")
+
+
+def _is_slow(item):
+    seed = item.callspec.params.get("seed") if hasattr(item, "callspec") else None
+    if isinstance(seed, int) and seed >= QUICK_SEEDS:
+        return True
+    return item.path.suffix == ".ipynb" or item.get_closest_marker("slow") is not None
+
+
+def _is_left_out(item, config):
+    # A cell tagged nbval-skip is slow, and has no output to compare. `make book` executes it.
+    if getattr(item, "options", {}).get("skip"):
+        return True
+    return config.getoption("--quick") and _is_slow(item)
 
 
 def pytest_collection_modifyitems(config, items):
-    # A cell tagged nbval-skip is slow, and has no output to compare. `make book` executes it.
-    untested = [item for item in items if getattr(item, "options", {}).get("skip")]
-    config.hook.pytest_deselected(items=untested)
-    items[:] = [item for item in items if item not in untested]
+    config.hook.pytest_deselected(items=[item for item in items if _is_left_out(item, config)])
+    items[:] = [item for item in items if not _is_left_out(item, config)]
     # It is slow, and would be the last, with the other core idle.
     items.sort(key=lambda item: item.path.name != "test_wheel.py")
     try:
