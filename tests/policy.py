@@ -20,6 +20,7 @@ def pytest_addoption(parser):
 def pytest_configure(config):
     os.environ["FWLIB_OFFLINE"] = "1"  # The notebooks' kernels inherit it.
     os.environ.update(chapters.ONE_THREAD | dict(os.environ))
+    os.environ.pop("MPLBACKEND", None)  # A kernel shows figures only if it may choose its own.
     gc.set_threshold(100_000)  # Figures and tables make objects by the million.
     config.addinivalue_line("markers", "needs_tables: reads the third-party field tables")
     config.addinivalue_line("markers", "slow: takes about a second or more; not for --quick")
