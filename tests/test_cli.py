@@ -27,6 +27,7 @@ def summary(folder):
     return json.loads((folder / "out" / "summary.json").read_bytes())
 
 
+@pytest.mark.slow
 def test_called_from_a_program_the_command_leaves_its_environment_alone(monkeypatch):
     monkeypatch.delenv("MPLBACKEND", raising=False)
     before = dict(os.environ)
@@ -34,6 +35,7 @@ def test_called_from_a_program_the_command_leaves_its_environment_alone(monkeypa
     assert dict(os.environ) == before
 
 
+@pytest.mark.slow
 def test_the_forest_runs_with_no_tables_in_an_ascii_terminal(folder):
     command = [sys.executable, "-m", "fwlib", "run", "bialowieza", "--out", "out"]
     done = subprocess.run(
@@ -51,6 +53,7 @@ def test_the_forest_runs_with_no_tables_in_an_ascii_terminal(folder):
     assert set(written["extinction_times"]) == set(biomass.columns[biomass.iloc[-1] == 0])
 
 
+@pytest.mark.slow
 def test_every_option_reaches_the_run(folder, capsys):
     options = {"response": "I", "regulation": "data", "years": 2.5, "forcing": "step"}
     flags = [f"--{key}={value}" for key, value in options.items()]
@@ -62,6 +65,7 @@ def test_every_option_reaches_the_run(folder, capsys):
     assert written.to_numpy() == pytest.approx(expected.biomass.to_numpy())
 
 
+@pytest.mark.slow
 def test_a_saved_model_runs_with_its_own_response(folder):
     fwlib.save_model(pair("I"), "pair.json")
     assert cli.main(["run", "pair.json", "--out", "out"]) == 0
@@ -120,6 +124,7 @@ def contents(folder):
     return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("web", ["my web", "mine.xlsx"])
 def test_init_check_and_run_make_a_whole_workflow(web, folder, capsys):
     assert cli.main(["init", web]) == 0
@@ -147,6 +152,7 @@ def test_every_problem_is_printed_and_nothing_is_written(command, folder, capsys
     assert not (folder / "out").exists()
 
 
+@pytest.mark.slow
 def test_a_warning_reaches_the_terminal_and_the_report(folder, capsys):
     # A folder that holds a web comes before the built-in of the same name.
     save(folder / "example", put(grids(), "predators", 3, "daily_intake", "250"))
@@ -155,6 +161,7 @@ def test_a_warning_reaches_the_terminal_and_the_report(folder, capsys):
     assert "3.57 times the body mass" in (folder / "out" / "report.html").read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_a_run_overwrites_only_its_own_files(folder, capsys):
     web = save(folder / "web", grids())
     before = contents(web)
@@ -207,6 +214,7 @@ def test_a_flow_web_goes_from_init_to_results(web, flags, q, reported, folder, c
     assert [word for word in ("g/ha", "summer", "winter", "from flows") if word in everything] == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("flags", ["", "--self-limitation 0.25 --response I --forcing step"])
 def test_a_saved_flow_model_runs_with_its_own_self_limitation(flags, folder, capsys):
     fwlib.save_model(fwlib.parameterise(marsh(), self_limitation=0.25), "marsh.json")

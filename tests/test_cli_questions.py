@@ -82,6 +82,7 @@ def test_a_change_in_winter_gives_the_base_the_step_too(asked):
     assert (asked["base"].forcing, asked["base"].model.summer_days) == ("step", 146)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("source", "gone"), [("wood", "eagle"), ("marsh", "heron")])
 def test_all_the_questions_combine(source, gone, folder, capsys):
     eaten = {"wood": "Szczur Żółty", "marsh": "snail"}[source]
@@ -102,6 +103,7 @@ def test_all_the_questions_combine(source, gone, folder, capsys):
     assert not re.search(r"\b(nan|inf|None|edited)\b(?! fell| was)", soup.main.get_text(" "))
 
 
+@pytest.mark.slow
 def test_the_draws_are_those_of_the_library_and_each_is_run_both_ways(asked):
     assert run("--draws=4", "--remove=stoat", "--response=I") == 0
     models = list(seasonal.draw_models(deep_web(), 4, "I", workers=1))
@@ -110,6 +112,7 @@ def test_the_draws_are_those_of_the_library_and_each_is_run_both_ways(asked):
         pd.testing.assert_frame_equal(asked[key].final_biomass, expected, rtol=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error::RuntimeWarning")  # The command says it once, in its own words.
 def test_a_balance_that_fails_is_never_presented_as_balanced(monkeypatch, folder, capsys):
     monkeypatch.setattr(search, "_MOST_ROUNDS", 1)
@@ -125,12 +128,14 @@ def test_a_balance_that_fails_is_never_presented_as_balanced(monkeypatch, folder
     assert "Balanced to" not in soup.get_text() + out
 
 
+@pytest.mark.slow
 def test_the_balanced_forest_needs_no_tables(asked, capsys):
     assert run("--balance", "--remove=wolf", source="bialowieza", years=100) == 0
     assert written()[1]["extinction_times"] == {"Canis_lupus": 0}
     assert "The unchanged model keeps 142" in capsys.readouterr().out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("flags", "message"),
     [

@@ -57,6 +57,7 @@ def lines_of_code(path):
     return [line for line in lines.values() if line.strip() and not line.lstrip().startswith("#")]
 
 
+@pytest.mark.slow
 def test_estimating_simulating_and_diagnosing_load_none_of_the_tools():
     printed = subprocess.check_output([sys.executable, "-c", WORKFLOW], encoding="utf-8")
     loaded = set(printed.split())
@@ -65,6 +66,7 @@ def test_estimating_simulating_and_diagnosing_load_none_of_the_tools():
     assert {"matplotlib", "jinja2", "networkx", "openpyxl", "requests", "cma"} & loaded == set()
 
 
+@pytest.mark.slow
 def test_each_tool_is_there_when_it_is_asked_for():
     program = "import fwlib; fwlib.datasets.example; fwlib.atn.Fit; from fwlib import *; read_web"
     subprocess.run([sys.executable, "-c", program], check=True)

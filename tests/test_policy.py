@@ -12,6 +12,7 @@ import pytest
 NEEDING_TABLES = ["tests/datasets", "notebooks/06_prey.ipynb", "-k", "intakes_match or 06_prey"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("flags", "damaged", "code", "message"),
     [

@@ -93,6 +93,7 @@ def test_each_check_finds_its_fault_and_nothing_else(fault, bad, good):
     assert not any(map(fault, ast.walk(ast.parse(good))))
 
 
+@pytest.mark.slow
 def test_the_library_takes_one_step_to_a_line():
     def is_packed(node):
         return (
@@ -105,5 +106,6 @@ def test_the_library_takes_one_step_to_a_line():
     assert places(is_packed, "fwlib") == []
 
 
+@pytest.mark.slow
 def test_every_text_file_is_opened_with_its_encoding():
     assert places(leaves_the_encoding_to_the_system, "fwlib", "tests", "book", "data") == []

@@ -71,6 +71,7 @@ def test_make_refuses_a_python_that_has_no_pins(system, minor, works, monkeypatc
     assert said.startswith("The book needs Python 3.11 to") != works
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("settings", "failing", "tried", "works"),
     [

@@ -12,6 +12,7 @@ from email import message_from_bytes
 from importlib import metadata
 from pathlib import Path
 
+import pytest
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
@@ -60,6 +61,7 @@ def make_environment(folder, distributions):
     return paths["scripts"], site
 
 
+@pytest.mark.slow
 def test_the_wheel_runs_offline_without_the_books_tools(tmp_path):
     def call(*command, cwd=tmp_path):
         keep = {k: v for k, v in os.environ.items() if not k.startswith(("FWLIB", "PYTHON"))}

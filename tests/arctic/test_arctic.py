@@ -33,6 +33,7 @@ def alternating(**options):
     return lone({"good": 2, "bad": -1}, {"good": 0.3137, "bad": 0.6863}, switches, **options)
 
 
+@pytest.mark.slow
 def test_each_season_is_integrated_exactly_to_its_end():
     run = arctic.simulate(alternating(), 1000.5, samples_per_year=7)
     t = run.biomass.index.to_numpy()
@@ -61,6 +62,7 @@ def test_a_switch_waits_for_its_threshold():
     assert run.log["season"].tolist() == ["up", "up", "up", "down", "up", "up", "down"]
 
 
+@pytest.mark.slow
 def test_random_switches_have_their_probability_and_follow_the_seed():
     switches = Switch("a", "b", 0.3), Switch("a", "a"), Switch("b", "a")
     model = lone({"a": 0, "b": 0}, {"a": 1, "b": 1}, switches)
@@ -168,6 +170,7 @@ def synthetic(drop, years=9):
     return guess, noisy, {year: ["winter", kind] for year, kind in kinds.items()}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("drop", "firsts"), [(0.4, [2001, 2010]), (0, [2001])])
 def test_refinement_finds_a_change_of_regime_through_gaps_and_only_if_there_is_one(drop, firsts):
     guess, counts, calendar = synthetic(drop)

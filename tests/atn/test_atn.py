@@ -145,6 +145,7 @@ def test_a_guild_that_is_lost_stays_lost_and_smaller_steps_lose_none():
     )
 
 
+@pytest.mark.slow
 def test_small_steps_approach_the_differential_equations():
     community, variant = pond(3), Variant(steps=4000, interference=True)
     values, start = jittered(community, variant), community.biomass.iloc[0]
@@ -183,6 +184,7 @@ def test_the_lakes_parameter_counts(links, counts):
     assert [len(atn.starting_values(lake, variant)) for variant in variants] == counts
 
 
+@pytest.mark.slow
 def test_the_true_parameters_of_synthetic_records_cover_nine_in_ten():
     lakes = [fwlib.datasets.vortsjarv(years=9, seed=seed) for seed in range(6)]
     coverage = [atn.evaluate(k.community, k.parameters).scores["coverage"]["fitted"] for k in lakes]
@@ -243,6 +245,7 @@ def test_scores_and_baselines_on_paper():
     assert atn.compare({"a": fit})["held out"]["a"] == fit.scores["model"]["held out"]
 
 
+@pytest.mark.slow
 def test_the_search_finds_a_likelihood_that_is_known_in_closed_form():
     """On constant food a fish's model is B' = cB, whose best c and σ are those of least squares."""
     fish = np.cumprod(np.random.default_rng(0).lognormal(0.02, 0.1, 30))
@@ -307,6 +310,7 @@ def test_bad_input_is_refused(call, message):
         call(pond())
 
 
+@pytest.mark.slow
 @pytest.mark.needs_tables
 def test_georges_bank_gives_the_baselines_of_an_independent_reading():
     bank = fwlib.datasets.georges_bank()

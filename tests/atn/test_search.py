@@ -108,6 +108,7 @@ def test_the_optimum_and_its_errors_are_those_of_least_squares(unit):
     assert table.index[table["determined"]].tolist() == ["sigma"]  # Only c is fixed, of u, J, B0.
 
 
+@pytest.mark.slow
 def test_the_errors_equal_those_from_nudged_predictions():
     values = atn.balanced(POND)
     fit, rates = atn.evaluate(POND, values, until=7), values.index.drop("sigma")
@@ -122,6 +123,7 @@ def test_the_errors_equal_those_from_nudged_predictions():
     assert fit.uncertainty["error"][rates].tolist() == pytest.approx(errors, rel=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "variant",
     [
@@ -155,6 +157,7 @@ def test_a_penalty_holds_a_prediction_just_above_zero_only_if_that_is_worth_it()
     assert held.log_likelihood == pytest.approx(best_at(2.4 / 2), abs=0.005)
 
 
+@pytest.mark.slow
 def test_only_converged_fits_to_the_same_records_are_ranked():
     shrunk = Variant(shrinkage=10)
     good = calibrate(POND, shrunk)
@@ -175,6 +178,7 @@ def test_only_converged_fits_to_the_same_records_are_ranked():
     assert repr(fits["cut short"]).endswith("did not converge.")
 
 
+@pytest.mark.slow
 @pytest.mark.needs_tables
 def test_searches_that_settle_at_different_optima_are_followed_by_another():
     bank, random = fwlib.datasets.georges_bank(), np.random.default_rng(0)
@@ -231,6 +235,7 @@ def test_gradients_use_one_thread_and_leave_the_callers_setting_alone(monkeypatc
     assert during == ({1} if before else set())
 
 
+@pytest.mark.slow
 def test_the_lake_is_fitted_better_than_by_its_true_parameters():
     lake = fwlib.datasets.vortsjarv()
     truth = atn.evaluate(lake.community, lake.parameters).log_likelihood

@@ -34,6 +34,7 @@ def test_the_notebook_is_its_source_to_the_letter_and_was_executed_in_order(sour
     assert chapters.ran_in_order(stored), "Run `make notebooks`."
 
 
+@pytest.mark.slow
 def test_jupyterlab_opens_a_pair_that_was_just_executed(tmp_path):
     header = chapters.sources()[2].read_text(encoding="utf-8").split("# %%")[0]
     source = tmp_path / "99_new.py"

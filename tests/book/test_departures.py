@@ -12,6 +12,7 @@ from scipy.integrate import solve_ivp
 import fwlib
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("regulation", "variant", "alive"),
     [("model", "model", 109), ("data", "data_archived_growth", 124)],

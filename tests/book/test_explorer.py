@@ -8,6 +8,7 @@ import pytest
 import fwlib
 
 
+@pytest.mark.slow
 def test_the_stored_simulations_are_those_of_the_shipped_models():
     stored, fresh = (
         pd.json_normalize(json.loads(text), sep="/").iloc[0].explode().astype(float)

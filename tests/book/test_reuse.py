@@ -74,6 +74,7 @@ def build(project, choice="", **github):
     return int(re.search(r"A year has (\d+) days", page)[1]), runs, reused
 
 
+@pytest.mark.slow
 def test_a_changed_constant_in_fwlib_is_never_served_from_an_earlier_build(project):
     assert build(project) == (365, 1, "")
     chapters.refresh(chapter(project / "notebooks", "02_sum", "print(2 + 2)"))
@@ -86,6 +87,7 @@ def test_a_changed_constant_in_fwlib_is_never_served_from_an_earlier_build(proje
     assert build(project) == (366, 2, "")
 
 
+@pytest.mark.slow
 def test_buttons_come_only_with_a_repository_and_a_launched_chapter_installs_fwlib(project):
     def links():
         page = BeautifulSoup(
@@ -156,12 +158,14 @@ def executed(source):
     return str(chapters.execute(source).cells[-1].outputs)
 
 
+@pytest.mark.slow
 def test_a_chapter_gets_one_thread_for_linear_algebra(tmp_path, monkeypatch):
     monkeypatch.delenv("OPENBLAS_NUM_THREADS")
     code = "import os\n\nprint('Threads:', os.environ['OPENBLAS_NUM_THREADS'])"
     assert "Threads: 1" in executed(chapter(tmp_path, "01_threads", code))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("last_line", ["plt.show()", "plt.close(figure)\nfigure"])
 def test_a_chapter_draws_its_figures_whatever_backend_the_user_has(
     last_line, tmp_path, monkeypatch
@@ -171,12 +175,14 @@ def test_a_chapter_draws_its_figures_whatever_backend_the_user_has(
     assert "image/png" in executed(chapter(tmp_path, "01_figure", code, CAPTIONED))
 
 
+@pytest.mark.slow
 def test_a_caption_with_no_image_fails_its_chapter(tmp_path):
     source = chapter(tmp_path, "01_blank", "print('No figure.')", CAPTIONED)
     with pytest.raises(chapters.ChapterError, match=r'01_blank\.py gave no image .*"A line\."'):
         chapters.execute(source)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("code", "message"),
     [

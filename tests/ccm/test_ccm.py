@@ -167,6 +167,7 @@ def seasonal_noise(random, memory=0.5):
     return np.sin(2 * np.pi * months / 12 + random.uniform(0, 6)) + noise
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["shuffle", "shift"])
 def test_surrogates_are_not_fooled_by_shared_seasons_and_fishers_test_is(method):
     random = np.random.default_rng(0)
@@ -187,6 +188,7 @@ def test_surrogates_find_a_real_link_under_the_seasons(method, lowest):
     assert ccm.seasonal_p(x + wave, y + wave, 12, 3, method=method) == lowest
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "kind", ["slow", "trend", "slow counts", "slow, missing years", "cycles that keep time"]
 )

@@ -41,6 +41,7 @@ def within_twofold(fit, column):
     return round(100 * (fit[column] / fit["observed"]).between(0.5, 2).mean())
 
 
+@pytest.mark.slow
 @needs_tables
 @pytest.mark.parametrize("name", EXPECTED)
 def test_persistence_and_fit_are_the_independent_ones(name):
@@ -53,6 +54,7 @@ def test_persistence_and_fit_are_the_independent_ones(name):
     assert (found, within_twofold(fit, "no_seasons")) == EXPECTED[name]
 
 
+@pytest.mark.slow
 @needs_tables
 @pytest.mark.parametrize("name", ["Graminoids", "Cypress"])
 def test_year_30_is_the_independent_one(name, reference):
@@ -70,6 +72,7 @@ def test_the_wet_season_is_an_equilibrium_and_nothing_is_assumed(name):
     assert model.filled.empty
 
 
+@pytest.mark.slow
 @needs_tables
 def test_no_loss_depends_on_the_solver():
     model = fwlib.parameterise(datasets.florida("florida bay"), self_limitation=0.02)
@@ -77,6 +80,7 @@ def test_no_loss_depends_on_the_solver():
     assert len(usual) == 26 and usual.to_dict() == approx(close.to_dict(), abs=1e-3)
 
 
+@pytest.mark.slow
 @needs_tables
 def test_a_cycle_is_found_though_the_trees_take_millennia_to_reach_it():
     model = fwlib.parameterise(datasets.florida("cypress"), self_limitation=0.1)

@@ -160,6 +160,7 @@ def test_the_forest_matches_an_independent_implementation(delta, expected):
     assert ours == pytest.approx(expected, abs=5e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.needs_tables
 def test_the_forests_changes_of_diet_lower_its_variation():
     summer, winter = fwlib.datasets.bialowieza_networks()
@@ -197,6 +198,7 @@ def hard_webs():
         yield (random.random((rows, n)) < random.uniform(0.15, 0.9, (rows, 1))).astype(int)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("delta", [0, 1, 4])
 def test_singular_and_nearly_singular_webs_match_exact_arithmetic_in_any_order(delta):
     random, singular = np.random.default_rng(1), 0

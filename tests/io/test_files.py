@@ -222,6 +222,7 @@ def test_a_file_edited_after_a_kill_is_the_users(write, killed, edited):
     assert state(killed) == before
 
 
+@pytest.mark.slow
 def test_drafts_stay_while_their_writer_lives_and_go_when_it_is_killed(out):
     script = """if True:
         import pathlib, sys
@@ -293,6 +294,7 @@ def test_an_access_list_is_kept(out, monkeypatch):
     assert lists[path.stat().st_ino] == granted
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("command", "name"), [("init", "prey.csv"), ("run example --years 1 --out", "report.html")]
 )

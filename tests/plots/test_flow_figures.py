@@ -41,6 +41,7 @@ def marks(axes):
     }
 
 
+@pytest.mark.slow
 def test_each_compartment_has_its_kind_and_level_in_each_season():
     made = marsh()
     moss = made.compartments.loc[["algae"]].rename({"algae": "moss"})
@@ -72,6 +73,7 @@ def test_a_web_with_no_links_shows_its_compartments():
     assert set(marks(plots.food_web(made).axes[0])) == {"algae", "snail", "fish", "heron"}
 
 
+@pytest.mark.slow
 def test_a_crowd_is_named_once_and_says_how_many_are_named():
     names = [f"compartment {k}" for k in range(100)]
     compartments = pd.DataFrame({"living": True, "biomass_a": 1, "biomass_b": 2}, names)
@@ -93,6 +95,7 @@ def run(made):
     return fwlib.simulate(fwlib.parameterise(made), 3)
 
 
+@pytest.mark.slow
 def test_figures_speak_of_the_webs_own_unit_and_seasons(made, run):
     table, model = seasonal.compare_biomass(run, made), run.model
     runs = fwlib.ensemble([model], 3, progress=False)

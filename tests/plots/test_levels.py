@@ -101,6 +101,7 @@ def read(axes):
     return places, pd.Series(dict(links), dtype=float)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", WEBS)
 def test_each_species_stands_at_its_level_and_each_link_runs_from_food_to_eater(name):
     made = WEBS[name]()
@@ -135,6 +136,7 @@ def outline(label):
     return Path(Affine2D().rotate_deg_around(*anchor, angle).transform(corners))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sizes", [(2, 2, 1), (6, 3, 3), (26, 20, 6), (4, 40, 28), (90, 50, 30)])
 def test_names_stay_apart_and_on_the_page(sizes):
     figure = plots.food_web(tiers(*sizes))
@@ -146,6 +148,7 @@ def test_names_stay_apart_and_on_the_page(sizes):
         assert all(figure.bbox.contains(*corner) for name in names for corner in name.vertices)
 
 
+@pytest.mark.slow
 def test_the_web_is_drawn_by_level_when_a_predator_is_eaten_or_when_asked():
     def ylabel(*arguments, **options):
         return plots.food_web(*arguments, **options).axes[0].get_ylabel()

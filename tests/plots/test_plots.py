@@ -101,6 +101,7 @@ def test_a_line_stops_at_extinction():
     assert (np.isnan(biomass) == (time >= run.extinction_times["vole"])).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("start", "alive"), [(10, 1), (0, 0)])
 def test_dynamics_can_be_drawn_with_no_predator_or_no_survivor(start, alive):
     run = fwlib.simulate(lone_prey(start), 3)
@@ -114,6 +115,7 @@ def fits():
     return {g: seasonal.compare_biomass(run, web()) for g, run in runs.items()}
 
 
+@pytest.mark.slow
 def test_the_structure_figure_sets_winter_against_summer():
     figure = plots.structure(web())
     (line,) = labelled(panel(figure, "C  Generality and vulnerability"), "predator")
@@ -122,6 +124,7 @@ def test_the_structure_figure_sets_winter_against_summer():
     assert "prey" in texts(plots.structure(replace(web(), diets=web().diets.assign(winter=0))))
 
 
+@pytest.mark.slow
 def test_the_fit_figures_show_the_comparison(fits):
     model, data = (fits[g].query("level == 'predator'") for g in ("model", "data"))
     autumn, spring = (model.xs(season, level="season") for season in ("autumn", "spring"))
@@ -147,6 +150,7 @@ def test_sensitivity_stands_at_each_groups_share():
     assert [points(figure, group).tolist() for group in "ab"] == [[[25, 5]], [[75, 20]]]
 
 
+@pytest.mark.slow
 def test_three_panels_with_a_vast_range_and_a_zero():
     sets = {"points": pd.DataFrame({"x": [1e-8, 1e8, 1], "y": [1e-8, 1e8, 0]})}
     figure = plots.against(dict.fromkeys("abc", sets), "x", "y")
@@ -186,6 +190,7 @@ def test_a_figure_that_fails_is_closed_and_no_other(draw):
     assert after == before
 
 
+@pytest.mark.slow
 def test_an_empty_title_or_label_leaves_no_trace(fits):
     values = pd.DataFrame({"a": [1.0, 2.0], "b": [2.0, 3.0]})
     unnamed = {"": fits["model"], "data": fits["data"]}
@@ -215,6 +220,7 @@ def test_an_empty_title_or_label_leaves_no_trace(fits):
         assert not [each for each in found if each.startswith((":", ","))]
 
 
+@pytest.mark.slow
 def test_a_series_will_do_for_a_mapping():
     table = pd.DataFrame({"pike": [1.0, 2.0], "perch": [2.0, 3.0]})
     latin = pd.Series({"pike": "Esox lucius", "perch": "Perca fluviatilis"})
@@ -233,6 +239,7 @@ def test_a_table_of_draws_is_binned_as_a_dict_of_them_is():
     assert np.array_equal(as_table.get_xy(), as_dict.get_xy())
 
 
+@pytest.mark.slow
 def test_a_model_in_another_unit_is_never_said_to_be_in_grams_per_hectare():
     model = replace(fwlib.parameterise(web()), unit="kg/km2")
     run = fwlib.simulate(model, 2)
@@ -263,6 +270,7 @@ def test_an_unknown_species_is_named():
         plots.biomass(fwlib.simulate(pair(), 1), ["mole"])
 
 
+@pytest.mark.slow
 def test_the_figures_of_cycles_and_scenarios_draw_their_numbers():
     model = edited(fwlib.parameterise(web()), "prey", "thrush", growth_rate=0.01)
     cycle = seasonal.annual_cycle(model)
@@ -285,6 +293,7 @@ def test_the_figures_of_cycles_and_scenarios_draw_their_numbers():
     assert "0.5" in texts(plots.grid_map({"chance": outlook[["persistence"]]}, "x", "y", "z"))
 
 
+@pytest.mark.slow
 def test_common_and_latin_names_stand_together():
     named = edited(web(), "prey", "thrush", common_name="mavis", growth_rate=0.01)
     model = fwlib.parameterise(named)
@@ -312,6 +321,7 @@ def test_a_predator_that_is_eaten_has_its_discovery_rates_drawn():
     assert "predators as prey" not in texts(plots.discovery(web(), "I"))
 
 
+@pytest.mark.slow
 def test_a_deep_web_has_each_link_and_each_species_once():
     model = fwlib.parameterise(deep_web())
     matrix = plots.link_matrix(model)
@@ -331,6 +341,7 @@ def test_a_deep_web_has_each_link_and_each_species_once():
     assert np.allclose(path.get_xydata() @ [1000, 1], run.biomass.sum(axis="columns"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("mortality", "grows"), [(9, True), (40, False)])
 def test_an_excluded_predator_has_its_growth_drawn(mortality, grows):
     model = edited(fwlib.parameterise(deep_web()), "predators", "stoat", mortality=mortality)

@@ -26,6 +26,7 @@ def test_a_lost_prey_gets_its_predator_and_the_season_of_most_kills(rates, seaso
     )
 
 
+@pytest.mark.slow
 def test_the_forests_causes_are_those_of_the_invasion_analysis():
     model = fwlib.datasets.bialowieza_model()
     found, rates = findings(fwlib.simulate(model)), seasonal.annual_cycle(model)

@@ -41,6 +41,7 @@ def rows(soup, label):
     return pd.DataFrame(body, columns=header).set_index(header[0])
 
 
+@pytest.mark.slow
 def test_the_tiles_and_the_sweep_agree_with_runs_of_their_own():
     made = marsh()
     soup, text = page(made, fwlib.parameterise(made, self_limitation=0.03), 30)
@@ -60,6 +61,7 @@ def test_the_tiles_and_the_sweep_agree_with_runs_of_their_own():
         assert words in text
 
 
+@pytest.mark.slow
 def test_the_tables_hold_each_seasons_rates_and_what_was_assumed():
     soup, _ = page(marsh())
     consumers = rows(soup, "Parameters of the consumers")
@@ -81,6 +83,7 @@ def alone(**columns):
     return replace(marsh(), compartments=algae, flows=marsh().flows.iloc[:0])
 
 
+@pytest.mark.slow
 def test_budgets_close_or_cannot_be_judged_in_a_web_of_one_compartment():
     assert (
         "All 2 that can be judged close." in page(alone(respiration_wet=199, respiration_dry=60))[1]
@@ -90,6 +93,7 @@ def test_budgets_close_or_cannot_be_judged_in_a_web_of_one_compartment():
     assert "do not close" not in text
 
 
+@pytest.mark.slow
 def test_each_open_budget_says_what_the_model_did():
     made = marsh()
     compartments = made.compartments.copy()
@@ -104,6 +108,7 @@ def test_each_open_budget_says_what_the_model_did():
     }
 
 
+@pytest.mark.slow
 def test_constant_losses_and_a_scenario_carry_over_to_the_sweep(tmp_path):
     model = seasonal.remove(fwlib.parameterise(marsh(), constant_losses=True), "heron", 1)
     fwlib.save_model(model, tmp_path / "model.json")
@@ -126,6 +131,7 @@ EDITS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", EDITS)
 def test_no_recipe_gives_an_edited_model(name):
     base = fwlib.parameterise(marsh())
@@ -145,6 +151,7 @@ def test_a_recipe_repeats_changes_and_another_winter(constant_losses, days):
     assert recipe.model(made, 0.1).summer_days == pytest.approx(365 - days)
 
 
+@pytest.mark.slow
 def test_an_edited_model_is_not_called_an_equilibrium():
     soup, text = page(marsh(), seasonal.scale_regulation(fwlib.parameterise(marsh()), 2))
     assert "need not be its equilibria" in text
@@ -152,6 +159,7 @@ def test_an_edited_model_is_not_called_an_equilibrium():
     assert "this run" not in rows(soup, SWEEP)["Note"].tolist()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "constant_losses", "losses", "fit"),
     [
@@ -170,6 +178,7 @@ def test_an_edit_beside_its_base_is_not_called_this_run(name, constant_losses, l
     assert ("Both start from the same biomasses" in text) == (name != "start")
 
 
+@pytest.mark.slow
 def test_a_balanced_model_beside_its_base_does_not_claim_the_bases_fit():
     made = fwlib.datasets.example(flows=True)
     base = fwlib.parameterise(made, constant_losses=True)
@@ -179,6 +188,7 @@ def test_a_balanced_model_beside_its_base_does_not_claim_the_bases_fit():
     assert "no test" not in text
 
 
+@pytest.mark.slow
 def test_a_plain_model_beside_an_edited_base_is_this_run():
     model = fwlib.parameterise(marsh())
     soup, text = page(marsh(), model, base=EDITS["regulation"](model))
@@ -187,6 +197,7 @@ def test_a_plain_model_beside_an_edited_base_is_this_run():
     assert "need not be its equilibria" in text
 
 
+@pytest.mark.slow
 def test_the_web_and_the_model_each_keep_their_own_unit():
     soup, text = page(marsh(), replace(fwlib.parameterise(marsh()), unit="t"))
     headers = rows(soup, "Observed and simulated biomass").columns
@@ -195,6 +206,7 @@ def test_the_web_and_the_model_each_keep_their_own_unit():
     assert "The observations are in g C/m², and the model says t." in text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("failing", [[0.02], [0.02, 0.05, 0.1, 0.2, 0.5, 1]])
 def test_a_member_that_blows_up_is_shown_and_not_warned_of(monkeypatch, capsys, failing):
     def unlimited(models, *arguments, **settings):
@@ -210,6 +222,7 @@ def test_a_member_that_blows_up_is_shown_and_not_warned_of(monkeypatch, capsys, 
     assert capsys.readouterr() == ("", "")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("settings", [{"years": 0.1}, {"samples_per_year": 1}])
 def test_a_run_too_short_or_thin_has_no_fit(settings):
     soup, text = page(marsh(), extinction_threshold=1e-3, **settings)
@@ -218,6 +231,7 @@ def test_a_run_too_short_or_thin_has_no_fit(settings):
     assert rows(soup, SWEEP).columns.tolist() == ["Alive", "Note"]
 
 
+@pytest.mark.slow
 def test_a_model_alone_gives_what_it_can():
     soup, text = page(None, fwlib.parameterise(marsh()))
     sections = ["web", "parameters", "gaps", "dynamics", "extinctions", "fit"]
@@ -225,6 +239,7 @@ def test_a_model_alone_gives_what_it_can():
     assert "made from a model alone" in text
 
 
+@pytest.mark.slow
 def test_names_and_units_stay_text():
     odd, made = r"<b>$\x$</b>", marsh()
     tables = (table.rename(index={"fish": odd}) for table in (made.compartments, made.flows))

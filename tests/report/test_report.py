@@ -41,6 +41,7 @@ def figure_texts(soup):
         yield [text.text for text in svg.findall(".//{*}text")]
 
 
+@pytest.mark.slow
 def test_the_tables_hold_the_models_numbers_and_the_page_loads_nothing():
     soup, run = page(
         edited(web(), "prey", "thrush", growth_rate=1e-3, density_spring=1e-7), years=60
@@ -69,6 +70,7 @@ def scores(soup):
     return table.astype(int).T.to_dict("list")
 
 
+@pytest.mark.slow
 def test_the_fit_stands_beside_its_rivals_and_an_extinct_species_is_a_miss():
     # The owl finds the thrush, which breeds too slowly to bear it, and which is safe without owls.
     source = edited(web(), "prey", "thrush", growth_rate=0.01)
@@ -90,16 +92,19 @@ def test_the_fit_stands_beside_its_rivals_and_an_extinct_species_is_a_miss():
     assert notes["thrush"].tolist() == ["extinct", "extinct, shared ratio"]
 
 
+@pytest.mark.slow
 def test_a_ratio_that_few_prey_share_is_not_called_assumed():
     soup, _ = page(edited(web(), "prey", "rat", density_summer=2.1))
     assert "shared ratio" not in soup.get_text()
 
 
+@pytest.mark.slow
 def test_a_prey_that_only_predators_hold_in_check_is_the_rivals_only_miss():
     model = edited(fwlib.parameterise(web(), "I"), "prey", "vole", competition=0.0)
     assert scores(page(model, years=40)[0])["Prey", "No predators"][::2] == [3, 2]
 
 
+@pytest.mark.slow
 @pytest.mark.needs_tables
 def test_the_forest_is_matched_better_without_its_predators():
     found = scores(page(fwlib.datasets.bialowieza(), years=100)[0])
@@ -107,6 +112,7 @@ def test_the_forest_is_matched_better_without_its_predators():
     assert found["Prey", "No predators"] == [242, 117, 230]  # 48% and 95%.
 
 
+@pytest.mark.slow
 def test_every_gap_is_listed_and_the_seasons_have_their_own_names():
     soup, run = page(replace(random_web(1), seasons=("wet", "dry")))
     gaps = rows(soup, "Gaps and the rules that filled them")
@@ -116,6 +122,7 @@ def test_every_gap_is_listed_and_the_seasons_have_their_own_names():
     assert not re.search("summer|winter", " ".join(texts), re.IGNORECASE)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("make", [web, deep_web])
 def test_names_stay_text(make):
     names = {"owl": "<script>alert(1)</script>", "vole": r"$\frac{a$ & {{ 7*7 }}", "rat": "鼠\x07"}
@@ -129,6 +136,7 @@ def test_names_stay_text(make):
     assert {names["owl"], names["vole"]} <= set(next(figure_texts(soup)))
 
 
+@pytest.mark.slow
 def test_a_model_alone_is_compared_with_its_start():
     soup, _ = page(fwlib.datasets.bialowieza_model(), years=1)
     assert "made from a model alone" in soup.get_text()
@@ -145,6 +153,7 @@ def only_constant_food():
     return replace(web(), prey=web().prey.assign(constant=True))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("make", "years", "expected"),
     [
@@ -167,6 +176,7 @@ def words(run, source=None):
     return soup, " ".join(soup.main.get_text().split())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("response", "forcing", "source"),
     [("I", "step", deep_web()), ("II", "sinusoid", deep_web()), ("II", "step", None)],
@@ -194,6 +204,7 @@ def texts_in_hectares(soup):
     return {text for text in [*soup.body.strings, *in_figures] if re.search(r"\bha\b", text)}
 
 
+@pytest.mark.slow
 def test_a_model_in_another_unit_is_never_said_to_be_in_hectares():
     model = replace(fwlib.parameterise(web()), unit="kg/km2")
     soup, text = words(fwlib.simulate(seasonal.remove(model, "rat", 1), 3))
@@ -205,6 +216,7 @@ def test_a_model_in_another_unit_is_never_said_to_be_in_hectares():
     assert units == {"g/y per head", "g/y per head per kg/km2"}
 
 
+@pytest.mark.slow
 def test_only_the_webs_numbers_are_in_hectares_beside_a_model_in_another_unit():
     made = fwlib.datasets.example()
     balance = fwlib.balance(replace(fwlib.parameterise(made), unit="kg/km2"), made)
@@ -222,6 +234,7 @@ def test_only_the_webs_numbers_are_in_hectares_beside_a_model_in_another_unit():
     assert "Observed (kg/km2)" not in [text for figure in figure_texts(soup) for text in figure]
 
 
+@pytest.mark.slow
 def test_a_scenario_that_starts_elsewhere_or_is_tuned_says_so_only_of_itself():
     base = fwlib.parameterise(web())
     model = replace(seasonal.start_from(base, {"vole": 1}), balanced=True)
@@ -231,6 +244,7 @@ def test_a_scenario_that_starts_elsewhere_or_is_tuned_says_so_only_of_itself():
     assert "The model was tuned to these" not in text
 
 
+@pytest.mark.slow
 def test_levels_have_a_table_only_where_a_predator_is_eaten():
     soup, _ = page(deep_web())
     assert rows(soup, LEVELS)["Trophic level, summer"].to_dict() == {
@@ -243,6 +257,7 @@ def test_levels_have_a_table_only_where_a_predator_is_eaten():
     assert not re.search("trophic|omnivory|itself eaten", page(web())[0].get_text(), re.IGNORECASE)
 
 
+@pytest.mark.slow
 def test_a_predator_that_is_eaten_and_eats_nothing_is_still_a_predator():
     model = fwlib.parameterise(deep_web())
     soup, _ = page(replace(model, links=model.links.drop("stoat", level="predator")))
@@ -250,6 +265,7 @@ def test_a_predator_that_is_eaten_and_eats_nothing_is_still_a_predator():
     assert stoat.tolist() == ["predator", "0", "0", "–"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("curve", "expected"),
     [
@@ -261,6 +277,7 @@ def test_a_run_that_has_not_settled_says_so(curve, expected):
     assert expected in words(scripted_run(lone_prey(), 30, vole=curve))[1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("years", "samples", "why"), [(29, 52, "short"), (30, 1, "thinly or unevenly sampled")]
 )
@@ -270,6 +287,7 @@ def test_a_run_that_cannot_be_judged_gets_no_pattern(years, samples, why):
     assert "Pattern" not in rows(soup, "Biomass at the start and in the last year")
 
 
+@pytest.mark.slow
 def test_work_set_aside_gives_its_result_or_its_error_and_leaves_no_process():
     program = """
 import os

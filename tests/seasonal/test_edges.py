@@ -178,6 +178,7 @@ def test_a_removal_at_the_last_time_counts(year):
     assert (runs.final_biomass["hare"] == 0).all() and (runs.extinction_times["hare"] == year).all()
 
 
+@pytest.mark.slow
 def test_a_set_is_removed_in_the_same_order_in_every_process():
     code = (
         "import fwlib; model = fwlib.datasets.bialowieza_model();"

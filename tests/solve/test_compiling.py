@@ -43,6 +43,7 @@ def folder(tmp_path):
     return tmp_path
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pattern", ["*.nbi", "*.nbc"])
 def test_a_damaged_cache_is_made_again(folder, pattern):
     assert python(folder, "program.py") == "42 compiled"
@@ -52,6 +53,7 @@ def test_a_damaged_cache_is_made_again(folder, pattern):
     assert python(folder, "program.py") == "42 cached"
 
 
+@pytest.mark.slow
 def test_a_cache_that_cannot_be_written_is_done_without(folder):
     python(folder, "program.py")
     (index,) = folder.rglob("*.nbi")
@@ -60,12 +62,14 @@ def test_a_cache_that_cannot_be_written_is_done_without(folder):
     assert python(folder, "program.py") == "42 compiled"
 
 
+@pytest.mark.slow
 def test_no_folder_for_a_cache_is_needed(folder):
     for name in "__pycache__", "home":
         (folder / name).touch()
     assert python(folder, "program.py") == "42 compiled"
 
 
+@pytest.mark.slow
 def test_an_edit_to_another_file_is_noticed(folder):
     python(folder, "program.py")
     (folder / "helper.py").write_text("FACTOR = 3", encoding="utf-8")
@@ -82,6 +86,7 @@ def test_every_compiled_function_has_the_forgiving_cache_and_releases_the_gil():
         assert function.targetoptions["nogil"], function
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("call", ["fwlib.simulate(model)", "fwlib.ensemble([model])"])
 def test_without_the_compiler_a_run_is_refused(folder, call):
     code = f"import fwlib; model = fwlib.datasets.bialowieza_model(); {call}"
@@ -89,6 +94,7 @@ def test_without_the_compiler_a_run_is_refused(folder, call):
     assert last.endswith("FwlibError: The solver needs Numba's compiler. Unset NUMBA_DISABLE_JIT.")
 
 
+@pytest.mark.slow
 def test_without_the_compiler_the_companions_give_the_same(folder):
     code = """if True:
         import fwlib, pandas as pd

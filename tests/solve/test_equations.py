@@ -32,6 +32,7 @@ def compiled_change(network, runs, signal, y):
     return change
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("forcing", ["sinusoid", "step"])
 @pytest.mark.parametrize("response", ["I", "II"])
 @pytest.mark.parametrize("seed", [*range(6), "bialowieza"])

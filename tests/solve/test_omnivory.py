@@ -28,6 +28,7 @@ def chain(**cells):
     return fwlib.Model(lone_prey(200, 6, 0.006, 0).prey, predators, links, response="I")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("forcing", ["sinusoid", "step"])
 @pytest.mark.parametrize("response", ["I", "II"])
 def test_three_levels_with_a_cannibal_follow_the_plain_equations(response, forcing):

@@ -43,6 +43,7 @@ def test_the_order_of_the_species_changes_nothing(case):
     assert dict(run.extinction_times) == pytest.approx(dict(other.extinction_times))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("unit", [1e-12, 1e-3, 1e15])
 def test_the_unit_of_biomass_changes_nothing(case, unit):
     model, settings = case

@@ -52,6 +52,7 @@ def test_a_fast_prey_follows_its_carrying_capacity(rate, handed_over):
     assert handed_over
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("forcing", ["sinusoid", "step"])
 def test_a_fast_bystander_changes_no_biomass_scenario_or_extinction(forcing, handed_over):
     model = seasonal.harvest(fwlib.parameterise(deep_web()), "rat", 40, 1.2, 1.7, every=1)
@@ -67,6 +68,7 @@ def test_a_fast_bystander_changes_no_biomass_scenario_or_extinction(forcing, han
     pd.testing.assert_series_equal(run.extinction_times, usual.extinction_times, rtol=1e-5)
 
 
+@pytest.mark.slow
 def test_a_fast_flow_web_follows_the_plain_equation_and_loses_nothing(handed_over):
     flows = edited(marsh(), "compartments", "snail", biomass_wet=4e-10, biomass_dry=1e-9)
     run = fwlib.simulate(fwlib.parameterise(flows), 2)
@@ -83,6 +85,7 @@ def test_fast_swings_stay_with_the_compiled_solver(handed_over):
     assert not handed_over and owl.iloc[-20:].max() > 2 * owl.iloc[-20:].min()
 
 
+@pytest.mark.slow
 def test_only_the_stiff_members_of_an_ensemble_are_handed_over(handed_over):
     models = [with_a_germ(pair(), rate) for rate in (1, 1e7, 2, 3, 1e8) * 4]
     runs = fwlib.ensemble(models, 2, workers=2, keep=lambda run: run.biomass, progress=False)
@@ -92,6 +95,7 @@ def test_only_the_stiff_members_of_an_ensemble_are_handed_over(handed_over):
         pd.testing.assert_frame_equal(runs.kept[15 + member], expected, rtol=1e-9)
 
 
+@pytest.mark.slow
 def test_a_stiff_run_is_the_beginning_of_a_longer_one():
     short, long = (fwlib.simulate(with_a_germ(pair()), years).biomass for years in (2, 3))
     pd.testing.assert_frame_equal(short, long.loc[:2], rtol=1e-9)
@@ -108,6 +112,7 @@ def test_a_stiff_run_can_lose_everything_and_can_blow_up():
     assert 2.5 < caught.value.time < 2.7
 
 
+@pytest.mark.slow
 def test_a_stiff_model_has_an_annual_cycle(handed_over):
     model = fwlib.parameterise(
         edited(marsh(), "compartments", "snail", biomass_wet=2e-5, biomass_dry=1e-5)

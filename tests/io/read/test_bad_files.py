@@ -268,11 +268,13 @@ def with_species(count):
     return tables
 
 
+@pytest.mark.slow
 def test_the_limit_on_species_is_exact(tmp_path):
     assert len(fwlib.read_web(save(tmp_path, with_species(5000))).prey) == 4996
     assert "limit of 5,000 species" in only_problem(save(tmp_path, with_species(5001)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [200_001, 300_000])
 def test_too_many_links_are_refused(count, tmp_path):
     tables = grids()
@@ -280,6 +282,7 @@ def test_too_many_links_are_refused(count, tmp_path):
     assert re.match("diets.csv .* limit of 200,000", only_problem(save(tmp_path, tables)))
 
 
+@pytest.mark.slow
 def test_a_large_file_is_refused_unread(tmp_path):
     with (save(tmp_path, grids()) / "diets.csv").open("ab") as file:
         file.truncate(50_000_001)

@@ -118,6 +118,7 @@ LAYOUTS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", ["csv", "xlsx"])
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_a_layout_is_read_with_a_note(layout, form, tmp_path):

@@ -77,6 +77,7 @@ def test_a_deep_web_is_read_back_as_it_was_written(name, tmp_path):
     assert_same_model(fwlib.read_web(tmp_path / name), deep_web())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(20))
 def test_a_random_web_is_the_same_in_every_layout(seed, tmp_path):
     web = random_web(seed, omnivory=True)

@@ -224,6 +224,7 @@ def test_a_web_comes_back_from_any_dialect(seed, tmp_path):
     assert set(web.compartments.index[web.compartments["living"]]) == set(names[:living])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_any_input_gives_a_web_or_a_refusal_that_names_the_file(seed, tmp_path):
     rng = random.Random(seed)

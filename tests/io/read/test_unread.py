@@ -76,6 +76,7 @@ def test_every_reader_names_all_that_it_does_not_read(kind, tmp_path):
     assert [p for p in (*pieces, f"column {len(header)}") if p not in str(warning.message)] == []
 
 
+@pytest.mark.slow
 def test_check_and_run_say_it_too_and_so_does_an_error(tmp_path, capsys):
     tables = grids()
     tables["prey"] = with_column(tables["prey"], "observer", "Ann")
@@ -348,6 +349,7 @@ def test_a_stored_zero_is_no_result_if_the_workbook_was_never_calculated(tmp_pat
     assert_reads_as_example(rewritten(path, lambda xml: xml.replace(b'fullCalcOnLoad="1"', b"")))
 
 
+@pytest.mark.slow
 def test_strict_xml_and_empty_formatted_cells_are_no_obstacle(tmp_path):
     book = workbook(grids())
     for row in range(1, 500):

@@ -23,6 +23,7 @@ def with_names(names):
     return replace(original, **tables)
 
 
+@pytest.mark.slow
 @each_form
 @pytest.mark.needs_tables
 def test_the_forest_written_and_read_back_gives_the_same_models(name, tmp_path):

@@ -133,6 +133,7 @@ def forest():
     return fwlib.datasets.bialowieza_model("I", "model")
 
 
+@pytest.mark.slow
 def test_the_great_tit_is_still_sliding_at_year_100(forest):
     cycle = seasonal.annual_cycle(forest)
     assert set(cycle.fading.index) == {"Parus_major", "Picus_viridis"}
@@ -141,6 +142,7 @@ def test_the_great_tit_is_still_sliding_at_year_100(forest):
     assert np.log(springs[140] / springs[130]) / 10 == pytest.approx(rate, rel=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("response", ["I", "II"])
 def test_the_sign_of_the_invasion_rate_predicts_a_reintroduction(response):
     model = fwlib.datasets.bialowieza_model(response)
@@ -154,6 +156,7 @@ def test_the_sign_of_the_invasion_rate_predicts_a_reintroduction(response):
     assert 3 < grew.sum() < len(grew) - 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("factor", "stable"), [(0.1, True), (0.05, False)])
 def test_the_cycle_is_unstable_where_a_run_has_a_longer_period(factor, stable, forest):
     model = seasonal.scale_regulation(forest, factor)

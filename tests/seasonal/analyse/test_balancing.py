@@ -120,6 +120,7 @@ def test_a_model_that_already_gives_the_counts_is_left_alone():
     assert changes["factor"].tolist() == pytest.approx([1] * len(changes), abs=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:The model is not balanced")
 @pytest.mark.parametrize(("forcing", "omnivory"), [("sinusoid", False), ("step", True)])
 def test_disturbed_parameters_move_back_and_the_intervals_cover_the_truth(forcing, omnivory):
@@ -154,6 +155,7 @@ def test_a_flow_web_is_fitted_in_its_own_seasons():
     assert balanced(marsh(), counts="wet").fit.query("fitted").index.unique("season") == ["wet"]
 
 
+@pytest.mark.slow
 def test_the_user_chooses_the_counts():
     def fitted(counts):
         return set(balanced(counts=counts).fit.query("fitted").index)
@@ -189,6 +191,7 @@ def test_a_winter_density_that_a_rule_gave_is_no_count():
     assert ("vole", "winter") not in balanced(source, counts=["spring", "winter"]).fit.index
 
 
+@pytest.mark.slow
 def test_fixed_parameters_priors_and_errors():
     def size(result, key):
         return abs(np.log(result.changes["factor"][key]))
@@ -207,6 +210,7 @@ def test_fixed_parameters_priors_and_errors():
     assert miss(balanced(error={("vole", "spring"): 0.01})) < 0.1 * miss(usual)
 
 
+@pytest.mark.slow
 def test_seeds_give_other_balances_that_are_repeatable():
     one, again, other = (balanced(seed=seed) for seed in (1, 1, 2))
     assert_same_model(one.model, again.model)
@@ -240,6 +244,7 @@ def test_any_harvest_that_is_the_same_in_every_year_is_fitted(year, until, every
     assert theirs.iloc[0].to_dict() == pytest.approx(start, rel=0.05)
 
 
+@pytest.mark.slow
 def test_a_season_across_the_new_year_is_fitted_as_its_two_parts_are():
     model = fwlib.parameterise(web())
     whole = seasonal.harvest(model, "rat", 2, year=0.75, until=1.25, every=1)
@@ -289,6 +294,7 @@ def failed(model, source, **options):
     return " ".join(result.problems)
 
 
+@pytest.mark.slow
 def test_a_species_that_cannot_be_saved_is_named():
     model = edited(fwlib.parameterise(web()), "prey", "thrush", growth_rate=1e-3)
     model = edited(model, "links", ("owl", "thrush"), summer=2e4, winter=2e4)
@@ -330,6 +336,7 @@ def test_the_search_turns_back_before_a_wildly_unstable_cycle(seed):
     assert balanced(random_web(6, omnivory=True), forcing="step", seed=seed).balanced
 
 
+@pytest.mark.slow
 def test_a_programs_first_balance_has_one_thread_in_every_library():
     code = """if True:
         import fwlib, threadpoolctl
@@ -391,6 +398,7 @@ def test_a_saved_balance_keeps_its_verdict_and_its_forcing(tmp_path):
         fwlib.simulate(model, forcing="sinusoid")
 
 
+@pytest.mark.slow
 @pytest.mark.needs_tables
 @pytest.mark.parametrize(("response", "regulation"), VARIANTS)
 def test_the_forest_keeps_every_species_as_the_shipped_balance_does(response, regulation):

@@ -67,6 +67,7 @@ def test_a_run_that_cannot_show_a_period_is_refused(years, samples, message):
         seasonal.cycle_periods(fwlib.simulate(lone_prey(), years, samples_per_year=samples))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("regulation", ["model", "data"])
 @pytest.mark.parametrize("response", ["I", "II"])
 def test_the_forest_ends_on_an_annual_cycle(response, regulation):

@@ -151,6 +151,7 @@ def test_equal_parts_of_the_lynxs_deer_give_the_archived_diet():
     assert seasonal.fill_gaps(pooled).shares["summer"]["Lynx_lynx", "Cervus_elaphus"] == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", ["identified", "biomass", "equal"])
 def test_each_drawn_model_shares_the_pools_out_anew(rule):
     web = fox_eating({"field vole": (30, 50), "wood mouse": (10, 0), "rodents": (60, 50)}, rule)

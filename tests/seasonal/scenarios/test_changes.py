@@ -141,6 +141,7 @@ def test_relative_biomass_marks_the_saved_and_the_lost():
     assert ratios.to_numpy() == pytest.approx(expected.to_numpy(), rel=1e-4, nan_ok=True)
 
 
+@pytest.mark.slow
 def test_a_saved_scenario_comes_back_and_runs_from_the_command(model, tmp_path):
     scenario = seasonal.winter_length(seasonal.seasonal_competition(model, 0.3), 250)
     scenario = seasonal.mast_years(seasonal.remove(scenario, "owl", 1), "vole", 3, 2)

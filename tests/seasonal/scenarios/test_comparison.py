@@ -41,6 +41,7 @@ def test_the_base_of_a_change_in_winter_has_the_step_too():
     assert seasonal.compare(same, model, 5)["ratio"].tolist() == pytest.approx([1] * 5, 1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("years", [0.3, 0.8, 12])
 def test_ensembles_are_compared_pair_by_pair_and_a_failed_pair_is_left_out(years):
     bases = [lone_prey(growth=r, amplitude=0) for r in (2, 4, 6, 8, 10)]
@@ -109,6 +110,7 @@ def test_it_is_the_forcing_that_a_member_really_had_that_counts():
         seasonal.compare(ensemble(mixed, 2), ensemble(mixed, 2, forcing="step"))
 
 
+@pytest.mark.slow
 def test_the_members_that_finished_before_an_error_know_how_they_were_run():
     with pytest.raises(ZeroDivisionError) as caught:
         ensemble((lone_prey(growth=1 / n) for n in range(20, -1, -1)), 2, workers=1)
@@ -133,6 +135,7 @@ def test_a_member_is_its_own_reference_however_short_the_run(years):
     assert ratios["vole"][0] == pytest.approx(1)
 
 
+@pytest.mark.slow
 def test_a_flow_web_is_resampled_without_bias_and_keeps_its_zeros():
     draws = [seasonal.resample(marsh(), seed, 0.3, 0.1) for seed in range(60)]
     biomass = pd.concat([d.compartments.filter(like="biomass") for d in draws])

@@ -49,6 +49,7 @@ def test_no_error_changes_nothing_and_row_order_does_not_matter():
     assert_same_model(fwlib.parameterise(one), fwlib.parameterise(other))
 
 
+@pytest.mark.slow
 def test_draws_depend_on_the_seed_alone():
     def draws(count, **options):
         return list(seasonal.draw_models(web(), count, "I", **options))
@@ -72,6 +73,7 @@ def gappy_web():
     return edited(wood, "prey", "thrush", density_max=np.nan)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("response", "regulation"), [("I", "data"), ("II", "model")])
 @pytest.mark.parametrize("make", [gappy_web, fwlib.datasets.example, lambda: random_web(3, True)])
 def test_a_drawn_model_is_that_of_the_resampled_web(make, response, regulation):

@@ -50,6 +50,7 @@ def assert_same(one, other):
         pd.testing.assert_frame_equal(getattr(one, name), getattr(other, name), check_exact=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("forcing", ["sinusoid", "step"])
 def test_each_member_is_what_simulate_gives(mixed, forcing):
     settings = {"forcing": forcing, "tolerance": 1e-7, "extinction_threshold": 1e-4}
@@ -66,6 +67,7 @@ def test_each_member_is_what_simulate_gives(mixed, forcing):
         assert runs.alive[member] == len(run.persisting)
 
 
+@pytest.mark.slow
 def test_results_do_not_depend_on_the_workers(mixed):
     one = ensemble(mixed, workers=1)
     assert_same(ensemble(mixed, workers=2), one)
@@ -111,6 +113,7 @@ def test_a_dict_names_the_members_and_keep_sees_each_run():
     assert ensemble([pair()]).kept == {}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("forcing", ["sinusoid", "step"])
 def test_a_kept_run_is_what_simulate_gives_and_leaves_the_summaries_alone(mixed, forcing):
     def keep(run):
@@ -153,6 +156,7 @@ def test_a_generator_may_edit_one_model_again_and_again():
     np.testing.assert_allclose(voles, 100 * np.arange(2, 22), rtol=1e-5)
 
 
+@pytest.mark.slow
 def test_a_generators_models_are_not_all_held():
     made, held = weakref.WeakSet(), []
 
@@ -205,6 +209,7 @@ def test_an_impossible_setting_is_refused(options, message):
         ensemble(**{"models": [pair()]} | options)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:1 of 27 members failed")
 def test_a_dask_cluster_of_two_workers_gives_the_same(mixed):
     models = [*mixed, lone_prey(competition=0)]
@@ -249,6 +254,7 @@ def test_members_with_few_links_in_common_are_solved_apart(solved):
     assert solved == [1, 1, 1, 1]
 
 
+@pytest.mark.slow
 def test_ctrl_c_leaves_the_finished_members_under_their_names(request):
     before = signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job has none.
     request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
@@ -270,6 +276,7 @@ def test_ctrl_c_leaves_the_finished_members_under_their_names(request):
     assert "8 members" in caught.value.__notes__[0]
 
 
+@pytest.mark.slow
 def test_a_generator_that_fails_leaves_the_finished_members():
     with pytest.raises(ZeroDivisionError) as caught:
         ensemble((lone_prey(growth=1 / n) for n in range(20, -1, -1)), workers=1)
@@ -280,6 +287,7 @@ def test_a_generator_that_fails_leaves_the_finished_members():
     )
 
 
+@pytest.mark.slow
 def test_the_work_in_flight_follows_a_cluster_that_grows(tmp_path):
     def keep(run):
         """Wait until six threads are at work at once."""
@@ -299,6 +307,7 @@ def test_the_work_in_flight_follows_a_cluster_that_grows(tmp_path):
     assert max(runs.kept.values()) == 6
 
 
+@pytest.mark.slow
 def test_a_dying_worker_costs_no_member_but_one_that_always_kills_it(tmp_path):
     def keep(run):
         growth = run.model.prey["growth_rate"].item()

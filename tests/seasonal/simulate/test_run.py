@@ -181,6 +181,7 @@ def test_only_a_sound_model_runs():
         fwlib.simulate(model)
 
 
+@pytest.mark.slow
 def test_a_new_process_loads_the_solver_from_the_cache():
     fwlib.simulate(pair(), 1)
     script = """
@@ -192,6 +193,7 @@ print(advance.stats.cache_hits.total(), advance.stats.cache_misses.total())
     assert subprocess.check_output([sys.executable, "-c", script]).split() == [b"1", b"0"]
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name == "nt", reason="Windows cannot send Ctrl-C to one process")
 def test_ctrl_c_interrupts_a_run_of_hours():
     script = """
