@@ -165,7 +165,7 @@ constant.rename(names).round().astype(int).add_suffix(" (kg/y)")
 #
 # Here are eqs. 2, 3, 23, 26 and 27 together, exactly as `seasonal.equations` states them in NumPy. They give each species' growth per
 # gram. The code makes no difference between prey and predators: `growth` is $r$ or $-m$, and `crowding` is $\beta$ or $g$. The array
-# `i` holds each link's predator, and `np.bincount` sums over links.
+# `eater` holds each link's predator, and `np.bincount` sums over links.
 #
 # Each seasonal rate is a mean and a swing, and `now @` adds the mean to the swing times the sine wave or the step. The swing is
 # $\bar\chi \, \epsilon_\chi$, made negative for a rate that peaks in winter, which covers both lines of eq. 23. The `factor` and the
@@ -174,7 +174,7 @@ constant.rename(names).round().astype(int).add_suffix(" (kg/y)")
 # %% tags=["hide-input"]
 change = seasonal.equations(model)
 summed = inspect.getclosurevars(change).nonlocals["rates"]
-terms = inspect.getclosurevars(summed).nonlocals["terms"]
+terms = inspect.getclosurevars(summed).nonlocals["terms_at"]
 source = "\n".join(textwrap.dedent(inspect.getsource(f)) for f in (terms, summed))
 Markdown(f"```python\n{source}```")
 
