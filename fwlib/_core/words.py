@@ -90,7 +90,7 @@ class _HasWords(Protocol):
 def words_of(thing: _HasWords | pd.DataFrame) -> Words:
     """The words of a web, a model, or a table from `compare_biomass`.
 
-    A table's unit is that of its simulated biomasses. One of flows has none but "own units".
+    A table's unit is that of its model. One of flows has none but "own units".
     """
     if not isinstance(thing, pd.DataFrame):
         return thing._words

@@ -39,7 +39,7 @@ class _Boxes(NamedTuple):
         return self.top + self.height / 2
 
 
-def draw_bands(web: FilledWeb) -> Figure:
+def draw_bands(web: FilledWeb, unit: str) -> Figure:
     """A panel for each season, both to one scale."""
     styles = group_styles(web.prey["group"])
     colours = web.prey["group"].map(styles["colour"])
@@ -55,7 +55,7 @@ def draw_bands(web: FilledWeb) -> Figure:
         _draw_season(axes, table, colours, names, line)
         total = flux[season].sum()
         amount = f"{total:,.0f}" if total >= 10 else f"{total:.2g}"
-        axes.set_title(f"{own.capitalize()}: {amount} g/ha eaten")
+        axes.set_title(f"{own.capitalize()}: {amount} {unit} eaten")
         bottom, _ = axes.get_ylim()
         heights.append(bottom / line)
     panels[0].get_gridspec().set_height_ratios(heights)

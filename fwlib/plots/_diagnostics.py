@@ -14,7 +14,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fwlib._core.seasons import SEASONS, own_names
-from fwlib._core.words import OF_DIETS, OF_FLOWS, words_of
+from fwlib._core.words import words_of
 from fwlib.errors import InputError
 from fwlib.plots._layout import log_axes, with_legend
 from fwlib.plots._names import joined
@@ -25,26 +25,6 @@ from fwlib.seasonal._analyse.counts import AFTER_BREEDING
 
 _MOST_LOG_RATIO = 2  # In powers of ten. The inset's end bars take everything beyond.
 _LEVEL_MARKERS = {"predator": "^", "prey": "o"}
-
-
-class Units(NamedTuple):
-    """A model's unit is only a label, so it need not be that of the observations."""
-
-    observed: str
-    simulated: str
-
-    @property
-    def both(self) -> str:
-        """For an axis that has both kinds of biomass."""
-        if self.observed == self.simulated:
-            return self.observed
-        return f"{self.observed} observed, {self.simulated} simulated"
-
-    @property
-    def squared_difference(self) -> str:
-        if self.observed != self.simulated:
-            return f"({self.simulated} − {self.observed})²"
-        return "g²/ha²" if self.observed == "g/ha" else f"({self.observed})²"
 
 
 class _Season(NamedTuple):
@@ -68,6 +48,7 @@ class _Source(NamedTuple):
         return self.rows[self.column][wanted].droplevel("season")
 
 
+@styled
 def fit(
     comparisons: Mapping[str, pd.DataFrame],
     seasons: Sequence[str] = SEASONS,
@@ -78,16 +59,9 @@ def fit(
     ``seasons`` are the web's names for summer and winter. A comparison of flows has its own, and
     takes the web's ``unit`` for the axes.
     """
-    return draw_fit(comparisons, seasons, _units([comparisons], unit))
-
-
-@styled
-def draw_fit(
-    comparisons: Mapping[str, pd.DataFrame], seasons: Sequence[str], units: Units
-) -> Figure:
-    """`fit`, with a unit for each axis."""
-    xlabel = f"Observed ({units.observed})"
-    ylabel = f"Simulated ({units.simulated})"
+    unit = _unit([comparisons], unit)
+    xlabel = f"Observed ({unit})"
+    ylabel = f"Simulated ({unit})"
     figure, grid = panel_grid(len(comparisons), xlabel, ylabel, shared=True)
     for axes, (title, table) in zip(grid, comparisons.items(), strict=True):
         words = words_of(table)
@@ -123,7 +97,7 @@ def breeding(groups: Mapping[str, Mapping[str, pd.DataFrame]]) -> Figure:
     """Biomass after breeding against spring's (Fig. 6), for groups of named comparisons."""
     if any(words_of(table).of_flows for table in _tables(groups.values())):
         raise InputError("A web of flows has no counts before and after breeding to draw.")
-    unit = _units(groups.values()).both
+    unit = _unit(groups.values())
     figure, grid = panel_grid(2 * len(groups), f"Spring ({unit})", "", shared=False)
     for axes, (level, title) in zip(grid, product(AFTER_BREEDING, groups), strict=True):
         after = AFTER_BREEDING[level]
@@ -147,7 +121,8 @@ def deviations(groups: Mapping[str, Mapping[str, pd.DataFrame]], unit: str | Non
     x_name, y_name = pairs_of_names.pop()
     panels = {title: _squares_by_role(pair) for title, pair in groups.items()}
 
-    squared = _units(groups.values(), unit).squared_difference
+    unit = _unit(groups.values(), unit)
+    squared = "g²/ha²" if unit == "g/ha" else f"({unit})²"
 
     def axis_label(name: str) -> str:
         return f"{joined('Squared deviation', name, by=', ')} ({squared})"
@@ -172,7 +147,7 @@ def abundances(groups: Mapping[str, Mapping[str, pd.DataFrame]], unit: str | Non
 
     For a web of flows, they are those of its two seasons, in its ``unit``.
     """
-    ylabel = f"Biomass ({_units(groups.values(), unit).both})"
+    ylabel = f"Biomass ({_unit(groups.values(), unit)})"
     figure, grid = panel_grid(2 * len(groups), "Species, by rank", ylabel, shared=False)
     for axes, (level, title) in zip(grid, product(AFTER_BREEDING, groups), strict=True):
         for source in _sources(groups[title], counted_only=False):
@@ -220,15 +195,12 @@ def _first(comparisons: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     return next(iter(comparisons.values()))
 
 
-def _units(groups: Iterable[Mapping[str, pd.DataFrame]], given: str | None = None) -> Units:
-    """The unit that was ``given``, or else those that the comparisons record."""
+def _unit(groups: Iterable[Mapping[str, pd.DataFrame]], given: str | None = None) -> str:
+    """The unit that was ``given``, or else that of the models which were compared."""
     if given:
-        return Units(given, given)
-    vocabularies = [words_of(table) for table in _tables(groups)]
-    if OF_FLOWS in vocabularies:
-        return Units(OF_FLOWS.unit, OF_FLOWS.unit)
-    simulated = dict.fromkeys(words.unit for words in vocabularies)
-    return Units(OF_DIETS.unit, " or ".join(simulated))
+        return given
+    recorded = dict.fromkeys(words_of(table).unit for table in _tables(groups))
+    return " or ".join(recorded)
 
 
 def _level_title(group: str, comparisons: Mapping[str, pd.DataFrame], level: str) -> str:

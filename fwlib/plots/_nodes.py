@@ -52,7 +52,7 @@ class Nodes(NamedTuple):
     mark: Callable[[Axes, pd.DataFrame, str], pd.DataFrame]  # One of the functions of `_marks`.
 
 
-def nodes_of_diets(web: FilledWeb) -> Nodes:
+def nodes_of_diets(web: FilledWeb, unit: str) -> Nodes:
     return Nodes(
         flux=fluxes(web),
         levels=structure(web).filter(like="trophic_level").set_axis(SEASONS, axis="columns"),
@@ -60,7 +60,7 @@ def nodes_of_diets(web: FilledWeb) -> Nodes:
         constant=list(web.constant_food),
         names=web.source.common_names,
         seasons=web.source.seasons,
-        unit="g/ha eaten",
+        unit=f"{unit} eaten",
         crowd=_CROWD_OF_SPECIES,
         mark=partial(mark_species, groups=web.prey["group"]),
     )

@@ -49,16 +49,26 @@ def food_web(web: FoodWeb | FilledWeb | FlowWeb, by_level: bool | None = None) -
             return draw_levels(nodes_of_flows(web))
         raise InputError("Bands cannot show a web of flows, so leave by_level out.")
     web = fill_gaps(web)
+    return _draw_diets(web, by_level, words_of(web).unit)
+
+
+@styled
+def food_web_in(unit: str, web: FilledWeb) -> Figure:
+    """`food_web`, under the unit of a model that has another label for its biomass."""
+    return _draw_diets(web, None, unit)
+
+
+def _draw_diets(web: FilledWeb, by_level: bool | None, unit: str) -> Figure:
     eaten = eaten_predators(web)
     if by_level is None:
         by_level = not eaten.empty
     if by_level:
-        return draw_levels(nodes_of_diets(web))
+        return draw_levels(nodes_of_diets(web, unit))
     if not eaten.empty:
         raise InputError(f"Bands cannot show that {eaten[0]!r} is eaten. Use by_level=True.")
     if web.prey.empty:
         raise InputError("The web has only constant food, which is not drawn. Give it a prey.")
-    return draw_bands(web)
+    return draw_bands(web, unit)
 
 
 @styled

@@ -24,7 +24,7 @@ _CAUSES = {
 
 
 def answer_sections(
-    run: Run, unchanged: Run, found: Findings, balance: Balance | None, observed_unit: str
+    run: Run, unchanged: Run, found: Findings, balance: Balance | None
 ) -> dict[str, Any]:
     """What the template needs. A section that was not asked for is None."""
     model = run.model
@@ -38,7 +38,7 @@ def answer_sections(
         "sliding": _columns(sliding, model, fall="Last year's fall (%)", **_CAUSES),
         "scenario": None if comparison is None else _scenario(comparison, model, unchanged.model),
         "outlook": None if found.outlook is None else _outlook(found.outlook, model),
-        "balance": None if balance is None else _balance(balance, model, observed_unit),
+        "balance": None if balance is None else _balance(balance, model),
     }
 
 
@@ -93,10 +93,10 @@ def _outlook(outlook: pd.DataFrame, model: Model) -> Table:
     return _columns(rows, model, persistence="Alive in draws (%)", **spans)
 
 
-def _balance(balance: Balance, model: Model, observed_unit: str) -> dict[str, Any]:
+def _balance(balance: Balance, model: Model) -> dict[str, Any]:
     fitted = balance.fit.query("fitted")
     panels = {stage.title(): _by_role(fitted[["observed", stage]], model) for stage in _STAGES}
-    figure = plots.against(panels, f"Observed ({observed_unit})", f"Simulated ({model.unit})")
+    figure = plots.against(panels, f"Observed ({model.unit})", f"Simulated ({model.unit})")
     largest = balance.changes["meaning"].iloc[:_LARGEST_SAID]
     return {
         "result": balance,
@@ -104,7 +104,7 @@ def _balance(balance: Balance, model: Model, observed_unit: str) -> dict[str, An
         "figure": image(figure, model),
         "largest": [sentence for sentence in largest if sentence],
         "changes": _balance_changes(balance, model),
-        "fit": _balance_fit(balance, model, observed_unit),
+        "fit": _balance_fit(balance, model),
     }
 
 
@@ -137,7 +137,7 @@ def _balance_changes(balance: Balance, model: Model) -> Table:
     )
 
 
-def _balance_fit(balance: Balance, model: Model, observed_unit: str) -> Table:
+def _balance_fit(balance: Balance, model: Model) -> Table:
     rows = balance.fit.rename(own_names(model.seasons), level="season").reset_index("season")
     fitted = rows["fitted"].map({True: "yes", False: "no"})
     stands_in = rows["filled"].map({True: ", a mean density", False: ""})
@@ -146,7 +146,7 @@ def _balance_fit(balance: Balance, model: Model, observed_unit: str) -> Table:
         model,
         season="When",
         fitted="Fitted",
-        observed=f"Observed ({observed_unit})",
+        observed=f"Observed ({model.unit})",
         before=f"Before ({model.unit})",
         after=f"After ({model.unit})",
     )

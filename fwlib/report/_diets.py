@@ -11,6 +11,7 @@ from fwlib._core.seasons import own_names
 from fwlib._core.words import OF_DIETS
 from fwlib._io.write.results import link_table
 from fwlib.plots._names import eaten_predators
+from fwlib.plots._webs import food_web_in
 from fwlib.report._parts import MOST_LINKS_LISTED, image, table
 from fwlib.seasonal import FilledWeb
 
@@ -52,7 +53,10 @@ def _web(model: Model, web: FilledWeb | None) -> dict[str, Any]:
     counts = pd.DataFrame({title: _by_season(rows).sum() for title, rows in present.items()}).T
     counts.columns = pd.Index([f"In {when}" for when in (*model.seasons, "both", "either")])
     kind = "matrix" if web is None else _kind_of_figure(model, web)
-    figure = plots.link_matrix(model) if web is None or kind == "matrix" else plots.food_web(web)
+    if web is None or kind == "matrix":
+        figure = plots.link_matrix(model)
+    else:
+        figure = food_web_in(model.unit, web)
     return {"figure": image(figure), "kind": kind, "counts": table(counts)}
 
 
@@ -69,7 +73,7 @@ def _structure(model: Model, web: FilledWeb | None) -> dict[str, Any]:
     headers = {"seasonality": "Seasonality PS", "bray_curtis": "Bray–Curtis"}
     for season, own in own_names(model.seasons).items():
         headers[season] = f"Links in {own}"
-        headers[f"flux_{season}"] = f"Flux, {own} (g/ha)"  # The web's, whatever the model's unit.
+        headers[f"flux_{season}"] = f"Flux, {own} ({model.unit})"
         for metric in "partners", "proportional", "trophic_level", "omnivory":
             headers[f"{metric}_{season}"] = f"{metric.replace('_', ' ')}, {own}"
     metrics = _link_counts(model) if web is None else seasonal.structure(web)

@@ -5,12 +5,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fwlib import seasonal
+from fwlib import plots, seasonal
 from fwlib._core.model import Model
 from fwlib._core.seasons import own_names
 from fwlib._core.words import OF_DIETS, words_of
 from fwlib.errors import InputError, SimulationError
-from fwlib.plots._diagnostics import Units, draw_fit
 from fwlib.report._parts import image, table
 from fwlib.seasonal import FilledWeb, Run
 from fwlib.seasonal._analyse.counts import starting_counts
@@ -38,11 +37,9 @@ def fit_section(run: Run, web: FilledWeb | None) -> dict[str, Any]:
         ("Prey", "No predators"): score(unhunted["log_ratio"][is_prey]),
         ("Predators", "The model"): score(seen["log_ratio"][~is_prey]),
     }
-    if web is None:  # Then the observations are the model's own starting biomasses.
-        units = Units(observed=model.unit, simulated=model.unit)
+    if web is None:
         sharing = pd.Index([])
     else:
-        units = Units(observed=words_of(web).unit, simulated=model.unit)
         rise = seasonal.breeding_increase(comparison).query("observed > 0")
         scores |= _scores_after_breeding(seen, rise)
         sharing = _prey_that_share_a_rise(rise)
@@ -50,8 +47,8 @@ def fit_section(run: Run, web: FilledWeb | None) -> dict[str, Any]:
     scored = pd.DataFrame(scores).T.rename_axis(["biomass of", "Predicted by"])
     return {
         "why_not": None,
-        "figure": image(draw_fit({"": comparison}, model.seasons, units), model),
-        "table": table(_listing(comparison, model, web, units, sharing), model),
+        "figure": image(plots.fit({"": comparison}, model.seasons, model.unit), model),
+        "table": table(_listing(comparison, model, web, sharing), model),
         "scores": table(scored[scored["Compared"] > 0].reset_index("Predicted by")),
         "prey": scores["Prey", "The model"],
         "rival": scores["Prey", "No predators"],
@@ -130,22 +127,21 @@ def _prey_that_share_a_rise(rise: pd.DataFrame) -> pd.Index:
 
 
 def _listing(
-    comparison: pd.DataFrame, model: Model, web: FilledWeb | None, units: Units, sharing: pd.Index
+    comparison: pd.DataFrame, model: Model, web: FilledWeb | None, sharing: pd.Index
 ) -> pd.DataFrame:
     rows = comparison.reset_index("season")
     shown = pd.DataFrame(
         {
             "When": rows["season"].replace(own_names(model.seasons)),
-            f"Observed ({units.observed})": rows["observed"],
-            f"Simulated ({units.simulated})": rows["simulated"],
+            f"Observed ({model.unit})": rows["observed"],
+            f"Simulated ({model.unit})": rows["simulated"],
         }
     )
-    if web is not None:
+    if web is not None and model.unit == words_of(web).unit:  # Only g/ha over grams gives N/ha.
         masses = pd.concat([web.predators["body_mass"], web.prey["body_mass"]])
         grams = masses[rows.index].to_numpy()
         shown["Observed (N/ha)"] = rows["observed"] / grams
-        if units.simulated == units.observed:  # Only g/ha, over grams, gives N/ha.
-            shown["Simulated (N/ha)"] = rows["simulated"] / grams
+        shown["Simulated (N/ha)"] = rows["simulated"] / grams
     shown["Simulated ÷ observed"] = 10 ** rows["log_ratio"]
 
     notes = pd.DataFrame(

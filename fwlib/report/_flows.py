@@ -10,7 +10,6 @@ from fwlib._core.flows import OFF, FlowWeb, by_season, overeaten
 from fwlib._core.forcing import season_rates
 from fwlib._core.model import Model
 from fwlib._core.seasons import own_names
-from fwlib.plots._diagnostics import Units, draw_fit
 from fwlib.plots._nodes import compartment_levels
 from fwlib.report._fit import LAST_YEARS, score, why_no_fit, within_twofold
 from fwlib.report._parts import MOST_LINKS_LISTED, Table, image, table
@@ -99,7 +98,6 @@ def _budgets(web: FlowWeb) -> dict[str, Any]:
 
 def _fit(run: Run, web: FlowWeb) -> dict[str, Any]:
     model = run.model
-    units = Units(observed=web.unit, simulated=model.unit)
     rows = seasonal.compare_biomass(run, web, LAST_YEARS)
     ratio = rows["simulated"] / rows["observed"]
     rival_ratio = rows["no_seasons"] / rows["observed"]
@@ -109,8 +107,8 @@ def _fit(run: Run, web: FlowWeb) -> dict[str, Any]:
     }
     listing = pd.DataFrame(
         {
-            f"Observed ({units.observed})": rows["observed"],
-            f"Simulated ({units.simulated})": rows["simulated"],
+            f"Observed ({model.unit})": rows["observed"],
+            f"Simulated ({model.unit})": rows["simulated"],
             "Simulated ÷ observed": ratio,
             "Note": np.where(rows["extinct"], "extinct", ""),
         }
@@ -119,7 +117,7 @@ def _fit(run: Run, web: FlowWeb) -> dict[str, Any]:
         "model": within_twofold(ratio),
         "rival": within_twofold(rival_ratio),
         "scores": table(pd.DataFrame(scores).T.rename_axis("predicted by")),
-        "figure": image(draw_fit({"": rows}, web.seasons, units), model),
+        "figure": image(plots.fit({"": rows}, web.seasons, model.unit), model),
         "table": table(listing.reset_index("season"), model),
     }
 

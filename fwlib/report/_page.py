@@ -3,10 +3,12 @@
 import base64
 import hashlib
 from collections.abc import Sequence
+from dataclasses import replace
 from importlib.resources import files
 from typing import Any
 
 import jinja2
+import pandas as pd
 
 from fwlib import seasonal
 from fwlib._core.aside import aside
@@ -91,14 +93,11 @@ def page_and_findings(
         dynamics = wait_for_dynamics()
 
     cautions = as_list(warnings)
-    observed_unit = _observed_unit(model, web)
-    shows_observations = web is not None or balance is not None
-    if shows_observations and observed_unit != unchanged.model.unit:
+    if web is not None and words_of(web).unit != model.unit:
         cautions.append(
-            f"The observations are in {observed_unit}, and the model says {unchanged.model.unit}. "
-            "A unit is only a label, so their numbers are compared with no conversion."
+            f"The model's unit, {model.unit}, is not that of the web's tables. It is only a label: "
+            "every biomass here is shown under it, and none was converted."
         )
-    gaps = in_own_seasons(model.filled, model.seasons).set_index("species")
     page = _render(
         _TEMPLATES[words.built_on],
         run=run,
@@ -109,12 +108,12 @@ def page_and_findings(
         warnings=cautions,
         days=season_days(model.summer_days).to_dict(),
         last=min(LAST_YEARS, run.years),
-        gaps=table(gaps, model),
+        gaps=table(_gaps(model, web), model),
         dynamics=dynamics,
         falling_years=min(FALLING_YEARS, int(run.years)),
         fewest_falling_years=FEWEST_YEARS,
         least_fall=LEAST_FALL,
-        **answer_sections(run, unchanged, found, balance, observed_unit),
+        **answer_sections(run, unchanged, found, balance),
         **sections,
     )
     return page, found.sentences
@@ -125,7 +124,7 @@ def _sections_of_its_kind(
 ) -> dict[str, Any]:
     """The sections in which the two kinds of web differ. The fit is that of the unchanged run."""
     if isinstance(web, FlowWeb):
-        return flow_sections(run, unchanged, web)
+        return flow_sections(run, unchanged, replace(web, unit=run.model.unit))
     if words_of(run.model).of_flows:
         return flow_sections(run, unchanged, None)
     filled = None if web is None else seasonal.fill_gaps(web)
@@ -133,11 +132,19 @@ def _sections_of_its_kind(
         return diet_sections(run.model, filled) | {"fit": wait_for_fit()}
 
 
-def _observed_unit(model: Model, web: FoodWeb | FilledWeb | FlowWeb | None) -> str:
-    """That of the web's tables. A model of flows took its own from them, and diets have but one."""
-    if web is not None:
-        return words_of(web).unit
-    return model.unit if words_of(model).of_flows else OF_DIETS.unit
+def _gaps(model: Model, web: FoodWeb | FilledWeb | FlowWeb | None) -> pd.DataFrame:
+    """The gaps that were filled, in the model's names for the seasons and in its unit."""
+    gaps = in_own_seasons(model.filled, model.seasons).set_index("species")
+    recorded = OF_DIETS.unit if web is None else words_of(web).unit
+    if recorded == model.unit:
+        return gaps
+    units = {
+        recorded: model.unit,
+        f"{recorded} a year": f"{model.unit} a year",
+        "ha/g/y": f"1/y per {model.unit}",
+        "N/ha": f"{model.unit} per g",
+    }
+    return gaps.assign(unit=gaps["unit"].replace(units))
 
 
 def _render(template: str, **contents: Any) -> str:

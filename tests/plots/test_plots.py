@@ -253,14 +253,12 @@ def test_a_model_in_another_unit_is_never_said_to_be_in_grams_per_hectare():
         assert "Biomass (kg/km2)" in texts(figure)
         assert not [text for text in texts(figure) if "/ha" in text]
 
-    # The web is still in g/ha, and nothing is converted.
     table = seasonal.compare_biomass(run, web())
     groups = {"": {"a": table, "b": table.query("level == 'prey'")}}
-    both = "g/ha observed, kg/km2 simulated"
-    assert {"Observed (g/ha)", "Simulated (kg/km2)"} < texts(plots.fit(groups[""]))
-    assert {f"Spring ({both})", f"Autumn ({both})"} < texts(plots.breeding(groups))
-    assert f"Biomass ({both})" in texts(plots.abundances(groups))
-    assert "Squared deviation, a ((kg/km2 − g/ha)²)" in texts(plots.deviations(groups))
+    assert {"Observed (kg/km2)", "Simulated (kg/km2)"} < texts(plots.fit(groups[""]))
+    assert {"Spring (kg/km2)", "Autumn (kg/km2)"} < texts(plots.breeding(groups))
+    assert "Biomass (kg/km2)" in texts(plots.abundances(groups))
+    assert "Squared deviation, a ((kg/km2)²)" in texts(plots.deviations(groups))
 
 
 def test_an_unknown_species_is_named():

@@ -198,12 +198,12 @@ def test_a_plain_model_beside_an_edited_base_is_this_run():
 
 
 @pytest.mark.slow
-def test_the_web_and_the_model_each_keep_their_own_unit():
+def test_the_page_has_the_models_unit_and_says_if_the_web_has_another():
     soup, text = page(marsh(), replace(fwlib.parameterise(marsh()), unit="t"))
     headers = rows(soup, "Observed and simulated biomass").columns
-    assert {"Observed (g C/m²)", "Simulated (t)"} < set(headers)
-    assert "Observed (t)" not in text
-    assert "The observations are in g C/m², and the model says t." in text
+    assert {"Observed (t)", "Simulated (t)"} < set(headers)
+    assert "g C/m²" not in text
+    assert "The model's unit, t, is not that of the web's tables." in text
 
 
 @pytest.mark.slow

@@ -198,8 +198,6 @@ def test_a_deep_web_lists_each_species_and_link_once(response, forcing, source):
 
 def texts_in_hectares(soup):
     """The headers, cells, sentences and figures' texts that name the hectare."""
-    for gaps in soup(attrs={"aria-label": "Gaps and the rules that filled them"}):
-        gaps.decompose()  # These are the web's numbers, each with its own unit.
     in_figures = [text for figure in figure_texts(soup) for text in figure if text]
     return {text for text in [*soup.body.strings, *in_figures] if re.search(r"\bha\b", text)}
 
@@ -217,21 +215,15 @@ def test_a_model_in_another_unit_is_never_said_to_be_in_hectares():
 
 
 @pytest.mark.slow
-def test_only_the_webs_numbers_are_in_hectares_beside_a_model_in_another_unit():
+def test_a_page_has_one_unit_even_with_the_web_and_a_balance():
     made = fwlib.datasets.example()
     balance = fwlib.balance(replace(fwlib.parameterise(made), unit="kg/km2"), made)
     report = html_report(fwlib.simulate(balance.model, 3), made, balance=balance)
     soup = BeautifulSoup(report, "html.parser")
-    claims = {text for text in texts_in_hectares(soup) if not text.endswith("g/ha eaten")}
-    assert claims == {
-        "The observations are in g/ha, and the model says kg/km2. A unit is only a label, so "
-        "their numbers are compared with no conversion.",
-        "Observed (g/ha)",
-        "Observed (N/ha)",
-        "Flux, summer (g/ha)",
-        "Flux, winter (g/ha)",
-    }
-    assert "Observed (kg/km2)" not in [text for figure in figure_texts(soup) for text in figure]
+    assert texts_in_hectares(soup) == set()
+    assert {"Observed (kg/km2)", "Flux, summer (kg/km2)"} < set(soup.body.strings)
+    assert "kg/km2" in set(rows(soup, "Gaps and the rules that filled them")["Unit"])
+    assert "none was converted" in soup.get_text()
 
 
 @pytest.mark.slow
