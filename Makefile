@@ -50,6 +50,7 @@ models: $(READY)
 bench: $(READY)
 	$(BIN)/python tests/benchmarks/single_run.py
 	$(BIN)/python tests/benchmarks/many_runs.py
+	$(BIN)/python tests/benchmarks/calendars.py
 	$(BIN)/python tests/benchmarks/balancing.py
 	$(BIN)/python tests/benchmarks/flow_webs.py
 	$(BIN)/python tests/benchmarks/large_webs.py

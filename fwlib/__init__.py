@@ -20,7 +20,7 @@ from fwlib._version import __version__
 from fwlib.seasonal import Ensemble, Run, balance, ensemble, parameterise, simulate
 
 # The paper's model needs none of these, so each is loaded when it is first asked for.
-_LAZY_MODULES = ("arctic", "atn", "ccm", "datasets", "feasibility")
+_LAZY_MODULES = ("arctic", "atn", "ccm", "datasets", "feasibility", "plots", "report", "scorecard")
 _LAZY_NAMES = {
     "Check": "fwlib._io.read.webs",
     "check_web": "fwlib._io.read.webs",
@@ -34,7 +34,7 @@ _LAZY_NAMES = {
 }
 
 if TYPE_CHECKING:
-    from fwlib import arctic, atn, ccm, datasets, feasibility
+    from fwlib import arctic, atn, ccm, datasets, feasibility, plots, report, scorecard
     from fwlib._io.models import load_model, save_model
     from fwlib._io.read.communities import read_community
     from fwlib._io.read.flows import read_flows
@@ -73,10 +73,13 @@ __all__ = [
     "feasibility",
     "load_model",
     "parameterise",
+    "plots",
     "read_community",
     "read_flows",
     "read_web",
+    "report",
     "save_model",
+    "scorecard",
     "seasonal",
     "simulate",
     "write_run",

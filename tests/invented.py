@@ -237,10 +237,11 @@ def wholly_eaten(snails_dry=2.0, algae_dry=8.0, flow_dry=80.0):
     return fwlib.FlowWeb(compartments, flows, ("wet", "dry"), 180)
 
 
-def random_flows(seed):
+def random_flows(seed, seasons=("wet", "dry")):
     """Up to 12 compartments, the last not living, with biomasses over eight orders of magnitude.
 
-    Each passes on at most half of what it takes in. Turnover runs from 1 to 300 a year.
+    Each passes on at most half of what it takes in. Turnover runs from 1 to 300 a year. A number
+    stands for so many ``seasons``.
     """
     rng = np.random.default_rng(seed)
     n = rng.integers(4, 13)
@@ -248,16 +249,63 @@ def random_flows(seed):
     size, turnover = 10 ** np.sort(rng.uniform(-6, 2, n))[::-1], 10 ** rng.uniform(0, 2.5, n)
     links = rng.uniform(size=(n, n)) < 0.4
     links[:, [0, n - 1]], links[0, 1] = False, True
-    for season in "wet", "dry":
+    if isinstance(seasons, int):
+        seasons = tuple(f"s{k + 1}" for k in range(seasons))
+    for season in seasons:
         biomass = size * rng.uniform(0.5, 2, n)
         intake = biomass * turnover
         flow = links * rng.uniform(size=(n, n)) * np.minimum.outer(intake, intake) / (2 * n)
         columns[f"biomass_{season}"], flows[season] = biomass, flow[links]
         columns[f"import_{season}"] = intake - flow.sum(axis=0)
     ends = [np.take(names, end) for end in links.nonzero()]
+    summer_days = int(rng.integers(90, 270))
+    days = 365 * rng.dirichlet(np.full(len(seasons), 5))
     return fwlib.FlowWeb(
         pd.DataFrame(columns, names).assign(living=np.arange(n) < n - 1),
         pd.DataFrame(flows, pd.MultiIndex.from_arrays(ends, names=["source", "target"])),
-        ("wet", "dry"),
-        int(rng.integers(90, 270)),
+        seasons,
+        season_days=(summer_days, 365 - summer_days) if len(seasons) == 2 else days,
+    )
+
+
+def recut(web, seasons):
+    """A flow web with a new calendar: by new season, the old one that it copies, and its days."""
+    columns = {
+        column.removesuffix(old) + new: values
+        for new, (old, _) in seasons.items()
+        for column, values in web.compartments.items()
+        if column.endswith(f"_{old}")
+    }
+    return fwlib.FlowWeb(
+        web.compartments[["living"]].assign(**columns),
+        pd.DataFrame({new: web.flows[old] for new, (old, _) in seasons.items()}),
+        tuple(seasons),
+        season_days={new: days for new, (_, days) in seasons.items()},
+        name=web.name,
+        unit=web.unit,
+    )
+
+
+def marsh_in_three():
+    """The marsh, with a flood between its two seasons that is like the wet one with more algae."""
+    web = recut(marsh(), {"wet": ("wet", 100), "flood": ("wet", 65), "dry": ("dry", 200)})
+    return edited(web, "compartments", "algae", biomass_flood=25.0)
+
+
+def in_months(model, days=(365 / 12,) * 12):
+    """A model of diets by hand in any seasons, whose rates follow the sinusoid's middles."""
+    months = [f"m{k + 1}" for k in range(len(days))]
+    middles = (np.cumsum(days) - np.divide(days, 2)) / 365
+    growth = fwlib.seasonal.rates_through_time(fwlib.seasonal.seasonal_growth(model), middles)
+    links = fwlib.seasonal.rates_through_time(model.links, middles).clip(lower=0)
+    by_month = growth.set_axis([f"growth_rate_{month}" for month in months]).T
+    prey = model.prey.drop(columns=["growth_rate", "growth_amplitude"]).join(by_month)
+    return fwlib.Model(
+        prey,
+        model.predators,
+        links.set_axis(months).T,
+        model.response,
+        constant_food=model.constant_food,
+        seasons=months,
+        season_days=days,
     )

@@ -1,5 +1,7 @@
 """The model as the paper prints it, in loops over names. It shares no code with fwlib."""
 
+from dataclasses import replace
+from itertools import pairwise
 from math import exp, log, pi, sin
 
 import pandas as pd
@@ -72,11 +74,61 @@ def final_biomass(model, years, forcing="sinusoid"):
     return pd.Series(y, index=names)
 
 
+def shares_of_the_year(web):
+    days = web.season_days or (web.summer_days, 365 - web.summer_days)
+    return {season: length / 365 for season, length in zip(web.seasons, days, strict=True)}
+
+
+def final_biomass_with_events(
+    model, years, forcing, migrants=(), added=(), factors=(), harvests=(), winters=()
+):
+    """A model of two seasons with no changes of its own, a stretch of time after another.
+
+    The events are dicts. ``migrants`` has a species' season away, and what then becomes of its
+    biomass. ``added`` has a species and a biomass by time, ``factors`` and ``harvests`` a number by
+    year and species, and ``winters`` the days of winter by year. Extinction is left out.
+    """
+    migrants, added, factors, harvests, winters = map(
+        dict, (migrants, added, factors, harvests, winters)
+    )
+    state = {**model.prey["initial_biomass"], **model.predators["initial_biomass"]}
+
+    def stretch(start, end, season, year):
+        away = [name for name, (when, _) in migrants.items() if when == season]
+        growth = [r * factors.get((year, k), 1) for k, r in model.prey["growth_rate"].items()]
+        change = equations(replace(model, prey=model.prey.assign(growth_rate=growth)), forcing)
+        held_at = 1e-9 if season == "summer" else 1 - 1e-9  # A moment of that season, in any year.
+
+        def vector(t, y):
+            here = {k: 0.0 if k in away else b for k, b in zip(state, y, strict=True)}
+            rates = change(t if forcing == "sinusoid" else held_at, here)
+            return [rates[k] - harvests.get((year, k), 0) * here[k] for k in state]
+
+        y = solve_ivp(vector, (start, end), list(state.values()), "LSODA", rtol=1e-10, atol=1e-30).y
+        state.update(zip(list(state), y[:, -1], strict=True))
+
+    for year in range(years):
+        winter = winters.get(year, 365 - model.summer_days) / 365 if forcing == "step" else 0.5
+        autumn = year + 1 - winter
+        for season, start, end in ("summer", year, autumn), ("winter", autumn, year + 1):
+            for begin, until in pairwise(
+                [start, *sorted(t for t in added if start < t < end), end]
+            ):
+                if begin in added:
+                    name, biomass = added[begin]
+                    state[name] += biomass
+                stretch(begin, until, season, year)
+            for name, (when, returning) in migrants.items():
+                if when == season:
+                    state[name] = returning(state[name])
+    return pd.Series(state)
+
+
 def final_biomass_of_flows(web, q, years, constant_losses=False):
     """The equation of a flow web, from its two tables, with extinction left out."""
     boxes, flows = web.compartments.fillna(0).to_dict("index"), web.flows.to_dict("index")
     names = [name for name, box in boxes.items() if box["living"]]
-    share = dict(zip(web.seasons, (web.summer_days / 365, 1 - web.summer_days / 365), strict=True))
+    share = shares_of_the_year(web)
 
     def seen(i, z):
         return boxes[i][f"biomass_{z}"]
@@ -130,7 +182,7 @@ def final_biomass_of_limited_flows(web, q, years):
     """The limited equation, from a web in which nothing is overeaten, with extinction left out."""
     boxes, flows = web.compartments.fillna(0).to_dict("index"), web.flows.to_dict("index")
     names = [name for name, box in boxes.items() if box["living"]]
-    share = dict(zip(web.seasons, (web.summer_days / 365, 1 - web.summer_days / 365), strict=True))
+    share = shares_of_the_year(web)
     made = {(i, z): production(web, i, z) for i in names for z in share}
 
     def change(t, logs, z):

@@ -24,6 +24,7 @@ import pandas as pd
 
 from fwlib.errors import InputError
 
+_LONGEST_SHOWN = 200  # Characters of a list.
 # How to ask for each kind of object.
 _WANTED = {
     "AnnualCycle": "an AnnualCycle. Make one with annual_cycle",
@@ -77,32 +78,32 @@ class _Checks(ABC):
         """The value must be one of the ``choices``."""
         options = list(choices)
         if not isinstance(value, str) or value not in options:
-            self.add(f"{name} is {value!r}. Use {' or '.join(map(repr, options))}.")
+            self.add(f"{name} is {shown(value)}. Use {' or '.join(map(repr, options))}.")
 
     def between(self, name: str, value: object, low: float, high: float = math.inf) -> None:
         """The value must be a number strictly between ``low`` and ``high``."""
         if not low < as_float(value) < high:
             limit = f" and below {high:g}" if math.isfinite(high) else ""
-            self.add(f"{name} is {value!r}. Use a finite number above {low:g}{limit}.")
+            self.add(f"{name} is {shown(value)}. Use a finite number above {low:g}{limit}.")
 
     def from_to(self, name: str, value: object, low: float = 0, high: float = math.inf) -> None:
         """The value must be a finite number from ``low`` to ``high``, both included."""
         if low <= as_float(value) <= min(high, sys.float_info.max):
             return
         limits = f"from {low:g} to {high:g}" if math.isfinite(high) else f"that is {low:g} or more"
-        self.add(f"{name} is {value!r}. Use a finite number {limits}.")
+        self.add(f"{name} is {shown(value)}. Use a finite number {limits}.")
 
     def whole_number(self, name: str, value: object, least: int = 1) -> None:
         if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-            self.add(f"{name} is {value!r}. Use a whole number, {least} or more.")
+            self.add(f"{name} is {shown(value)}. Use a whole number, {least} or more.")
 
     def text(self, name: str, value: object) -> None:
         if not isinstance(value, str):
-            self.add(f"{name} is {value!r}. Give text.")
+            self.add(f"{name} is {shown(value)}. Give text.")
 
     def flag(self, name: str, value: object) -> None:
         if not isinstance(value, bool):
-            self.add(f"{name} is {value!r}. Use True or False.")
+            self.add(f"{name} is {shown(value)}. Use True or False.")
 
     def species(self, names: Iterable[str], known: pd.Index, kind: str) -> None:
         """Each name must be ``known``. The ``kind`` says what those are, such as "predator"."""
@@ -158,6 +159,15 @@ def described(value: object) -> str:
     kind = type(value).__name__
     article = "an" if kind[0] in "AEIOaeio" else "a"
     return f"{article} {kind}"
+
+
+def shown(value: object) -> str:
+    """A value as a message quotes it. A table, or anything else that is long, is only described."""
+    text = repr(value)
+    is_long = "\n" in text or (len(text) > _LONGEST_SHOWN and not isinstance(value, str))
+    if isinstance(value, Sized) and is_long:
+        return f"{described(value)} of length {len(value)}"
+    return text
 
 
 def counted(count: int, noun: str) -> str:

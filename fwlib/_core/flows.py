@@ -6,8 +6,8 @@ import pandas as pd
 
 from fwlib._core.checks import Problem, counted, refuse, suggestion
 from fwlib._core.columns import Column, conform
-from fwlib._core.seasons import SEASONS
-from fwlib._core.settings import setting_problems
+from fwlib._core.seasons import season_keys
+from fwlib._core.settings import set_calendar, setting_problems
 from fwlib._core.words import OF_FLOWS, Words
 
 OFF = 0.05  # A budget whose two sides differ by more than this does not close.
@@ -21,7 +21,7 @@ _BY_SEASON = {
 }
 
 
-def flow_tables(seasons: tuple[str, str]) -> dict[str, tuple[list[str], dict[str, Column]]]:
+def flow_tables(seasons: tuple[str, ...]) -> dict[str, tuple[list[str], dict[str, Column]]]:
     """The key and the columns of each table."""
     columns = {prefix + z: column for prefix, column in _BY_SEASON.items() for z in seasons}
     return {
@@ -32,7 +32,7 @@ def flow_tables(seasons: tuple[str, str]) -> dict[str, tuple[list[str], dict[str
 
 @dataclass(frozen=True, eq=False, repr=False)
 class FlowWeb:
-    """Biomasses and flows in two seasons. Making one checks and copies its tables.
+    """Biomasses and flows in from 1 to 52 seasons. Making one checks and copies its tables.
 
     Columns carry the web's own season names, here "wet" and "dry". Biomass is in any one ``unit``,
     and every flow in that unit per year. An empty flow or import is 0.
@@ -44,22 +44,25 @@ class FlowWeb:
             in that season. Production is the new biomass that a compartment makes. Limited growth
             and the check of a harvest use it, and estimate it where it is empty.
         flows: By ``source`` and ``target``: [wet, dry].
-        seasons: The names of the two seasons. A run starts with the first.
-        summer_days: Length of the first season. The second is the rest of 365 days.
+        seasons: Their names, in calendar order. A run starts with the first.
+        summer_days: For two seasons: the length of the first. The second is the rest of 365 days.
         name: What to call the web.
         unit: Of biomass, such as "g C/m²". It is only a label.
+        season_days: The length of each season, which must sum to 365. Two lengths are kept as
+            ``summer_days``, and this is then None.
     """
 
     compartments: pd.DataFrame
     flows: pd.DataFrame
-    seasons: tuple[str, str]
-    summer_days: float
+    seasons: tuple[str, ...]
+    summer_days: float | None = None
     name: str = "Flow web"
     unit: str = "own units"
+    season_days: tuple[float, ...] | None = None
 
     def __post_init__(self) -> None:
         refuse(setting_problems(self))
-        object.__setattr__(self, "seasons", tuple(self.seasons))
+        set_calendar(self, unset=None)
         problems: list[str] = []
         for title, (key, columns) in flow_tables(self.seasons).items():
             table = conform(getattr(self, title), title, key, columns, problems)
@@ -131,7 +134,12 @@ def _budget(web: FlowWeb, season: str) -> pd.DataFrame:
 def by_season(web: FlowWeb, quantity: str) -> pd.DataFrame:
     """One quantity of the compartments, under the library's names for the seasons. Empty is 0."""
     columns = [f"{quantity}_{z}" for z in web.seasons]
-    return web.compartments[columns].fillna(0.0).set_axis(SEASONS, axis="columns")
+    return keyed(web, web.compartments[columns].fillna(0.0))
+
+
+def keyed(web: FlowWeb, table: pd.DataFrame) -> pd.DataFrame:
+    """A table that has a column for each of the web's seasons, under the library's names."""
+    return table.set_axis(season_keys(web.seasons), axis="columns")
 
 
 def overeaten(budgets: pd.DataFrame) -> "pd.Series[bool]":
@@ -140,7 +148,7 @@ def overeaten(budgets: pd.DataFrame) -> "pd.Series[bool]":
 
 
 def without_biomass(
-    compartments: pd.DataFrame, flows: pd.DataFrame, seasons: tuple[str, str]
+    compartments: pd.DataFrame, flows: pd.DataFrame, seasons: tuple[str, ...]
 ) -> list[str]:
     """The living compartments that have a flow in a season in which they have no biomass."""
     living = compartments[compartments["living"]]

@@ -2,7 +2,8 @@
 
 Every forced rate is ``mean + swing * signal(t)``. The swing is half the summer value less half
 the winter value, so its sign says which season is the higher, and the signal runs from 1 in
-summer to −1 in winter. With a sinusoid for the signal, this is eq. 23.
+summer to −1 in winter. With a sinusoid for the signal, this is eq. 23. A year that has not
+two seasons can only step from one season's rate to the next.
 """
 
 from typing import Literal, cast, get_args
@@ -11,15 +12,17 @@ import numpy as np
 import pandas as pd
 
 from fwlib._core.arrays import Floats
+from fwlib._core.calendar import Calendar
 from fwlib._core.checks import Default, require
-from fwlib._core.model import Model, seasonal_values
+from fwlib._core.model import Model, real_calendar
+from fwlib._core.rates import OF_PREY, seasonal_values
 from fwlib._core.seasons import DAYS_PER_YEAR, SEASONS
 from fwlib._core.words import words_of
+from fwlib.errors import InputError
 
 Forcing = Literal["sinusoid", "step"]
-USUAL = cast(Forcing, Default("sinusoid"))  # Or the step, for a model of flows.
-PHASES = ("spring", "summer", "autumn", "winter")
-_SEASONS = pd.Index(SEASONS)  # Every run needs it, and it is slow to make.
+USUAL = cast(Forcing, Default("sinusoid"))  # Or the step: see `forcing_for`.
+_HALVES = Calendar(SEASONS, (0.5, 1.0))  # The year under the sinusoid.
 
 
 def forcing_parameters(rates: pd.DataFrame) -> pd.DataFrame:
@@ -39,6 +42,7 @@ def forcing_parameters(rates: pd.DataFrame) -> pd.DataFrame:
         >>> seasonal.forcing_parameters(rates).iloc[0].to_dict()
         {'mean': 2.0, 'amplitude': 0.5, 'peak': 'summer'}
     """
+    _require_two_seasons(rates)
     summer = rates["summer"]
     winter = rates["winter"]
     total = summer + winter
@@ -68,14 +72,22 @@ def rates_through_time(
     The step holds summer's rate for ``summer_days``, and then winter's.
     See :doc:`/notebooks/08_forcing`.
     """
-    mean, swing = mean_and_swing(rates)
-    signal = season_signal(time, forcing, summer_fraction(forcing, summer_days))
+    require.choice("forcing", forcing, get_args(Forcing))
+    _require_two_seasons(rates)
+    mean, swing = mean_and_swing(rates[list(SEASONS)].to_numpy().T)
+    signal = season_signal(time, forcing, summer_days / DAYS_PER_YEAR)
     values = mean + np.outer(signal, swing)  # eq. 23
     return pd.DataFrame(values, index=pd.Index(time, name="time"), columns=rates.index)
 
 
+def _require_two_seasons(rates: pd.DataFrame) -> None:
+    is_of_four = "spring" in rates and ("autumn" in rates or "fall" in rates)
+    if is_of_four or not set(SEASONS) <= set(rates.columns):
+        raise InputError("Eqs. 23–25 are for two seasons. Give rates for summer and winter alone.")
+
+
 def seasonal_growth(model: Model, forcing: Forcing = "sinusoid") -> pd.DataFrame:
-    """Each prey's growth rate at the height of summer and of winter, in 1/y.
+    """Each prey's growth rate at the height of each season, in 1/y.
 
     Summer makes up for what winter lacks, so the yearly mean stays at ``growth_rate``::
 
@@ -93,16 +105,15 @@ def seasonal_growth(model: Model, forcing: Forcing = "sinusoid") -> pd.DataFrame
 
 
 def season_rates(model: Model, rate: str, forcing: Forcing) -> pd.DataFrame:
-    """One rate of the prey or of the predators, at the height of summer and of winter."""
-    table = model.prey if rate in model.prey else model.predators
-    values = seasonal_values(table, rate, summer_of(model, forcing))
-    return pd.DataFrame(values.T, index=table.index, columns=_SEASONS.view())
+    """One rate of the prey or of the predators, at the height of each season."""
+    table = model.prey if rate in OF_PREY else model.predators
+    calendar = calendar_of(model, forcing)
+    return pd.DataFrame(seasonal_values(table, rate, calendar).T, table.index, calendar.seasons)
 
 
-def mean_and_swing(rates: pd.DataFrame) -> Floats:
+def mean_and_swing(rates: Floats) -> Floats:
     """The mean of eq. 24, and the mean times ε of eq. 25, negative for a winter peak."""
-    summer = rates["summer"].to_numpy()
-    winter = rates["winter"].to_numpy()
+    summer, winter = rates
     return np.array([(summer + winter) / 2, (summer - winter) / 2])
 
 
@@ -116,53 +127,27 @@ def season_signal(time: float | Floats, forcing: Forcing, summer: float) -> Floa
     return np.where(time % 1 < summer, 1.0, -1.0)
 
 
+def season_weights(time: float, forcing: Forcing, calendar: Calendar) -> Floats:
+    """What to multiply each season's rate by, to get the rate at ``time``."""
+    if forcing == "sinusoid":
+        signal = np.sin(2 * np.pi * time)
+        return np.array([(1 + signal) / 2, (1 - signal) / 2])  # eq. 23
+    weights = np.zeros(len(calendar.seasons))
+    weights[calendar.season_at(time)] = 1.0
+    return weights
+
+
 def forcing_for(model: Model, forcing: Forcing) -> Forcing:
-    """The forcing to run a model with.
+    """The forcing to run a model with. One of flows, or without two seasons, has the step.
 
     Other ``step_only`` models must ask for the step, since they are set beside runs that do too.
     """
     if not isinstance(forcing, Default):
         return forcing
-    return "step" if words_of(model).of_flows else "sinusoid"
+    return "step" if words_of(model).of_flows or model.season_days else "sinusoid"
 
 
-def off_balance(model: Model, forcing: Forcing) -> str:
-    """What to say of a run of a balanced model under this forcing. Nothing, if that is its own."""
-    if not model.balanced or model.balanced_under == forcing:
-        return ""
-    return (
-        f"The model was balanced under the {model.balanced_under}, and runs here under the "
-        f"{forcing}, where that balance does not hold. Balance it under the {forcing}."
-    )
-
-
-def summer_fraction(forcing: Forcing, summer_days: float) -> float:
-    """The part of the simulated year that summer takes."""
+def calendar_of(model: Model, forcing: Forcing) -> Calendar:
+    """The simulated year. A model that refuses the sinusoid always has its real seasons."""
     require.choice("forcing", forcing, get_args(Forcing))
-    return 0.5 if forcing == "sinusoid" else summer_days / DAYS_PER_YEAR
-
-
-def summer_of(model: Model, forcing: Forcing) -> float:
-    """`summer_fraction` for a model. One that refuses the sinusoid has its real summer."""
-    require.choice("forcing", forcing, get_args(Forcing))
-    return summer_fraction("step" if model.step_only else forcing, model.summer_days)
-
-
-def times_of_year(summer: float) -> Floats:
-    """When each of `PHASES` comes, as a fraction of the year.
-
-    Spring and autumn are the turns of the seasons, and summer and winter their middles. Under the
-    sinusoid these are 0, 0.25, 0.5 and 0.75.
-    """
-    return np.array([0, summer / 2, summer, (1 + summer) / 2])
-
-
-def phase_times(years: float, summer: float, last: float = 10) -> dict[str, Floats]:
-    """When each of `PHASES` comes round in the ``last`` years of a run."""
-    since = years - last
-    new_years = np.arange(max(0, np.floor(since)), years + 1)
-    result = {}
-    for phase, time_of_year in zip(PHASES, times_of_year(summer), strict=True):
-        times = new_years + time_of_year
-        result[phase] = times[(since < times) & (times <= years)]
-    return result
+    return real_calendar(model) if model.step_only or forcing == "step" else _HALVES

@@ -4,72 +4,20 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, get_args
 
-import numpy as np
 import pandas as pd
 
-from fwlib._core.arrays import Floats
-from fwlib._core.change import Change
-from fwlib._core.checks import Problems, counted, refuse, require, suggestion
-from fwlib._core.columns import TEXT, Column, check_links, conform
-from fwlib._core.seasons import DAYS_PER_YEAR, SEASONS
-from fwlib._core.settings import setting_problems
+from fwlib._core.calendar import Calendar, edges_of
+from fwlib._core.change import Change, migration_problems
+from fwlib._core.checks import Problems, counted, refuse, require, shown, suggestion
+from fwlib._core.columns import check_links, conform
+from fwlib._core.model_tables import TABLES, model_columns
+from fwlib._core.rates import SWINGS, spelling_problems
+from fwlib._core.seasons import DAYS_PER_YEAR, SEASONS, season_keys
+from fwlib._core.settings import checked_days, set_calendar, setting_problems
 from fwlib._core.words import OF_DIETS, OF_FLOWS, Words
 
 Response = Literal["I", "II"]
 Regulation = Literal["model", "data"]
-
-_SPECIES = {
-    "common_name": TEXT,
-    "group": TEXT,
-    "initial_biomass": Column("non-negative", "g/ha"),
-}
-# The rates that may differ between the seasons in any way, and the column that says by how much.
-SWINGS = {
-    "growth_rate": "growth_swing",
-    "competition": "competition_swing",
-    "mortality": "mortality_swing",
-    "self_regulation": "self_regulation_swing",
-    "efficiency": "efficiency_swing",
-}
-_SWING = Column("finite", optional=True, empty=0, rare=True)
-_REFERENCE = {"reference_biomass": Column("positive", optional=True, empty=1, rare=True)}
-_TABLES = {
-    "prey": (
-        ["species"],
-        _SPECIES
-        | {
-            "growth_rate": Column("finite", "1/y"),
-            "growth_amplitude": Column("fraction"),
-            "competition": Column("non-negative", "ha/g/y"),
-            "competition_amplitude": Column("fraction", optional=True, empty=0),
-            "growth_swing": _SWING,
-            "competition_swing": _SWING,
-        }
-        | _REFERENCE,
-    ),
-    "predators": (
-        ["species"],
-        _SPECIES
-        | {
-            "body_mass": Column("positive", "g"),
-            "mortality": Column("non-negative", "1/y"),
-            "self_regulation": Column("finite", "ha/g/y"),
-            "handling_time": Column("non-negative", "y/g"),
-            "regulation_rule": TEXT,
-            "mortality_swing": _SWING,
-            "self_regulation_swing": _SWING,
-        }
-        | _REFERENCE
-        | {"efficiency": Column("fraction", rare=True), "efficiency_swing": _SWING},
-    ),
-    "links": (["predator", "prey"], dict.fromkeys(SEASONS, Column("non-negative", "ha/y"))),
-    "filled": (
-        ["species", "quantity"],
-        {"value": Column("finite", optional=True), "unit": TEXT, "rule": Column("text")},
-    ),
-}
-# Where production limits growth, the loss that keeps the observed state at rest may be a gain.
-_SIGNED_MORTALITY = {"mortality": Column("finite", "1/y")}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -83,6 +31,11 @@ class Model:
     self_regulation_swing or efficiency_swing is that rate in summer less that in winter, around the
     same yearly mean. A species' reference_biomass multiplies a run's extinction threshold.
 
+    A year may have from 1 to 52 ``seasons``. In place of its growth_rate, competition, mortality,
+    self_regulation or efficiency, a table may have a column for each season, such as
+    growth_rate_march. Amplitudes and swings are for two seasons alone. In the names of columns, two
+    seasons are always summer and winter.
+
     Attributes:
         prey: By ``species``: initial_biomass (g/ha), growth_rate (the yearly mean r, 1/y),
             growth_amplitude (ε of eq. 23: 1 in the paper, 0 for no seasonality), competition
@@ -92,7 +45,7 @@ class Model:
             self_regulation (g, ha/g/y), handling_time (h, y/g; unused under type I),
             [common_name, group, regulation_rule: how g was estimated; efficiency: its own e, which
             takes the place of the model's].
-        links: By ``predator`` and ``prey``: the discovery rate in summer and in winter (γ or a;
+        links: By ``predator`` and ``prey``: the discovery rate in each season (γ or a;
             ha/y per head, or g/y per head on constant food). The ``prey`` may be one of the
             predators, even the eater itself, and loses what is eaten as any prey does.
         response: "I" (eq. 3a) or "II" (eq. 3b).
@@ -101,11 +54,12 @@ class Model:
         constant_food: Foods that have links but no dynamics (eqs. 26–27).
         filled: By ``species`` and ``quantity``: the value, unit and rule of each gap filled.
         name: What to call the model.
-        summer_days: Length of the breeding season.
+        summer_days: Length of the breeding season. It is used only if there are two seasons.
         efficiency: e, the predator biomass made from one gram of food.
-        seasons: What the web calls summer and winter, in figures and written tables.
-        changes: Removals, harvests and changes of growth that happen during a run.
-        step_only: Whether to refuse the sinusoid, which would ignore the seasons' lengths.
+        seasons: Their names, in calendar order. A run starts with the first.
+        changes: What happens to single species during a run, such as removals and migrations.
+        step_only: Whether to refuse the sinusoid, which would ignore the seasons' lengths. A model
+            always does unless it has two seasons, whose lengths are the same in every year.
         unit: Of biomass. It is only a label.
         self_limitation: The q that a model of a `FlowWeb` was made with. It is only a record.
         balanced: None for a model as estimated. For one that `balance` changed, whether that
@@ -113,6 +67,12 @@ class Model:
         balanced_under: The forcing of that balance. A run under the other one gives a warning.
         limit_growth: Whether `parameterise` was asked to limit growth. The limit itself is in the
             tables. A limited model of flows may have a mortality below 0.
+        season_days: The length of each season, which must sum to 365. Two lengths are kept as
+            ``summer_days``, and this is then None.
+        days_by_year: Such lengths for each year from 0, as `winter_length` makes them from a
+            series. Later years have the usual ones.
+        hold_yearly_growth: Whether the prey keep their yearly mean growth in those years, and not
+            their daily growth.
     """
 
     prey: pd.DataFrame
@@ -125,7 +85,7 @@ class Model:
     name: str = "Food web"
     summer_days: float = 168
     efficiency: float = 0.1
-    seasons: tuple[str, str] = SEASONS
+    seasons: tuple[str, ...] = SEASONS
     changes: tuple[Change, ...] = ()
     step_only: bool = False
     unit: str = "g/ha"
@@ -133,15 +93,17 @@ class Model:
     balanced: bool | None = None
     balanced_under: Literal["sinusoid", "step"] | None = None
     limit_growth: bool = False
+    season_days: tuple[float, ...] | None = None
+    days_by_year: tuple[tuple[float, ...], ...] = ()
+    hold_yearly_growth: bool = False
 
     def __post_init__(self) -> None:
         problems = self._checked_settings()
-        object.__setattr__(self, "seasons", tuple(self.seasons))
-        for title, (key, columns) in _TABLES.items():
-            if title == "predators" and self._has_signed_mortality:
-                columns = columns | _SIGNED_MORTALITY
-            table = conform(getattr(self, title), title, key, columns, problems)
-            object.__setattr__(self, title, table)
+        self._set_calendar()
+        for title, (key, _) in TABLES.items():
+            given = getattr(self, title)
+            columns = model_columns(title, given, self.seasons, self._has_signed_mortality)
+            object.__setattr__(self, title, conform(given, title, key, columns, problems))
 
         constant = self.constant_food
         if not _is_list_of(str, constant):
@@ -150,6 +112,7 @@ class Model:
         problems += self._name_problems()
         problems.flag("step_only", self.step_only)
         problems.flag("limit_growth", self.limit_growth)
+        problems.flag("hold_yearly_growth", self.hold_yearly_growth)
         if not isinstance(self.balanced, bool | None):
             problems.add(f"balanced is {self.balanced!r}. Use True, False or None.")
         if self.balanced_under is not None:
@@ -177,6 +140,18 @@ class Model:
             problems.add("self_limitation is only for a model of flows. Leave it out.")
         return problems
 
+    def _set_calendar(self) -> None:
+        set_calendar(self, unset=Model.summer_days)
+        if not isinstance(self.days_by_year, tuple | list):
+            refuse([f"days_by_year is {shown(self.days_by_year)}. Give a list for each year."])
+        by_year = tuple(
+            checked_days(f"days_by_year, year {year}", days, self.seasons)
+            for year, days in enumerate(self.days_by_year)
+        )
+        object.__setattr__(self, "days_by_year", by_year)
+        if self.step_only is False and (by_year or self.season_days is not None):
+            object.__setattr__(self, "step_only", True)
+
     def _name_problems(self) -> list[str]:
         prey = self.prey.index.tolist()
         predators = self.predators.index.tolist()
@@ -194,34 +169,31 @@ class Model:
         if "efficiency_swing" in self.predators and "efficiency" not in self.predators:
             return ["predators has an efficiency_swing and no efficiency. Add that column."]
         signed = ["growth_rate", "mortality"] if self._has_signed_mortality else ["growth_rate"]
+        calendar = real_calendar(self)
         problems = []
-        for table in self.prey, self.predators:
-            swinging = [rate for rate, swing in SWINGS.items() if swing in table]
-            if swinging and not self.step_only:
-                swing = SWINGS[swinging[0]]
-                return [f"{swing} needs the seasons' real lengths. Set step_only=True."]
-            for rate in swinging:
-                if rate not in signed:
-                    problems += _below_zero(table, rate, self.summer_days / DAYS_PER_YEAR)
+        for title, table in ("prey", self.prey), ("predators", self.predators):
+            swings = [swing for swing in SWINGS.values() if swing in table]
+            if swings and not self.step_only:
+                return [f"{swings[0]} needs the seasons' real lengths. Set step_only=True."]
+            problems += spelling_problems(table, title, calendar, signed)
         return problems
 
     def _change_problems(self) -> list[str]:
         if not _is_list_of(Change, self.changes):
             return [f"changes is {self.changes!r}. Give a list of fwlib.seasonal.Change."]
+        if not self.changes:
+            return []
+        prey = set(self.prey.index.tolist())
+        species = prey.union(self.predators.index.tolist())
         problems = []
         for change in self.changes:
-            if change.kind == "growth":
-                kind = "prey"
-                known = self.prey.index
-            else:
-                kind = "species"
-                known = species_names(self)
+            kind, known = ("prey", prey) if change.kind == "growth" else ("species", species)
             if change.species not in known:
                 problems.append(
                     f"changes names {change.species!r}, which is not a modelled {kind}."
-                    + suggestion(change.species, known)
+                    + suggestion(change.species, sorted(known))
                 )
-        return problems
+        return problems + migration_problems(self.changes, self.seasons)
 
     @property
     def _has_signed_mortality(self) -> bool:
@@ -244,6 +216,8 @@ class Model:
             variant = f"from flows, self-limitation {self.self_limitation:g}"
         if self.limit_growth:
             variant += ", limited growth"
+        if self.season_days is not None:
+            variant += f", {counted(len(self.seasons), 'season')}"
         variant += {None: "", True: ", balanced", False: ", failed to balance"}[self.balanced]
         return (
             f"<Model {self.name!r}: {variant}, "
@@ -263,45 +237,11 @@ def _is_list_of(kind: type, value: object) -> bool:
     return isinstance(value, tuple | list) and all(isinstance(each, kind) for each in value)
 
 
-def seasonal_values(table: pd.DataFrame, rate: str, summer: float) -> Floats:
-    """A rate at the height of each season: a row for summer, and one for winter.
-
-    This alone knows what a swing and an amplitude mean. Neither changes the yearly mean.
-
-    - A swing is the rate in summer less that in winter.
-    - An amplitude is the fraction of the mean by which the rate falls in its low season: winter for
-      growth, and summer for competition. The other season makes up for it.
-
-    ``summer`` is that season's fraction of the year.
-    """
-    winter = 1 - summer
-    mean = table[rate].to_numpy()
-    swing = table[SWINGS[rate]].to_numpy() if SWINGS[rate] in table else 0.0
-    in_summer = mean + swing * winter
-    in_winter = mean - swing * summer
-    if rate == "growth_rate":
-        fall = mean * table["growth_amplitude"].to_numpy()
-        in_winter -= fall
-        in_summer += fall * winter / summer
-    elif rate == "competition":
-        fall = mean * table["competition_amplitude"].to_numpy()
-        in_summer -= fall
-        in_winter += fall * summer / winter
-    return np.array([in_summer, in_winter])
-
-
-def _below_zero(table: pd.DataFrame, rate: str, summer: float) -> list[str]:
-    """The species whose rate swings below 0 in one season, by more than a rounding error."""
-    swing = table[SWINGS[rate]].to_numpy()
-    lowest = seasonal_values(table, rate, summer).min(axis=0)
-    below = (swing != 0) & (lowest < -1e-9 * abs(swing))
-    problems = []
-    for row in np.flatnonzero(below).tolist():
-        fix = f"Change {SWINGS[rate]} along with it."
-        if rate == "competition" and table["competition_amplitude"].iloc[row] > 0:
-            fix = "Its competition_amplitude adds to its competition_swing: keep only one of them."
-        problems.append(f"{table.index[row]!r} has a {rate} below 0 in one season. {fix}")
-    return problems
+def real_calendar(model: Model) -> Calendar:
+    """The model's seasons, with their real lengths."""
+    days = model.season_days or (model.summer_days, DAYS_PER_YEAR - model.summer_days)
+    first_years = tuple(map(edges_of, model.days_by_year))
+    return Calendar(season_keys(model.seasons), edges_of(days), first_years)
 
 
 def checked_model(model: Model) -> Model:

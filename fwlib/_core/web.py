@@ -109,7 +109,7 @@ class FoodWeb:
     pool_rule: str = "identified"
 
     def __post_init__(self) -> None:
-        problems = setting_problems(self)
+        problems = setting_problems(self, only_two=True)
         problems.between("efficiency", self.efficiency, 0, 1)
         refuse(problems)
         object.__setattr__(self, "seasons", tuple(self.seasons))

@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from dataclasses import asdict, fields, replace
+from dataclasses import fields, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -10,8 +10,9 @@ from typing import Any
 import pandas as pd
 
 from fwlib._core.change import Change
-from fwlib._core.checks import refuse, require, suggestion
+from fwlib._core.checks import is_empty, refuse, require, suggestion
 from fwlib._core.model import Model, implied_forcing
+from fwlib._core.rates import SWINGS, is_by_season
 from fwlib._core.words import words_of
 from fwlib._io.files import explaining, replacing
 from fwlib.errors import InputError
@@ -24,6 +25,8 @@ _ADDED = {
     2: ("unit", "self_limitation"),  # And, in the tables, the swings and the reference biomass.
     3: ("balanced",),
     4: ("balanced_under", "limit_growth"),  # And each predator's own efficiency.
+    # And rates by season, introductions, migrants and changes by year.
+    5: ("season_days", "days_by_year", "hold_yearly_growth"),
 }
 _LATEST = max(_ADDED)
 _TABLES = ("predators", "prey", "links", "filled")
@@ -48,7 +51,7 @@ def save_model(model: Model, path: str | PathLike[str]) -> None:
     version = _lowest_version(model)
     head: dict[str, object] = {"format": _FORMAT, "format_version": version}
     head |= {key: getattr(model, key) for key in _settings_of(version)}
-    head["changes"] = [asdict(change) for change in model.changes]
+    head["changes"] = [_as_row(change) for change in model.changes]
     entries = [f'  "{key}": {_dumps(value)}' for key, value in head.items()]
     entries += [f'  "{key}": {_dumps_table(getattr(model, key))}' for key in _TABLES]
     with explaining(Path(path)), replacing(Path(path)) as draft:
@@ -69,6 +72,13 @@ def load_model(path: str | PathLike[str]) -> Model:
 
 def _lowest_version(model: Model) -> int:
     """The first version that holds the model, so that an earlier fwlib can open it too."""
+    has_own_calendar = model.season_days or model.days_by_year or model.hold_yearly_growth
+    has_newer_changes = any(
+        change.by_year or change.away or change.kind == "introduction" for change in model.changes
+    )
+    has_rates_by_season = any(is_by_season(model.species, rate, model.seasons) for rate in SWINGS)
+    if has_own_calendar or has_newer_changes or has_rates_by_season:
+        return 5
     has_own_efficiencies = model.limit_growth or "efficiency" in model.predators
     if has_own_efficiencies or model.balanced_under != implied_forcing(model):
         return 4
@@ -78,6 +88,11 @@ def _lowest_version(model: Model) -> int:
     if newer_columns or words_of(model).of_flows or model.unit != Model.unit:
         return 2
     return 1
+
+
+def _as_row(change: Change) -> dict[str, Any]:
+    """The lists that it does not use are left out, since versions before 5 know none."""
+    return {key: value for key, value in vars(change).items() if not is_empty(value)}
 
 
 def _settings_of(version: int) -> list[str]:

@@ -23,6 +23,7 @@ from fwlib._solve.lanes import LANES, across, if_less, put, take, zero
 from fwlib._solve.layout import (
     BLEW_UP,
     FINISHED,
+    FIRST_SEASON,
     FLOOR,
     FRACTION,
     GAIN,
@@ -160,21 +161,42 @@ def _total(s: System, row: int, run: int) -> float:
 
 
 @_part
+def _load(rate: Floats, season: int, run: int, runs: int) -> None:
+    for cell in range(run, rate.shape[1], runs):
+        rate[0, cell] = rate[FIRST_SEASON + season, cell]
+
+
+@partial(_part, inline=False)
+def _enter_season(s: System, run: int, season: int) -> None:
+    """Copy a season's rates into a run's lanes."""
+    s.season[run] = season
+    _load(s.growth, season, run, s.runs)
+    _load(s.crowding, season, run, s.runs)
+    _load(s.efficiency, season, run, s.runs)
+    _load(s.constant, season, run, s.runs)
+    _load(s.predators.rate, season, run, s.runs)
+    _load(s.foods.rate, season, run, s.runs)
+
+
+@_part
 def _plan_step(s: System, run: int, p: Any, until: float) -> None:
     """Choose where a run's next step ends, and note the seasonal signal at each stage."""
     year = np.floor(p.time)
-    autumn = year + s.step_summer
-    in_summer = p.time < autumn
+    season = 0
     p.switch = math.inf
-    if s.step_summer:
-        p.switch = autumn if in_summer else year + 1
+    if len(s.edges):
+        while p.time >= year + s.edges[season] and season + 1 < len(s.edges):
+            season += 1
+        p.switch = year + s.edges[season]
+    if len(s.growth) > FIRST_SEASON and season != s.season[run]:
+        _enter_season(s, run, season)
     p.begin = p.time
     p.end = min(p.time + p.wanted, p.switch, until)
     h = p.end - p.time
     _note(s, LENGTH, run, h)
     for stage in range(STAGES):
-        if s.step_summer:
-            signal = 1.0 if in_summer else -1.0
+        if len(s.edges):
+            signal = 1.0 if season == 0 else -1.0
         else:
             time = p.end if NODES[stage] == 1 else p.time + NODES[stage] * h
             signal = math.sin(2 * math.pi * time)

@@ -25,7 +25,12 @@ class Links(NamedTuple):
 
 
 class System(NamedTuple):
-    """`Network`s, as `fwlib._solve.packing` lays them out. A seasonal rate has two rows."""
+    """`Network`s, as `fwlib._solve.packing` lays them out.
+
+    A seasonal rate is its first row, plus its second times the seasonal signal. For two seasons,
+    those are the mean and the swing. Otherwise there is no swing, and from `FIRST_SEASON` on each
+    season has a row, which is copied into the first as that season begins.
+    """
 
     runs: int  # 1 or `LANES`.
     species: Places  # At each place, its position in the `Network`.
@@ -38,10 +43,15 @@ class System(NamedTuple):
     efficiency: Floats  # Seasonal.
     constant: Floats  # Seasonal: its rates on all constant food together.
     foods: Links
-    step_summer: float  # Summer's fraction of the year under step forcing; 0 for the sinusoid.
+    edges: Floats  # Where each season ends, as a fraction of the year. The sinusoid has none.
+    season: NDArray[np.int64]  # By run: the season that its rates were last set for, or `STALE`.
     space: Floats  # To work in, by cell.
     step: Floats  # To work in, by lane.
 
+
+SWING = 1
+FIRST_SEASON = 2
+STALE = -1
 
 # `System.space` has a row for the slope at each stage, and then these.
 Y = STAGES  # The biomass as the step begins.

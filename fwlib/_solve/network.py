@@ -13,25 +13,21 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from fwlib._core.arrays import Floats
+from fwlib._core.calendar import Calendar
+from fwlib._core.cautions import require_suitable
 from fwlib._core.change import Change
 from fwlib._core.columns import level_of
-from fwlib._core.forcing import (
-    Forcing,
-    forcing_for,
-    mean_and_swing,
-    season_rates,
-    season_signal,
-    summer_fraction,
-)
+from fwlib._core.forcing import Forcing, calendar_of, forcing_for
 from fwlib._core.model import Model, species_names
-from fwlib.errors import InputError
+from fwlib._core.rates import OF_PREY, rate_columns, seasonal_values
+from fwlib._solve.timetable import away_by_season, growth_by_year, rates_in_force
 
 CONSTANT = -1  # In place of a food's position: it has no dynamics, and counts as a biomass of 1.
 
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """A seasonal rate has two rows, its mean and its swing: see `fwlib._core.forcing`."""
+    """A seasonal rate has a row for each season. All else is a change at a known time."""
 
     species: pd.Index
     start: Floats  # By species, in g/ha.
@@ -46,7 +42,9 @@ class Network:
     link_food: NDArray[np.intp]  # By link: a position among the species, or `CONSTANT`.
     discovery: Floats  # Seasonal, by link: γ or a, in ha/y.
     forcing: Forcing
-    summer: float  # Summer's fraction of the simulated year.
+    calendar: Calendar
+    growth_by_year: Floats  # What stands in for ``growth`` in each of the first years, if any.
+    away: NDArray[np.bool_]  # By season and species.
     changes: tuple[Change, ...]
     unit: str  # Of biomass.
 
@@ -61,29 +59,17 @@ class Terms(NamedTuple):
     predation: Floats  # By link, for its food.
 
 
-class InForce(NamedTuple):
-    """What a model's changes do to each species at one moment. In the paper, they do nothing."""
-
-    factor: Floats  # On its growth rate.
-    harvest: Floats  # An added death rate, in 1/y.
-    removed: NDArray[np.bool_]
-
-
 def network_of(model: Model, forcing: Forcing) -> Network:
     """The one place where prey and predators become species."""
     forcing = forcing_for(model, forcing)
-    summer = summer_fraction(forcing, model.summer_days)
-    if model.step_only and forcing != "step":
-        raise InputError(
-            "This model depends on the length of the seasons, and the sinusoid gives each of them "
-            'half of the year. Run it with forcing="step".'
-        )
+    calendar = calendar_of(model, forcing)
+    require_suitable(model, forcing)
     predators = model.predators
     species = species_names(model)
     positions = {name: position for position, name in enumerate(species.tolist())}
 
     def rate(name: str) -> Floats:
-        return mean_and_swing(season_rates(model, name, forcing))
+        return seasonal_values(model.prey if name in OF_PREY else predators, name, calendar)
 
     def by_species(column: str) -> Floats:
         """A column of the predators and then of the prey, with 1 where a table lacks it."""
@@ -95,22 +81,27 @@ def network_of(model: Model, forcing: Forcing) -> Network:
         return np.array([positions.get(name, CONSTANT) for name in names], np.intp).take(codes)
 
     handling = predators["handling_time"].to_numpy()
-    efficiency = np.outer([model.efficiency, 0.0], np.ones(len(predators)))  # It has no swing.
+    efficiency = np.full((len(calendar.seasons), len(predators)), float(model.efficiency))
+    if rate_columns(predators, "efficiency", model.seasons):
+        efficiency = rate("efficiency")
+    growth = np.hstack([-rate("mortality"), rate("growth_rate")])
     return Network(
         species=species,
         start=by_species("initial_biomass"),
         reference=by_species("reference_biomass"),
-        growth=np.hstack([-rate("mortality"), rate("growth_rate")]),
+        growth=growth,
         crowding=np.hstack([rate("self_regulation"), rate("competition")]),
         eaters=np.arange(len(predators)),
         per_gram=1 / predators["body_mass"].to_numpy(),
         handling=handling.copy() if model.response == "II" else np.zeros(len(predators)),
-        efficiency=rate("efficiency") if "efficiency" in predators else efficiency,
+        efficiency=efficiency,
         link_eater=by_link("predator"),
         link_food=by_link("prey"),
-        discovery=mean_and_swing(model.links),
+        discovery=model.links.to_numpy().T.copy(),
         forcing=forcing,
-        summer=summer,
+        calendar=calendar,
+        growth_by_year=growth_by_year(model, calendar, growth),
+        away=away_by_season(model),
         changes=model.changes,
         unit=model.unit,
     )
@@ -126,22 +117,21 @@ def per_capita_terms(network: Network) -> Callable[[float, Floats], Terms]:
     See :doc:`/notebooks/04_model`.
     """
     eater = network.link_eater
-    in_force_at = timetable(network)
+    rates_at = rates_in_force(network)
 
     def terms(t: float, biomass: Floats) -> Terms:
-        now = seasonal_weights(network, t)
-        in_force = in_force_at(t)
-        a = now @ network.discovery  # eq. 23
+        now = rates_at(t)  # eq. 23
+        a = now.discovery
         food = np.append(biomass, 1)[network.link_food]  # 1 for constant food
         found = a * food  # eqs. 3a, 27a
         alpha = np.bincount(eater, found, minlength=len(network.eaters))  # eq. 8
         searching = network.per_gram / (1 + network.handling * alpha)  # eqs. 3b, 27b
         searchers = searching * biomass[network.eaters]  # N/ha
         return Terms(
-            growth=now @ network.growth * in_force.factor,
-            crowding=-(now @ network.crowding) * biomass,
-            harvest=-in_force.harvest,
-            feeding=found * (now @ network.efficiency * searching)[eater],
+            growth=now.growth,
+            crowding=-now.crowding * biomass,
+            harvest=-now.harvest,
+            feeding=found * (now.efficiency * searching)[eater],
             predation=-a * searchers[eater],
         )
 
@@ -163,31 +153,3 @@ def per_capita_rates(network: Network) -> Callable[[float, Floats], Floats]:
         return terms.growth + terms.crowding + terms.harvest + gains + losses
 
     return rates
-
-
-def seasonal_weights(network: Network, t: float) -> Floats:
-    """What to multiply a rate's mean and swing by at time t, to get its value then (eq. 23)."""
-    return np.array([1, season_signal(t, network.forcing, network.summer)])
-
-
-def timetable(network: Network) -> Callable[[float], InForce]:
-    """From a time, in years, to the changes that are in force."""
-    n_species = len(network.species)
-    positions = [network.species.get_loc(change.species) for change in network.changes]
-
-    def at(time: float) -> InForce:
-        factor = np.ones(n_species)
-        harvest = np.zeros(n_species)
-        removed = np.zeros(n_species, dtype=bool)
-        for position, change in zip(positions, network.changes, strict=True):
-            if not change.applies(time):
-                continue
-            if change.kind == "growth":
-                factor[position] *= change.value
-            elif change.kind == "harvest":
-                harvest[position] += change.value
-            else:
-                removed[position] = True
-        return InForce(factor, harvest, removed)
-
-    return at

@@ -13,13 +13,25 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fwlib._core.arrays import Floats
+from fwlib._core.seasons import SEASONS
 from fwlib._solve.lanes import FLOAT_BYTES, LANES
-from fwlib._solve.layout import SPACE_ROWS, STEP_ROWS, Links, Places, System
+from fwlib._solve.layout import (
+    FIRST_SEASON,
+    SPACE_ROWS,
+    STALE,
+    STEP_ROWS,
+    SWING,
+    Links,
+    Places,
+    System,
+)
 from fwlib._solve.network import CONSTANT, Network
+from fwlib._solve.timetable import InForce
 
 _Positions = NDArray[np.intp]
 _SPARE = -1  # The spare species' position: after all the others.
 _CACHE_LINE = 64  # bytes
+_MEAN_AND_SWING = np.array([[0.5, 0.5], [0.5, -0.5]])  # From summer and winter: eqs. 24–25.
 
 
 class SharedLinks(NamedTuple):
@@ -57,24 +69,42 @@ def pack(networks: Sequence[Network], alive: NDArray[np.bool_]) -> System:
     arrays = alive, one.eaters, links.eater, links.food
     plan = _cached_plan(runs, *(each.astype(np.intp).tobytes() for each in arrays))
     species, eaters = plan.species, plan.eaters
+    discovery = [_kernel_rows(rates) for rates in links.discovery]
     return System(
         runs=runs,
         species=species.members[: alive.sum()].astype(np.uint32),
-        growth=_in_lanes([n.growth for n in networks], species.members),
-        crowding=_in_lanes([n.crowding for n in networks], species.members),
-        predators=Links(
-            species.first, plan.predator_cells, _in_lanes(links.discovery, species.links)
-        ),
+        growth=_in_lanes([_kernel_rows(n.growth) for n in networks], species.members),
+        crowding=_in_lanes([_kernel_rows(n.crowding) for n in networks], species.members),
+        predators=Links(species.first, plan.predator_cells, _in_lanes(discovery, species.links)),
         eaters=plan.eater_cells,
         per_gram=_in_lanes([n.per_gram for n in networks], eaters.members),
         handling=_in_lanes([n.handling for n in networks], eaters.members),
-        efficiency=_in_lanes([n.efficiency for n in networks], eaters.members),
+        efficiency=_in_lanes([_kernel_rows(n.efficiency) for n in networks], eaters.members),
         constant=_in_lanes([_on_constant_food(n) for n in networks], eaters.members),
-        foods=Links(eaters.first, plan.food_cells, _in_lanes(links.discovery, eaters.links)),
-        step_summer=one.summer if one.forcing == "step" else 0.0,
+        foods=Links(eaters.first, plan.food_cells, _in_lanes(discovery, eaters.links)),
+        edges=np.array(one.calendar.edges if one.forcing == "step" else (), float),
+        season=np.full(runs, STALE, np.int64),
         space=_aligned(SPACE_ROWS, len(species.members) * runs),
         step=_aligned(STEP_ROWS * LANES),
     )
+
+
+def set_growth(system: System, run: int, in_force: InForce) -> None:
+    """Give one run other growth rates, without packing all the rest again."""
+    rows = _kernel_rows(in_force.growth) * in_force.factor
+    if np.count_nonzero(in_force.harvest):
+        rows[:SWING] -= in_force.harvest
+        rows[FIRST_SEASON:] -= in_force.harvest
+    own_cells = slice(run, len(system.species) * system.runs, system.runs)
+    system.growth[:, own_cells] = rows[:, system.species]
+    system.season[run] = STALE
+
+
+def _kernel_rows(by_season: Floats) -> Floats:
+    """A seasonal rate, with the rows that `System` describes."""
+    if len(by_season) == len(SEASONS):
+        return _MEAN_AND_SWING @ by_season
+    return np.vstack([np.zeros((FIRST_SEASON, by_season.shape[1])), by_season])
 
 
 def shared_links(networks: Sequence[Network]) -> SharedLinks:
@@ -85,7 +115,7 @@ def shared_links(networks: Sequence[Network]) -> SharedLinks:
     foods = len(one.start) + 1
     keys = [n.link_eater * foods + (n.link_food - CONSTANT) for n in networks]
     union = np.unique(np.concatenate(keys))
-    discovery = [np.zeros((2, len(union))) for _ in networks]
+    discovery = [np.zeros((len(one.discovery), len(union))) for _ in networks]
     for rates, network, own in zip(discovery, networks, keys, strict=True):
         rates[:, union.searchsorted(own)] = network.discovery  # Constant food is summed apart.
     return SharedLinks(union // foods, union % foods + CONSTANT, discovery)
@@ -101,7 +131,8 @@ def _on_constant_food(network: Network) -> Floats:
     constant = network.link_food == CONSTANT
     eater = network.link_eater[constant]
     size = len(network.eaters)
-    return np.array([np.bincount(eater, rate[constant], size) for rate in network.discovery])
+    rows = _kernel_rows(network.discovery[:, constant])
+    return np.array([np.bincount(eater, rate, size) for rate in rows])
 
 
 def _in_lanes(by_run: Sequence[Floats], positions: _Positions) -> Floats:

@@ -1,5 +1,6 @@
 """Between networks and the compiled kernel: arrays in, biomasses or errors out."""
 
+import math
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -10,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fwlib._core.arrays import Floats
-from fwlib._core.change import Change
 from fwlib._solve import kernel
+from fwlib._solve.events import Events, Return, has_events
 from fwlib._solve.lanes import LANES
 from fwlib._solve.layout import (
     BLEW_UP,
@@ -23,10 +24,17 @@ from fwlib._solve.layout import (
     STALLED,
     STIFF,
     State,
-    System,
 )
-from fwlib._solve.network import Network, seasonal_weights, timetable
-from fwlib._solve.packing import pack
+from fwlib._solve.network import Network
+from fwlib._solve.packing import pack, set_growth
+from fwlib._solve.timetable import (
+    InForce,
+    has_journeys,
+    rates_in_force,
+    switches,
+    timetable,
+    timing,
+)
 from fwlib.errors import FwlibError, SimulationError
 
 _WORTH_PACKING = 0.96  # Once only this share of the species is left, they are laid out again.
@@ -41,8 +49,8 @@ _OVERHEAD = 30
 # Even from a small start, that is 10¹² g/ha: a hundred tonnes on each square metre.
 _CEILING_FACTOR = 1e8
 _USUAL_STARTS = 1e4, 1e40  # A start outside this range counts as the nearer end of it.
-_ROUNDING = 1e-9  # Of a rate that swings to 0, as a share of its mean.
-_THROUGHOUT = (0, None, None)  # The `_timing` of a change that never switches on or off.
+_ROUNDING = 1e-9  # Of a rate that swings to 0, as a share of its largest.
+_THROUGHOUT = (0, None, None, 0)  # The `timing` of a change that never switches on or off.
 
 
 class Solution(NamedTuple):
@@ -50,6 +58,7 @@ class Solution(NamedTuple):
 
     biomass: Floats
     extinct_at: Floats
+    returns: tuple[Return, ...] = ()
 
 
 def require_compiler() -> None:
@@ -59,8 +68,9 @@ def require_compiler() -> None:
 
 def shape_of(network: Network) -> Hashable:
     """What networks must share to be solved side by side. A link that one lacks has a rate of 0."""
-    timings = frozenset(map(_timing, network.changes)) - {_THROUGHOUT}
-    return len(network.start), network.eaters.tobytes(), network.forcing, network.summer, timings
+    timings = frozenset(map(timing, network.changes)) - {_THROUGHOUT}
+    times = network.forcing, network.calendar, timings, has_journeys(network).tobytes()
+    return len(network.start), network.eaters.tobytes(), times
 
 
 def solve(
@@ -77,13 +87,28 @@ def solve(
         if not wanted():
             raise KeyboardInterrupt
 
-    in_force = _one_or_four(networks)  # Each run's network, with the changes of the current span.
-    state = _first_state(in_force, len(networks), len(times), threshold)
+    in_lanes = _one_or_four(networks)
+    calendar = networks[0].calendar
+    state = _first_state(in_lanes, len(networks), len(times), threshold)
     status = state.progress["status"]
-    system = pack(in_force, _alive(state))
-    allowed = tolerance * (_TIGHTER_UNDER_STEP if system.step_summer else 1.0)
+    changing = [run for run, each in enumerate(networks) if each.changes or calendar.first_years]
+    timetables = {run: timetable(networks[run]) for run in changing}
+    events = {
+        run: Events(networks[run], state, run) for run in changing if has_events(networks[run])
+    }
+    in_force: dict[int, InForce] = {}  # In the current span, for each of the changing runs.
+    system = pack(in_lanes, _alive(state, events))
+    allowed = tolerance * (_TIGHTER_UNDER_STEP if networks[0].forcing == "step" else 1.0)
     steps_per_call = _steps_per_call(networks[0])
-    scenarios = {run: timetable(each) for run, each in enumerate(networks) if each.changes}
+
+    def as_now(run: int) -> Network:
+        return _changed(networks[run], in_force[run]) if run in in_force else networks[run]
+
+    def set_rates(time: float) -> None:
+        if calendar.first_years:
+            system.edges[:] = calendar.edges_in(math.floor(time))
+        for run, now in in_force.items():
+            set_growth(system, run, now)
 
     def advance_the_stiff(until: float) -> None:
         """Each goes on to ``until``, or is handed back and is running again."""
@@ -91,33 +116,40 @@ def solve(
             if current == STIFF and state.progress["time"][run] < until:
                 from fwlib._solve import stiff  # SciPy's integrators are slow to import.
 
-                affordable = _affordable_steps(in_force[run])
-                stiff.advance(in_force[run], state, run, times, until, tolerance, check, affordable)
+                affordable = _affordable_steps(networks[run])
+                stiff.advance(as_now(run), state, run, times, until, tolerance, check, affordable)
 
     for begin, until in _spans(networks[0], float(times[-1])):
-        status[status == PAUSED] = RUNNING
-        for run, scenario in scenarios.items():
-            factor, harvest, _ = scenario((begin + until) / 2)
-            in_force[run] = _changed(networks[run], factor, harvest)
-            _set_growth(system, run, in_force[run].growth)
-            _, _, removed = scenario(begin)
-            _remove(state, run, removed > 0, begin)
+        sound = []  # The events of the runs that have not failed.
+        for run, current in enumerate(status.tolist()):
+            if current == PAUSED:
+                status[run] = RUNNING
+            if run in events and current not in (BLEW_UP, STALLED):
+                sound.append(events[run])
+        revivals = [each.happen(begin) for each in sound]
+        if any(revivals):
+            system = pack(in_lanes, _alive(state, events))
+        for run in changing:
+            in_force[run] = timetables[run]((begin + until) / 2)
+        set_rates(begin)
 
         advance_the_stiff(until)
         while RUNNING in status.tolist():
             check()
-            alive = _alive(state)
-            if alive.sum() < _WORTH_PACKING * len(system.species):
-                system = pack(in_force, alive)
+            alive = _alive(state, events)
+            if np.count_nonzero(alive) < _WORTH_PACKING * len(system.species):
+                system = pack(in_lanes, alive)
+                set_rates(begin)
             before = status.tolist()
             kernel.advance(system, state, times, until, allowed, next(steps_per_call))
             for run, after in enumerate(status.tolist()):
                 if after != before[run] and after in (SLOW, STALLED):
-                    _hand_over_or_go_on(in_force[run], state, run)
+                    _hand_over_or_go_on(as_now(run), state, run)
             advance_the_stiff(until)
+        for each in sound:
+            each.write_the_resting(times, begin, until)
 
-    state.biomass[:, -1] = state.y[: len(networks)]
-    return [_outcome(network, state, run) for run, network in enumerate(networks)]
+    return [_outcome(network, state, run, events.get(run)) for run, network in enumerate(networks)]
 
 
 def solve_all(
@@ -146,16 +178,27 @@ def _first_state(networks: Sequence[Network], real: int, rows: int, threshold: f
     y[y < floors] = 0.0
     progress = np.zeros(len(networks), PROGRESS)
     progress["wanted"] = kernel.FIRST_STEP
-    progress["ceiling"] = _CEILING_FACTOR * y.max(axis=1).clip(*_USUAL_STARTS)
+    largest = np.maximum(y.max(axis=1), [_most_added(each) for each in networks])
+    progress["ceiling"] = _CEILING_FACTOR * largest.clip(*_USUAL_STARTS)
     progress["status"][real:] = FINISHED
     y[real:] = 0.0
     extinct_at = np.where(y == 0, 0.0, np.nan)
     return State(progress, y, extinct_at, floors, biomass=np.zeros((real, rows, y.shape[1])))
 
 
-def _alive(state: State) -> NDArray[np.bool_]:
-    """Whether each species lives in any of the runs."""
-    return np.asarray(state.y.max(axis=0) > 0)
+def _most_added(network: Network) -> float:
+    """The largest biomass that comes from outside."""
+    added = [each.value for each in network.changes if each.kind in ("introduction", "arrival")]
+    return max(added, default=0.0)
+
+
+def _alive(state: State, events: dict[int, Events]) -> NDArray[np.bool_]:
+    """Whether each species lives in any of the runs, here or away."""
+    held = [each.held for each in events.values()]
+    biomass = state.y[0]
+    for more in *state.y[1:], *held:
+        biomass = biomass + more
+    return np.asarray(biomass > 0)
 
 
 def _steps_per_call(network: Network) -> Iterator[int]:
@@ -167,37 +210,23 @@ def _steps_per_call(network: Network) -> Iterator[int]:
         steps = min(2 * steps, most)
 
 
-def _timing(change: Change) -> tuple[float, float | None, float | None]:
-    return change.start, change.duration, change.every
-
-
 def _spans(network: Network, end: float) -> Iterator[tuple[float, float]]:
     """The stretches of time within which no change begins or ends.
 
-    The last has no length, and is for a removal at the very end.
+    The last has no length, and is for an event at the very end.
     """
-    one_of_each = {_timing(change): change for change in network.changes}
-    switches = {time for change in one_of_each.values() for time in change.switches(end)}
-    return pairwise([*sorted({0.0, *switches, end}), end])
+    return pairwise([*sorted({0.0, *switches(network, end), end}), end])
 
 
-def _changed(network: Network, factor: Floats, harvest: Floats) -> Network:
+def _changed(network: Network, in_force: InForce) -> Network:
     """The network with the changes of one span built into its growth rates."""
-    growth = network.growth * factor
-    growth[0] -= harvest  # From the mean, and not from the swing.
-    return replace(network, growth=growth, changes=())
-
-
-def _set_growth(system: System, run: int, growth: Floats) -> None:
-    """Give one run other growth rates, without packing all the rest again."""
-    cells = system.growth[:, run :: system.runs]
-    cells[:, : len(system.species)] = growth[:, system.species]
-
-
-def _remove(state: State, run: int, removed: NDArray[np.bool_], time: float) -> None:
-    gone = removed & (state.y[run] > 0)
-    state.y[run, gone] = 0.0
-    state.extinct_at[run, gone] = time
+    return replace(
+        network,
+        growth=in_force.growth * in_force.factor - in_force.harvest,
+        growth_by_year=network.growth_by_year[:0],
+        away=np.zeros_like(network.away),  # Those that are away have a biomass of 0.
+        changes=(),
+    )
 
 
 def _affordable_steps(network: Network) -> float:
@@ -223,8 +252,8 @@ def _hand_over_or_go_on(network: Network, state: State, run: int) -> None:
 
 def _remedy(network: Network, culprit: int, time: float) -> str:
     """What would keep a species from blowing up."""
-    crowding = seasonal_weights(network, time) @ network.crowding
-    is_uncrowded = crowding <= _ROUNDING * abs(network.crowding[0])
+    crowding = rates_in_force(network)(time).crowding
+    is_uncrowded = crowding <= _ROUNDING * abs(network.crowding).max(axis=0)
     if is_uncrowded[culprit] and not is_uncrowded.all():
         return (
             "Nothing limits it, since its competition or self_regulation is 0. In a web of flows, "
@@ -238,10 +267,15 @@ def _remedy(network: Network, culprit: int, time: float) -> str:
     )
 
 
-def _outcome(network: Network, state: State, run: int) -> Solution | SimulationError:
+def _outcome(
+    network: Network, state: State, run: int, events: Events | None
+) -> Solution | SimulationError:
     progress = state.progress[run]
     if progress["status"] in (FINISHED, STIFF):
-        return Solution(state.biomass[run], state.extinct_at[run])
+        biomass = state.biomass[run]
+        biomass[-1] = state.y[run] if events is None else state.y[run] + events.held
+        returns = () if events is None else tuple(events.returns)
+        return Solution(biomass, state.extinct_at[run], returns)
     culprit = int(progress["culprit"])
     name = network.species[culprit]
     time = float(progress["time"])

@@ -73,8 +73,8 @@ def advance(
     """
     progress = state.progress[run]
     while progress["status"] == STIFF and progress["time"] < until:
-        year = math.floor(progress["time"])
-        end = min(t for t in (year + network.summer, year + 1, until) if t > progress["time"])
+        ends = network.calendar.ends_around(progress["time"])
+        end = min(t for t in (*ends, until) if t > progress["time"])
         with _ONE_AT_A_TIME, np.errstate(all="ignore"), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "lsoda: ")  # `_steps` deals with its failures.
             _through_a_season(network, state, run, times, end, tolerance, check)

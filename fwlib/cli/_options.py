@@ -119,7 +119,7 @@ def _add_questions(run: argparse.ArgumentParser) -> None:
         "--winter-days",
         metavar="N",
         type=float,
-        help="let winter, or the second season, last N days; this implies step forcing",
+        help="let winter, or the second of two seasons, last N days; this implies step forcing",
     )
     ask.add_argument(
         "--draws",

@@ -4,7 +4,6 @@ import sys
 import warnings
 from argparse import Namespace
 from collections.abc import Callable
-from difflib import get_close_matches
 from functools import partial
 from typing import Any, TypedDict
 
@@ -16,19 +15,19 @@ from fwlib import seasonal
 from fwlib._core.checks import Problems, as_float, refuse, require
 from fwlib._core.flows import FlowWeb
 from fwlib._core.forcing import Forcing
-from fwlib._core.model import Model
+from fwlib._core.model import Model, species_names
+from fwlib._core.names import one_meant
 from fwlib._core.seasons import DAYS_PER_YEAR
 from fwlib._core.web import FoodWeb
 from fwlib._core.words import words_of
-from fwlib._io.read.values import name_key, tidy
 from fwlib.datasets import bialowieza_model
 from fwlib.errors import FwlibError, SimulationError
 from fwlib.seasonal import Balance, Ensemble, Run
 from fwlib.seasonal._estimate.replacement import fully_fed_growth
+from fwlib.seasonal._scenarios.calendars import winter_of
 from fwlib.seasonal._scenarios.uncertainty import to_draw_from
 
 _MOST_DRAWS = 10_000
-_MOST_NAMES_OFFERED = 6
 _Web = FoodWeb | FlowWeb
 _Step = Callable[[Model], Model]
 
@@ -139,6 +138,11 @@ def _scenario(options: Namespace, model: Model) -> list[_Step]:
     rates = _harvests(options.harvest, removed, model, problems)
     if options.winter_days is not None:
         problems.between("--winter-days", options.winter_days, 0, DAYS_PER_YEAR)
+        if winter_of(model) is None:
+            problems.add(
+                f"--winter-days: none of the seasons ({', '.join(model.seasons)}) is called "
+                "winter. Change their lengths in the settings instead."
+            )
         if options.forcing == "sinusoid":
             problems.add(
                 "--winter-days needs the step, since the sinusoid gives each season half of the "
@@ -189,32 +193,7 @@ def _number_or_text(text: str) -> float | str:
 
 def _species(option: str, name: str, model: Model, problems: Problems) -> str:
     """The species that a user means, by its own name or else its common one. "" if none is."""
-    common_names: dict[Any, str] = model.species["common_name"].to_dict()
-    if name in common_names:
-        return name
-    key = name_key(tidy(name))
-    by_own = [species for species in common_names if name_key(species) == key]
-    by_common = [
-        each for each, common in common_names.items() if common and name_key(common) == key
-    ]
-    matches = by_own or by_common
-    if len(matches) == 1:
-        return str(matches[0])
-    if matches:
-        problems.add(f"{option}: that could be {' or '.join(map(repr, matches))}. Name one.")
-    else:
-        problems.add(f"{option}: {name!r} is not a modelled species here.{_hint(key, model)}")
-    return ""
-
-
-def _hint(key: str, model: Model) -> str:
-    """A sentence on what a name that is no species' may have meant, or nothing."""
-    if key in map(name_key, model.constant_food):
-        return " It is constant food, which has no population to change."
-    species = model.species
-    spellings = {name_key(name): name for name in (*species.index, *species["common_name"]) if name}
-    # Part of a name, such as "deer", is too unlike the whole for a suggestion by spelling.
-    holders = [known for known in spellings if key and f" {key} " in f" {known} "]
-    near = holders[:_MOST_NAMES_OFFERED] or get_close_matches(key, spellings, n=1)
-    names = [repr(spellings[known]) for known in near]
-    return f" Did you mean {' or '.join(names)}?" if names else ""
+    own = Problems()
+    species = one_meant(name, model, species_names(model), "modelled species", own)
+    problems.add(*(f"{option}: {problem}" for problem in own))
+    return species

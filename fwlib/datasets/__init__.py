@@ -10,6 +10,7 @@ from fwlib.datasets._bialowieza import (
     bialowieza_networks,
 )
 from fwlib.datasets._bylot import Bylot, bylot, bylot_model
+from fwlib.datasets._chesapeake import chesapeake
 from fwlib.datasets._example import example
 from fwlib.datasets._florida import florida
 from fwlib.datasets._georges_bank import georges_bank
@@ -27,6 +28,7 @@ __all__ = [
     "bialowieza_networks",
     "bylot",
     "bylot_model",
+    "chesapeake",
     "common_names",
     "example",
     "fetch",

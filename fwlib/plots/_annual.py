@@ -1,6 +1,7 @@
 """Annual cycles: their stability, and who is kept out of them."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from matplotlib.ticker import LogLocator, NullLocator, PercentFormatter
 
 from fwlib import seasonal
 from fwlib._core.checks import require
+from fwlib._core.seasons import SEASONS
 from fwlib._core.words import words_of
 from fwlib.errors import InputError
 from fwlib.plots._layout import WIDTH, log_axes, new_panels
@@ -20,6 +22,7 @@ from fwlib.plots._style import BLUE, COLOURS, GREEN, GREY, INK, SEASON_COLOURS, 
 from fwlib.seasonal import AnnualCycle
 
 _MOST_DECADES_WITH_THREES = 2.5  # Along an axis that has ticks at 3, 30 and 300 too.
+_MOST_SEASONS_NAMED = 8
 
 
 @styled
@@ -68,7 +71,7 @@ def exclusion(cycle: AnnualCycle, most: int = 40) -> Figure:
     growth = own_terms["year"].groupby("species").sum()[rates.index]
     losses = terms.query("term == 'predation'").droplevel("term")
     by_predator = -losses["year"].unstack(fill_value=0).loc[rates.index]
-    in_winter = -losses["winter"].groupby("species").sum()[rates.index]
+    by_season = -losses.drop(columns="year").groupby("species").sum().loc[rates.index]
 
     rows = np.arange(len(rates))
     height = 1.7 + 0.17 * len(rates)
@@ -87,20 +90,43 @@ def exclusion(cycle: AnnualCycle, most: int = 40) -> Figure:
     predators = _draw_shares(by_whom, by_predator.div(predation, axis="index"), short_names(model))
     by_whom.set(title="B  By whom", xlabel="Share of predation")
 
-    when.plot(
-        in_winter / predation, rows, "s", color=SEASON_COLOURS["winter"], ms=3.5, clip_on=False
-    )
-    when.axvline(0.5, color=GREY, linewidth=0.7)
-    _, winter = model.seasons
-    when.set(title="C  When", xlabel=f"Share in {winter}")
+    _as_shares(by_whom)
+    _draw_when(when, by_season.div(predation, axis="index"), model.seasons)
 
-    for axes in by_whom, when:
-        axes.set(xlim=(0, 1), xticks=[0, 0.5, 1])
-        axes.xaxis.set_major_formatter(PercentFormatter(1))
     handles: list[Any] = [*how_much.lines, *by_whom.containers]
     labels = [str(line.get_label()) for line in how_much.lines] + predators
     figure.legend(handles, labels, loc="outside upper center", ncols=5)
     return figure
+
+
+def _as_shares(axes: Axes) -> None:
+    axes.set(xlim=(0, 1), xticks=[0, 0.5, 1])
+    axes.xaxis.set_major_formatter(PercentFormatter(1))
+
+
+def _draw_when(axes: Axes, shares: pd.DataFrame, seasons: Sequence[str]) -> None:
+    """Each species' losses by season. Of two seasons, the share of the second says it all."""
+    rows = np.arange(len(shares))
+    axes.set_title("C  When")
+    if len(seasons) == len(SEASONS):
+        axes.plot(
+            shares["winter"], rows, "s", color=SEASON_COLOURS["winter"], ms=3.5, clip_on=False
+        )
+        axes.axvline(0.5, color=GREY, linewidth=0.7)
+        axes.set_xlabel(f"Share in {seasons[1]}")
+        _as_shares(axes)
+        return
+    columns = np.arange(len(seasons))
+    axes.pcolormesh(
+        np.arange(len(seasons) + 1) - 0.5,
+        np.arange(len(rows) + 1) - 0.5,
+        shares,
+        cmap="Blues",
+        vmin=0,
+    )
+    named = columns[:: math.ceil(len(seasons) / _MOST_SEASONS_NAMED)]
+    axes.set_xticks(named, [seasons[at] for at in named], rotation=90, size=7.5)
+    axes.set_xlabel("Darker is more")
 
 
 def _draw_rates(axes: Axes, growth: "pd.Series[float]", predation: "pd.Series[float]") -> None:

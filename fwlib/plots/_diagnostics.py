@@ -6,7 +6,7 @@ its unit, so give the web's ``unit``, or the axes say "own units".
 
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import cycle, product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -19,11 +19,21 @@ from fwlib.errors import InputError
 from fwlib.plots._layout import log_axes, with_legend
 from fwlib.plots._names import joined
 from fwlib.plots._scatter import against, draw_equality, draw_points, panel_grid
-from fwlib.plots._style import COLOURS, DASHES, GREY, INK, MARKERS, SEASON_COLOURS, styled
+from fwlib.plots._style import (
+    COLOURS,
+    DASHES,
+    GREY,
+    INK,
+    MARKERS,
+    SEASON_COLOURS,
+    season_colours,
+    styled,
+)
 from fwlib.seasonal import rank_abundance
 from fwlib.seasonal._analyse.counts import AFTER_BREEDING
 
 _MOST_LOG_RATIO = 2  # In powers of ten. The inset's end bars take everything beyond.
+_MOST_SEASONS_NAMED = 6  # In a legend.
 _LEVEL_MARKERS = {"predator": "^", "prey": "o"}
 
 
@@ -31,7 +41,7 @@ class _Season(NamedTuple):
     """How a figure shows one of the seasons in a comparison's index."""
 
     label: str
-    colour: str
+    colour: Any
 
 
 class _Source(NamedTuple):
@@ -69,7 +79,8 @@ def fit(
         alive = table[~table["extinct"]]
         for (level, season), rows in alive.groupby(["level", "season"]):
             look = looks[str(season)]
-            label = f"{words.role(str(level), plural=True)}, {look.label}"
+            role = words.role(str(level), plural=True)
+            label = f"{role}, {look.label}" if len(looks) <= _MOST_SEASONS_NAMED else role
             points = rows[["observed", "simulated"]]
             draw_points(axes, points, label, look.colour, _LEVEL_MARKERS[str(level)])
         axes.set_title(title)
@@ -145,16 +156,16 @@ def _squares_by_role(pair: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame
 def abundances(groups: Mapping[str, Mapping[str, pd.DataFrame]], unit: str | None = None) -> Figure:
     """Species abundance distributions in spring and after breeding, by group (Fig. 7B, D).
 
-    For a web of flows, they are those of its two seasons, in its ``unit``.
+    For a web of flows, they are those of each of its seasons, in its ``unit``.
     """
     ylabel = f"Biomass ({_unit(groups.values(), unit)})"
     figure, grid = panel_grid(2 * len(groups), "Species, by rank", ylabel, shared=False)
     for axes, (level, title) in zip(grid, product(AFTER_BREEDING, groups), strict=True):
         for source in _sources(groups[title], counted_only=False):
             times = _times_observed(source.rows, level)
-            for (season, when), dash in zip(times.items(), DASHES, strict=False):
+            for (season, when), dash in zip(times.items(), cycle(DASHES)):
                 ranked = rank_abundance(source.biomass(level, season))
-                label = joined(source.label, when, by=", ")
+                label = joined(source.label, when if len(times) <= len(DASHES) else "", by=", ")
                 axes.plot(ranked, dash, color=source.colour, linewidth=1.2, label=label)
         log_axes(axes, "y")
         axes.locator_params("x", integer=True)
@@ -208,7 +219,7 @@ def _level_title(group: str, comparisons: Mapping[str, pd.DataFrame], level: str
 
 
 def _flow_seasons(table: pd.DataFrame) -> list[str]:
-    """The web's own two seasons, in order, in a comparison of flows. Any other has none."""
+    """The web's own seasons, in order, in a comparison of flows. Any other has none."""
     if words_of(table).of_flows and isinstance(table.index, pd.MultiIndex):
         return list(table.index.levels[1])
     return []
@@ -217,8 +228,8 @@ def _flow_seasons(table: pd.DataFrame) -> list[str]:
 def _season_looks(table: pd.DataFrame, seasons: Sequence[str]) -> dict[str, _Season]:
     """The label and colour for each season that a comparison's index may have."""
     if flow_seasons := _flow_seasons(table):
-        in_order = zip(flow_seasons, SEASONS, strict=False)
-        return {own: _Season(own, SEASON_COLOURS[season]) for own, season in in_order}
+        in_order = zip(flow_seasons, season_colours(flow_seasons), strict=True)
+        return {own: _Season(own, colour) for own, colour in in_order}
     names = own_names(seasons)
     return {when: _Season(names.get(when, when), colour) for when, colour in SEASON_COLOURS.items()}
 

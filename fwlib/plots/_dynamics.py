@@ -1,8 +1,9 @@
 """Biomasses and rates through time."""
 
 from collections.abc import Mapping, Sequence
-from itertools import cycle
+from itertools import cycle, product
 from math import ceil
+from typing import cast
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -14,9 +15,10 @@ from fwlib._core.checks import require
 from fwlib._core.words import OF_DIETS, words_of
 from fwlib.errors import InputError
 from fwlib.plots._layout import WIDTH, log_axes, new_panels, one_panel, with_legend
-from fwlib.plots._names import as_dict, chosen, full_names, short_names, shortened
+from fwlib.plots._names import as_dict, chosen_of, full_names, in_italics, short_names, shortened
 from fwlib.plots._style import COLOURS, DASHES, GREY, INK, LEVEL_COLOURS, VERMILION, styled
 from fwlib.seasonal import Run
+from fwlib.seasonal._analyse.presence import while_here
 
 _HISTORIES_ACROSS = 4
 _LETTERS_ACROSS = 88  # Of the titles in one row of histories.
@@ -40,14 +42,72 @@ def curves(
 
 
 @styled
-def biomass(run: Run, species: Sequence[str], start: float = 0, end: float | None = None) -> Figure:
-    """Some species' biomass between two years, on a log scale. A line stops at extinction."""
+def biomass(
+    run: Run,
+    species: Sequence[str],
+    start: float = 0,
+    end: float | None = None,
+    *,
+    yearly: bool = False,
+    relative: bool = False,
+    ax: Axes | None = None,
+) -> Figure:
+    """Some species' biomass between two years, on a log scale.
+
+    A line stops at extinction, and breaks while a migrant is away.
+
+    Args:
+        run: From `fwlib.simulate`.
+        species: By their own names or their common ones.
+        start, end: In years. The default is the whole run.
+        yearly: Whether to draw the mean of each whole year, in which time away counts as 0.
+        relative: Whether to divide each line by the first value that it shows.
+        ax: Axes of your own to draw on, with a legend. Their figure is returned.
+    """
     require.kind("run", run, Run)
-    table = run.biomass.loc[start:end, chosen(species, run.biomass.columns)]
-    names = full_names(run.model.species["common_name"])
-    figure, axes = one_panel(3.6, "Time (years)", f"Biomass ({run.model.unit})", log="y")
-    _draw_lines(axes, table[table > 0].rename(columns=names.to_dict()))
-    return with_legend(figure, ncols=2)
+    require.flag("yearly", yearly)
+    require.flag("relative", relative)
+    shown = chosen_of(run.model, species)
+    table = while_here(run)[shown]
+    ylabel = f"Biomass ({run.model.unit})"
+    if yearly:
+        table = _yearly_means(table)
+        ylabel = f"Yearly mean biomass ({run.model.unit})"
+    table = table.loc[start:end].where(lambda values: values > 0)
+    if relative and len(table):
+        table = table / table.bfill().iloc[0]
+        ylabel = f"{'Yearly mean' if yearly else 'Biomass'}, relative to its first"
+
+    axes = new_panels(3.6, 1)[1][0] if ax is None else ax
+    axes.set(xlabel="Time (years)", ylabel=ylabel)
+    log_axes(axes, "y")
+    labels = full_names(run.model.species["common_name"])[shown].tolist()
+    # A dash breaks up on an annual cycle, so dashes come only when the colours run out.
+    looks = cycle(product(DASHES, COLOURS))
+    lines = []
+    for (_, values), label, (dash, colour) in zip(table.items(), labels, looks, strict=False):
+        lines += axes.plot(values, dash, color=colour, linewidth=1.2, label=label)
+    axes.margins(x=0)
+
+    figure = cast(Figure, axes.get_figure(root=True))
+    if ax is None:
+        legend = figure.legend(lines, labels, loc="outside upper center", ncols=2)
+    else:
+        legend = axes.legend(lines, labels)
+    for text, label, name in zip(legend.get_texts(), labels, shown, strict=True):
+        if marked_up := in_italics(label, name):
+            text.set(text=marked_up, parse_math=True)
+    return figure
+
+
+def _yearly_means(table: pd.DataFrame) -> pd.DataFrame:
+    """The mean of each whole year's samples, at the middle of that year."""
+    times = table.index.to_numpy()
+    in_whole_years = times < np.floor(times[-1])
+    if not in_whole_years.any():
+        raise InputError("The run is shorter than a year, so it has no yearly means.")
+    middles = np.floor(times[in_whole_years]) + 0.5
+    return pd.DataFrame(table[in_whole_years]).fillna(0.0).groupby(middles).mean()
 
 
 @styled
@@ -55,9 +115,11 @@ def histories(run: Run, species: Sequence[str]) -> Figure:
     """A small panel for each species over the whole run, with its starting biomass dotted.
 
     In a run of more than 20 years, a band from each year's lowest to its highest replaces the line.
+    Neither counts a migrant while it is away.
     """
     require.kind("run", run, Run)
-    species = chosen(species, run.biomass.columns)
+    species = chosen_of(run.model, species)
+    here = while_here(run)
     labels = short_names(run.model)
     levels = run.model.species["level"]
     # A slow compartment hardly moves, and would be lost along the top edge.
@@ -68,8 +130,8 @@ def histories(run: Run, species: Sequence[str]) -> Figure:
     figure, grid = new_panels(height, len(species), columns, layout="none")
     _fix_margins(figure, height, columns)
     for axes, name in zip(grid, species, strict=True):
-        _draw_history(axes, run, name, LEVEL_COLOURS[levels[name]])
-        highest = run.biomass[name].max()
+        _draw_history(axes, run, here[name], LEVEL_COLOURS[levels[name]])
+        highest = here[name].max()
         top = 1.08 * highest if needs_headroom and highest > 0 else None
         axes.set(xlim=(0, run.years), ylim=(0, top))
         axes.tick_params(labelsize=7.5)
@@ -96,8 +158,8 @@ def _fix_margins(figure: Figure, height: float, columns: int) -> None:
     )
 
 
-def _draw_history(axes: Axes, run: Run, name: str, colour: str) -> None:
-    values = run.biomass[name]
+def _draw_history(axes: Axes, run: Run, values: "pd.Series[float]", colour: str) -> None:
+    name = str(values.name)
     if run.years > _LONGEST_AS_A_LINE:
         band = _yearly_range(values, run.years)
         axes.fill_between(
@@ -105,7 +167,7 @@ def _draw_history(axes: Axes, run: Run, name: str, colour: str) -> None:
         )
     else:
         axes.plot(values, color=colour, linewidth=1)
-    axes.axhline(values.iloc[0], color=INK, linestyle=":", linewidth=0.8)
+    axes.axhline(run.biomass[name].iloc[0], color=INK, linestyle=":", linewidth=0.8)
     if name in run.extinct:
         axes.plot(run.extinction_times[name], 0, "x", color=VERMILION, clip_on=False, zorder=3)
 
@@ -152,8 +214,9 @@ def _by_level(run: Run) -> dict[str, pd.Index]:
 def _draw_portrait(axes: Axes, run: Run, last: float) -> None:
     """The biomass of all predators against that of all prey."""
     words = words_of(run.model)
+    here = while_here(run)
     totals = pd.DataFrame(
-        {level: run.biomass[names].sum(axis="columns") for level, names in _by_level(run).items()}
+        {level: here[names].sum(axis="columns") for level, names in _by_level(run).items()}
     )
     prey_unit = words.unit
     if words == OF_DIETS:  # In g/ha, the prey's total would have too many digits.
@@ -173,7 +236,7 @@ def _draw_portrait(axes: Axes, run: Run, last: float) -> None:
 def _draw_ending(axes: Axes, run: Run, last: float) -> None:
     """Every species in the ``last`` years."""
     words = words_of(run.model)
-    late = run.biomass.loc[run.years - last :]
+    late = while_here(run).loc[run.years - last :]
     living = late[late > 0]
     for level, names in _by_level(run).items():
         lines = axes.plot(living[names], color=LEVEL_COLOURS[level], lw=0.5)

@@ -11,9 +11,11 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator
 
+from fwlib._core.seasons import own_names
 from fwlib.errors import InputError
 
 WIDTH = 7.5  # inches
+_MOST_SEASON_PANELS = 4
 _TINY = 1e-7  # Below this, nobody can count the zeros.
 # How long a log axis is, as the ratio of its ends.
 _LONGEST_WITH_MINOR_TICKS = 1e4
@@ -40,6 +42,12 @@ def new_panels(
     for spare in cells.flat[count:]:
         spare.remove()
     return figure, list(cells.flat[:count])
+
+
+def seasons_drawn(seasons: Sequence[str]) -> dict[str, str]:
+    """The `own_names` of the seasons that get a panel: all, or a few spread over the year."""
+    every = math.ceil(len(seasons) / _MOST_SEASON_PANELS)
+    return dict(list(own_names(seasons).items())[::every])
 
 
 def with_legend(figure: Figure, ncols: int, place: str = "upper center", **options: Any) -> Figure:

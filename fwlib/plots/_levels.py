@@ -1,9 +1,10 @@
 """A web drawn by trophic level, in which predators may eat predators.
 
-Each species has a column of its own, the same in both seasons, with its name at the end of it. So
+Each species has a column of its own, the same in every season, with its name at the end of it. So
 names stay apart however close the levels are. Across a panel, x runs from 0 to 1.
 """
 
+import math
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -12,8 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from fwlib._core.seasons import own_names
-from fwlib.plots._layout import WIDTH, new_panels, plain_number, with_legend
+from fwlib.plots._layout import WIDTH, new_panels, plain_number, seasons_drawn, with_legend
 from fwlib.plots._links import draw_links, link_width
 from fwlib.plots._names import ON_AN_AXIS, shortened
 from fwlib.plots._nodes import MOST_SLANTED, Nodes
@@ -50,17 +50,18 @@ def draw_levels(nodes: Nodes) -> Figure:
     largest = nodes.flux.to_numpy().max(initial=0)
     smallest = nodes.flux[nodes.flux > 0].min().min()
 
-    layout = _layout(species, top, nodes.crowd.names_once)
-    figure, panels = new_panels(layout.height, 2, layout.across)
-    for axes, (season, own) in zip(panels, own_names(nodes.seasons).items(), strict=True):
+    drawn = seasons_drawn(nodes.seasons)
+    layout = _layout(species, top, len(drawn), nodes.crowd.names_once)
+    figure, panels = new_panels(layout.height, len(drawn), layout.across)
+    outer = {"top": panels[0], "bottom": panels[-1]}
+    for axes, (season, own) in zip(panels, drawn.items(), strict=True):
         flux = nodes.flux[season].loc[lambda flux: flux > 0]
         shown = nodes.mark(axes, _in_season(species, nodes.levels[season], flux, top), season)
         draw_links(axes, shown, link_width(flux / largest), headroom, nodes.crowd.most_heads)
 
         named = _named_by_side(shown)
-        outer_side = "top" if axes is panels[0] else "bottom"
         for side, rows in named.items():
-            if side == outer_side or not layout.names_once:
+            if axes is outer[side] or not layout.names_once:
                 _write_names(axes, rows, side, layout.angles[side])
         if "top" in named:
             has_room = shown["is_predator"].sum() <= MOST_SLANTED
@@ -143,9 +144,9 @@ def _named_by_side(species: pd.DataFrame) -> dict[_Side, pd.DataFrame]:
     return {side: rows for side, rows in sides.items() if len(rows)}
 
 
-def _layout(species: pd.DataFrame, top: float, may_name_once: bool) -> _Layout:
+def _layout(species: pd.DataFrame, top: float, panels: int, may_name_once: bool) -> _Layout:
     fuller_side = species["is_predator"].value_counts().max()
-    across = 2 if fuller_side <= _MOST_SIDE_BY_SIDE else 1
+    across = 2 if fuller_side <= _MOST_SIDE_BY_SIDE and panels > 1 else 1
     named = _named_by_side(species)
     angles = {side: _name_angle(rows, (WIDTH - _MARGIN) / across) for side, rows in named.items()}
     any_upright = _UPRIGHT in angles.values()
@@ -158,11 +159,11 @@ def _layout(species: pd.DataFrame, top: float, may_name_once: bool) -> _Layout:
     )
     names_height = 0.8 * _LETTER * letters_high
     levels_height = min(1.3 * (top - 1), 3.4)
-    panels_down = 2 // across
+    panels_down = math.ceil(panels / across)
     height = _MARGIN + panels_down * (0.8 + names_height + levels_height)
     names_once = may_name_once and any_upright
     if names_once:
-        height = min(height, 7.4 + names_height)
+        height = min(height, 3 + 2.2 * panels + names_height)
     return _Layout(across, height, angles, names_once)
 
 

@@ -54,7 +54,7 @@ def mark_compartments(
     present: pd.DataFrame,
     usual_level: "pd.Series[float]",
 ) -> pd.DataFrame:
-    """Every compartment. One that is absent stands at its usual level, that of the other season.
+    """Every compartment. One that is absent stands at its usual level, that of the other seasons.
 
     ``present`` has a row for each living compartment, and a column for each season.
     """

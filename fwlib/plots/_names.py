@@ -1,12 +1,14 @@
 """Which species a figure shows, and what it calls them."""
 
+import re
 from collections.abc import Iterable, Mapping
 from typing import TypeVar
 
 import pandas as pd
 
 from fwlib._core.checks import as_list, is_empty, require
-from fwlib._core.model import Model
+from fwlib._core.model import Model, species_names
+from fwlib._core.names import species_meant
 from fwlib.seasonal import FilledWeb
 
 # The most characters of a name that are given whole.
@@ -14,6 +16,7 @@ ON_AN_AXIS = 28
 _IN_A_ROW = 56
 IN_PROSE = 80
 
+_BINOMIAL = re.compile("[A-Z][a-z]+( [a-z]+){1,2}")
 _Value = TypeVar("_Value")
 
 
@@ -22,6 +25,22 @@ def chosen(names: Iterable[str], known: pd.Index, kind: str = "modelled species"
     names = as_list(names)
     require.species(names, known, kind)
     return names
+
+
+def chosen_of(model: Model, names: Iterable[str]) -> list[str]:
+    """The same for a model's species, which may go by their common names."""
+    return species_meant(as_list(names), model, species_names(model), "modelled species")
+
+
+def in_italics(label: str, species: str) -> str | None:
+    """A label from `full_names` as Matplotlib's mathtext, if it has a Latin binomial."""
+    latin = species.replace("_", " ")
+    is_marked = "_" in species or label != latin  # Or "Blue crab" would pass for Latin.
+    before, found, after = label.rpartition(latin)
+    if not (found and is_marked and _BINOMIAL.fullmatch(latin)) or {"$", "\\"} & set(label):
+        return None
+    spaced = latin.replace(" ", r"\ ")
+    return rf"{before}$\mathit{{{spaced}}}${after}"
 
 
 def eaten_predators(web: FilledWeb | Model) -> pd.Index:

@@ -8,9 +8,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from fwlib._core.flows import FlowWeb, by_season
-from fwlib._core.seasons import SEASONS
+from fwlib._core.seasons import SEASONS, season_keys
 from fwlib.plots._marks import mark_compartments, mark_species
 from fwlib.seasonal import FilledWeb, fluxes, structure
+from fwlib.seasonal._analyse.structure import trophic_levels
 from fwlib.seasonal._estimate.flows import feeding_flows
 
 MOST_SLANTED = 26  # Names across a panel. More stand upright.
@@ -39,14 +40,14 @@ _CROWD_OF_COMPARTMENTS = Crowd(
 
 
 class Nodes(NamedTuple):
-    """The tables have a column for summer and one for winter."""
+    """The tables have a column for each season."""
 
     flux: pd.DataFrame
     levels: pd.DataFrame
     group: "pd.Series[str]"  # Of each living thing that eats no other.
     constant: list[str]
     names: "pd.Series[str]"
-    seasons: tuple[str, str]
+    seasons: tuple[str, ...]
     unit: str  # Of the flux.
     crowd: Crowd
     mark: Callable[[Axes, pd.DataFrame, str], pd.DataFrame]  # One of the functions of `_marks`.
@@ -85,9 +86,9 @@ def nodes_of_flows(web: FlowWeb) -> Nodes:
 
 
 def compartment_levels(web: FlowWeb) -> pd.DataFrame:
-    """Every compartment's trophic level in summer and winter. With no feeding link, it is 1."""
-    levels = pd.DataFrame(1.0, web.compartments.index, list(SEASONS))
+    """Every compartment's trophic level in each season. With no feeding link, it is 1."""
+    levels = pd.DataFrame(1.0, web.compartments.index, list(season_keys(web.seasons)))
     if len(feeding_flows(web)):
-        linked = structure(web)[[f"trophic_level_{own}" for own in web.seasons]]
+        linked = trophic_levels(web)
         levels.loc[linked.index] = linked.to_numpy()
     return levels

@@ -1,13 +1,16 @@
 """The look that every figure shares."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, ParamSpec
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+from matplotlib.colors import hsv_to_rgb
 from matplotlib.figure import Figure
+
+from fwlib._core.seasons import season_keys
 
 # Okabe and Ito's palette, which people with any common colour blindness can tell apart.
 BLUE = "#0072B2"
@@ -55,6 +58,16 @@ def styled(draw: Callable[_Arguments, Figure]) -> Callable[_Arguments, Figure]:
                 plt.close(number)
 
     return wrapper
+
+
+def season_colours(seasons: Sequence[str]) -> list[Any]:
+    """A colour for each season, in order. Many seasons go round a wheel of colours."""
+    keys = ["autumn" if key == "fall" else key for key in season_keys(seasons)]
+    if len(set(keys)) == len(keys) and SEASON_COLOURS.keys() >= set(keys):
+        return [SEASON_COLOURS[key] for key in keys]
+    if len(keys) <= len(COLOURS):
+        return list(COLOURS[: len(keys)])
+    return [hsv_to_rgb((at / len(keys), 0.8, 0.75)) for at in range(len(keys))]
 
 
 def group_styles(groups: "pd.Series[str]") -> pd.DataFrame:

@@ -13,13 +13,14 @@ from fwlib._core.web import FoodWeb
 from fwlib._core.words import words_of
 from fwlib.errors import InputError
 from fwlib.plots._bands import draw_bands
-from fwlib.plots._layout import new_panels, one_panel
+from fwlib.plots._layout import new_panels, one_panel, seasons_drawn
 from fwlib.plots._levels import draw_levels
 from fwlib.plots._names import ON_AN_AXIS, eaten_predators, full_names, short_names, shortened
 from fwlib.plots._nodes import nodes_of_diets, nodes_of_flows
 from fwlib.plots._parameters import diet_web
-from fwlib.plots._style import SEASON_COLOURS, styled
+from fwlib.plots._style import SEASON_COLOURS, season_colours, styled
 from fwlib.seasonal import FilledWeb, fill_gaps, intakes
+from fwlib.seasonal._analyse.presence import links_in_use
 
 _MOST_NAMED = 40  # Species along one side of a matrix.
 
@@ -35,7 +36,8 @@ def food_web(web: FoodWeb | FilledWeb | FlowWeb, by_level: bool | None = None) -
     circle at the top. Either way, the species that there is room for are named.
 
     A `FlowWeb` is always drawn by level, with its yearly flows into living compartments. Every
-    living compartment has a mark in both seasons, even if it is absent or has no feeding link.
+    living compartment has a mark in each season, even if it is absent or has no feeding link. Of
+    more than four seasons, up to four are drawn, evenly spread.
 
     Args:
         web: The observations.
@@ -73,7 +75,11 @@ def _draw_diets(web: FilledWeb, by_level: bool | None, unit: str) -> Figure:
 
 @styled
 def link_matrix(model: Model) -> Figure:
-    """A mark for each link in each season, with the best-linked species first. Any size fits."""
+    """A mark for each link in each season, with the best-linked species first. Any size fits.
+
+    Of more than four seasons, up to four are drawn, evenly spread. A migrant has no links
+    while it is away.
+    """
     require.kind("model", model, Model)
     words = words_of(model)
     names = short_names(model)
@@ -84,12 +90,16 @@ def link_matrix(model: Model) -> Figure:
     mark_width = 330 / max(len(foods), 1)  # In points, with a little room between neighbours.
     mark_height = 50 * panel_height / max(len(eaters), 1)
     size = np.clip(min(mark_width, mark_height), 0.7, 8)
-    figure, panels = new_panels(2 + 2 * panel_height, 2, sharex=True)
-    for axes, (season, own) in zip(panels, own_names(model.seasons).items(), strict=True):
-        links = model.links.index[model.links[season] > 0]
+    drawn = seasons_drawn(model.seasons)
+    colours = dict(zip(own_names(model.seasons), season_colours(model.seasons), strict=True))
+    height = 1.4 + len(drawn) * (0.3 + panel_height)
+    figure, panels = new_panels(height, len(drawn), sharex=True)
+    in_use = links_in_use(model)
+    for axes, (season, own) in zip(panels, drawn.items(), strict=True):
+        links = model.links.index[in_use[season]]
         x = foods.get_indexer(links.get_level_values("prey")) + 1
         y = eaters.get_indexer(links.get_level_values("predator")) + 1
-        axes.plot(x, y, "s", ms=size, mew=0, color=SEASON_COLOURS[season])
+        axes.plot(x, y, "s", ms=size, mew=0, color=colours[season])
         axes.set(xlim=(0.3, len(foods) + 0.7), ylim=(len(eaters) + 0.7, 0.3))
         axes.set_title(f"{own.capitalize()}: {len(links):,} links")
         _name_side(axes.xaxis, foods, names, rotation=90)

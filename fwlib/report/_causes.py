@@ -1,19 +1,18 @@
 """Why a run lost each species that it lost, and which survivors are still falling."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from fwlib._core.model import started_at
-from fwlib._core.seasons import SEASONS, own_names
+from fwlib._core.seasons import own_names
 from fwlib.errors import FwlibError
 from fwlib.plots._names import IN_PROSE, short_names
 from fwlib.report._parts import number
 from fwlib.seasonal import Run
 from fwlib.seasonal._analyse.invasion import first_budget
-from fwlib.seasonal._analyse.yearly import in_the_end
+from fwlib.seasonal._analyse.yearly import settled
 
 # A survivor slides if it fell in each of so many last years, and by such a fraction in all.
 FALLING_YEARS = 10
@@ -76,8 +75,7 @@ def _last_budget(run: Run) -> pd.DataFrame | None:
     if still_to_come or end not in run.biomass.index:
         return None
     try:
-        lasting = tuple(change for each in changes for change in in_the_end(each))
-        last = started_at(replace(run.model, changes=lasting), run.biomass.loc[end].to_dict())
+        last = started_at(settled(run.model), run.biomass.loc[end].to_dict())
         budget = first_budget(last, run.forcing, run.tolerance)
     except FwlibError:
         return None
@@ -91,18 +89,18 @@ def _cause(terms: pd.DataFrame, names: "pd.Series[str]", seasons: dict[str, str]
         return _Cause(rate=rate, why="It would grow again if it were rare now.")
 
     kinds = terms.index.get_level_values("term")
-    is_killing = kinds.isin(["predation", "harvest"])
+    is_killing = kinds.isin(["predation", "harvest", "migration"])
     kills = -terms[is_killing].sort_values("year")  # The largest first.
     all_killed = kills["year"].sum()
     if rate + all_killed <= 0:
-        worst = str(terms.loc[~is_killing, list(SEASONS)].sum().idxmin())
+        worst = str(terms.loc[~is_killing, list(seasons)].sum().idxmin())
         cause = "lack of food" if "mortality" in kinds else "lack of growth"
         return _Cause(cause, seasons[worst], rate, f"It would fall even if spared, from a {cause}.")
 
     kind, partner = kills.index[0]
     main = kills.iloc[0]
-    cause = names[partner] if kind == "predation" else "harvest"
-    worst = str(main[list(SEASONS)].idxmax())
+    cause = names[partner] if kind == "predation" else kind
+    worst = str(main[list(seasons)].idxmax())
     if_spared = rate + main["year"]
     outcome = "grow" if if_spared > 0 else "still fall"
     why = (

@@ -7,13 +7,15 @@ import pandas as pd
 
 from fwlib import plots, seasonal
 from fwlib._core.model import Model
-from fwlib._core.seasons import own_names
+from fwlib._core.rates import SWINGS, is_by_season, rate_columns
+from fwlib._core.seasons import SEASONS, own_names
 from fwlib._core.words import OF_DIETS
 from fwlib._io.write.results import link_table
 from fwlib.plots._names import eaten_predators
 from fwlib.plots._webs import food_web_in
-from fwlib.report._parts import MOST_LINKS_LISTED, image, table
+from fwlib.report._parts import MOST_LINKS_LISTED, Table, image, rate_by_season, table
 from fwlib.seasonal import FilledWeb
+from fwlib.seasonal._analyse.presence import links_in_use
 
 
 class _Size(NamedTuple):
@@ -39,19 +41,20 @@ def diet_sections(model: Model, web: FilledWeb | None) -> dict[str, Any]:
 
 
 def _by_season(present: pd.DataFrame) -> pd.DataFrame:
-    """Whether each row is there in each season, in both, and in either."""
+    """Whether each row is there in each season, in all of them, and in any."""
     return present.assign(both=present.all(axis="columns"), either=present.any(axis="columns"))
 
 
 def _web(model: Model, web: FilledWeb | None) -> dict[str, Any]:
-    links = model.links > 0
+    links = links_in_use(model)
     present = {
         "Predators": links.groupby("predator").any(),
         "Foods": links.groupby("prey").any(),
         "Links": links,
     }
     counts = pd.DataFrame({title: _by_season(rows).sum() for title, rows in present.items()}).T
-    counts.columns = pd.Index([f"In {when}" for when in (*model.seasons, "both", "either")])
+    together = ("both", "either") if len(model.seasons) == len(SEASONS) else ("all", "any")
+    counts.columns = pd.Index([f"In {when}" for when in (*model.seasons, *together)])
     kind = "matrix" if web is None else _kind_of_figure(model, web)
     if web is None or kind == "matrix":
         figure = plots.link_matrix(model)
@@ -90,7 +93,7 @@ def _structure(model: Model, web: FilledWeb | None) -> dict[str, Any]:
 
 def _link_counts(model: Model) -> pd.DataFrame:
     """As in `structure`, a predator's row is about what it eats, even if it is eaten too."""
-    present = _by_season(model.links > 0).query("either")
+    present = _by_season(links_in_use(model)).query("either")
     eaten = eaten_predators(model)
     eaters = present.groupby("predator").sum()
     eaters = eaters.reindex(eaters.index.union(eaten), fill_value=0)
@@ -117,7 +120,7 @@ def _parameters(model: Model) -> dict[str, Any]:
     }
     if model.response == "II":
         predators["handling_time"] = "Handling time h (y/g)"
-    if "efficiency" in model.predators:
+    if rate_columns(model.predators, "efficiency", model.seasons):
         predators["efficiency"] = "Efficiency e"
     predators["regulation_rule"] = "Source of g"
     prey = start | {
@@ -125,20 +128,34 @@ def _parameters(model: Model) -> dict[str, Any]:
         "growth_amplitude": "Amplitude ε",
         "competition": f"Competition β ({crowding_unit})",
     }
+    if "growth_rate" not in model.prey or len(model.seasons) != len(SEASONS):
+        del prey["growth_amplitude"]
     if model.prey["competition_amplitude"].any():
         prey["competition_amplitude"] = "Amplitude of β"
     return {
-        "predators": table(model.predators[list(predators)].rename(columns=predators), model),
-        "prey": table(model.prey[list(prey)].rename(columns=prey), model),
+        "predators": _listed(model, model.predators, predators),
+        "prey": _listed(model, model.prey, prey),
         "links": table(_links(model, discovery_unit), model),
         "in_hectares": in_hectares,
     }
 
 
+def _listed(model: Model, species: pd.DataFrame, headers: dict[str, str]) -> Table:
+    """Some columns under their headers. A rate that the model has by season is shown so."""
+    parts = []
+    for column, header in headers.items():
+        if column in SWINGS and is_by_season(species, column, model.seasons):
+            title, _, unit = header.removesuffix(")").partition(" (")
+            parts.append(rate_by_season(model, column, title, unit or "share"))
+        else:
+            parts.append(species[[column]].set_axis([header], axis="columns"))
+    return table(pd.concat(parts, axis="columns"), model)
+
+
 def _links(model: Model, discovery_unit: str) -> pd.DataFrame:
     links = link_table(model).iloc[:MOST_LINKS_LISTED].reset_index("prey")
     units = np.where(links["prey"].isin(model.constant_food), "g/y per head", discovery_unit)
-    after_the_rates = list(links.columns).index("mean") + 1
+    after_the_rates = len(model.seasons) + 1 + ("mean" in links)
     links.insert(after_the_rates, "Unit of the rates", units)
     headers = {own: f"Rate in {own}" for own in model.seasons}
     headers |= {"prey": "Food", "mean": "Mean rate", "amplitude": "Amplitude ε"}

@@ -10,6 +10,7 @@ from fwlib.errors import InputError
 from fwlib.report._fit import LAST_YEARS
 from fwlib.report._parts import image, table
 from fwlib.seasonal import Run
+from fwlib.seasonal._analyse.presence import while_here
 
 _MOST_PANELS = 24
 
@@ -20,7 +21,7 @@ def dynamics_section(run: Run) -> dict[str, Any]:
     words = words_of(model)
     levels = model.species["level"][run.biomass.columns]
     start = run.biomass.iloc[0]
-    last_year = run.biomass.loc[run.years - 1 :]
+    last_year = while_here(run).loc[run.years - 1 :]
     ends = pd.DataFrame(
         {
             "level": levels.map(words.role),
@@ -29,6 +30,8 @@ def dynamics_section(run: Run) -> dict[str, Any]:
             f"Last year's highest ({words.unit})": last_year.max(),
         }
     )
+    if away := {change.species: ", ".join(change.away) for change in model.changes if change.away}:
+        ends["Away in"] = pd.Series(away).reindex(ends.index, fill_value="")
     patterns = _patterns(run)
     if patterns is not None:
         ends["pattern"] = patterns.reindex(ends.index, fill_value="extinct")

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from fwlib import seasonal
-from fwlib._core.change import Change
+from fwlib._core.cautions import ignored_lengths, off_balance
+from fwlib._core.change import Change, amount
 from fwlib._core.checks import counted
 from fwlib._core.flows import FlowWeb
-from fwlib._core.forcing import off_balance
 from fwlib._core.model import Model
-from fwlib._core.seasons import season_days
+from fwlib._core.seasons import days_of
 from fwlib._core.web import FoodWeb
 from fwlib._core.words import words_of
 from fwlib.plots._names import IN_PROSE, short_names
@@ -28,7 +28,14 @@ _MOST_MEANINGS = 2  # Of a balance's changes.
 _MOST_MOVED = 3
 _MOST_CAUSES = 3
 _CENTRAL_90 = (0.05, 0.95)
-_VERBS = {"removal": "removes", "harvest": "harvests", "growth": "changes the growth of"}
+_VERBS = {
+    "removal": "removes",
+    "introduction": "introduces",
+    "harvest": "harvests",
+    "growth": "changes the growth of",
+    "migration": "sends away",
+    "arrival": "sends away",
+}
 
 
 class Findings(NamedTuple):
@@ -51,6 +58,8 @@ def findings(
 ) -> Findings:
     """The arguments are those of `html_report`. ``replaceable`` stands in for a web's own rates."""
     names = short_names(run.model, IN_PROSE)
+    if base is not None:  # It may have species that the scenario lacks.
+        names = names.combine_first(short_names(base.model, IN_PROSE))
     falls = sliding(run)
     why = causes(run, run.extinct.append(falls.index))
     lost = why.loc[run.extinct]
@@ -58,6 +67,9 @@ def findings(
 
     said = _of_balance(run, balance)
     said.append(_of_survivors(run))
+    said += _of_returns(run, names)
+    if caution := ignored_lengths(run.model, run.forcing):
+        said.append(caution)
     comparison = None
     if base is not None:
         comparison = _comparison(run, base, draws, base_draws)
@@ -135,6 +147,16 @@ def _of_survivors(run: Run) -> str:
     return f"{len(run.persisting)} of {count} {noun} are alive at year {run.years:g}."
 
 
+def _of_returns(run: Run, names: "pd.Series[str]") -> list[str]:
+    """Who was lost and came back. One that starts absent was never lost."""
+    returns = run.losses.dropna().query("lost > 0")
+    each = [
+        f"the {names[name]} (lost in year {number(lost)}, back in year {number(back)})"
+        for name, lost, back in returns.itertuples()
+    ]
+    return [f"The run brings back {_listed(each)}."] if each else []
+
+
 def _of_scenario(run: Run, base: Run, comparison: pd.DataFrame, names: "pd.Series[str]") -> str:
     """What the scenario does, and whom it loses or saves."""
     said = []
@@ -152,20 +174,35 @@ def _actions(model: Model, base: Model, names: "pd.Series[str]") -> list[str]:
     """The ends of the sentence "The scenario…", as far as the two models show them."""
 
     def target(change: Change) -> str:
-        rate = f" at {change.value:g} a year" if change.kind == "harvest" else ""
-        return f"the {names[change.species]}{rate}"
+        details = {
+            "harvest": f" at {amount(change, 'g')} a year",
+            "introduction": f" in year {change.start:g}",
+        }
+        away = f" in {' and '.join(change.away)}" if change.away else ""
+        return f"the {names[change.species]}{details.get(change.kind, away)}"
 
     new = [change for change in model.changes if change not in base.changes]
     actions = []
-    for kind, verb in _VERBS.items():
-        if targets := dict.fromkeys(target(change) for change in new if change.kind == kind):
+    for verb in dict.fromkeys(_VERBS.values()):
+        if targets := dict.fromkeys(target(each) for each in new if _VERBS[each.kind] == verb):
             actions.append(f"{verb} {_listed(targets)}")
-    if model.summer_days != base.summer_days:
-        _, winter = model.seasons
-        days = season_days(model.summer_days)["winter"]
-        usual_days = season_days(base.summer_days)["winter"]
-        actions.append(f"makes {winter} last {days:g} days in place of {usual_days:g}")
+    if len(model.seasons) == len(base.seasons):
+        actions += _of_calendar(model, base)
     return actions
+
+
+def _of_calendar(model: Model, base: Model) -> list[str]:
+    """The same for the seasons' lengths. When one is changed, all the others follow."""
+    if model.days_by_year != base.days_by_year:
+        return ["changes the lengths of the seasons from year to year"]
+    days = days_of(model).to_numpy()
+    usual = days_of(base).to_numpy()
+    if np.array_equal(days, usual):
+        return []
+    ratios = days / usual
+    odd_one = 1 if len(days) == 2 else int(np.abs(ratios - np.median(ratios)).argmax())
+    season = model.seasons[odd_one]
+    return [f"makes {season} last {days[odd_one]:g} days in place of {usual[odd_one]:g}"]
 
 
 def _of_biomasses(comparison: pd.DataFrame, names: "pd.Series[str]") -> str:

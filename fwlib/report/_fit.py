@@ -1,12 +1,13 @@
 """The report's section on the fit: the model and its simplest rivals, against the tables."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from fwlib import plots, seasonal
-from fwlib._core.model import Model
+from fwlib._core.model import Model, started_at
 from fwlib._core.seasons import own_names
 from fwlib._core.words import OF_DIETS, words_of
 from fwlib.errors import InputError, SimulationError
@@ -29,6 +30,8 @@ def fit_section(run: Run, web: FilledWeb | None) -> dict[str, Any]:
     if why_not := why_no_fit(run):
         return {"why_not": why_not}
     model = run.model
+    if model.season_days is not None:
+        return {"why_not": "Counts in spring and after breeding are for a model of two seasons."}
     comparison = _compare(run, web)
     seen = comparison[comparison["observed"] > 0]  # There is no ratio to a count of zero.
     is_prey = seen["level"] == "prey"
@@ -93,11 +96,12 @@ def _compare(run: Run, web: FilledWeb | None) -> pd.DataFrame:
 
 def _without_predators(run: Run) -> Run:
     """The same run with its prey alone. One that then grows without limit is left out: a miss."""
-    absent = dict.fromkeys(run.model.predators.index, 0.0)
+    absent = run.model.predators.index.tolist()
     while True:
+        changes = tuple(each for each in run.model.changes if each.species not in absent)
         try:
             return quiet_run(
-                seasonal.start_from(run.model, absent) if absent else run.model,
+                started_at(replace(run.model, changes=changes), dict.fromkeys(absent, 0.0)),
                 run.years,
                 forcing=run.forcing,
                 samples_per_year=run.samples_per_year,
@@ -107,7 +111,7 @@ def _without_predators(run: Run) -> Run:
         except SimulationError as error:
             if error.species in absent:
                 raise
-            absent[error.species] = 0.0
+            absent.append(error.species)
 
 
 def _scores_after_breeding(seen: pd.DataFrame, rise: pd.DataFrame) -> _Scores:

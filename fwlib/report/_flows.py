@@ -7,17 +7,16 @@ import pandas as pd
 
 from fwlib import plots, seasonal
 from fwlib._core.flows import OFF, FlowWeb, by_season, overeaten
-from fwlib._core.forcing import season_rates
 from fwlib._core.model import Model
+from fwlib._core.rates import rate_columns
 from fwlib._core.seasons import own_names
 from fwlib.plots._nodes import compartment_levels
 from fwlib.report._fit import LAST_YEARS, score, why_no_fit, within_twofold
-from fwlib.report._parts import MOST_LINKS_LISTED, Table, image, table
+from fwlib.report._parts import MOST_LINKS_LISTED, Table, image, rate_by_season, table
 from fwlib.report._sweep import Recipe, recipe_of, sweep_section
 from fwlib.seasonal import Run
 
 _MOST_LINKS_DRAWN = 5_000  # A larger web is drawn as a matrix.
-_ROUNDING = 1e-12  # As a fraction of the other season's rate.
 
 
 def flow_sections(run: Run, unchanged: Run, web: FlowWeb | None, progress: bool) -> dict[str, Any]:
@@ -125,14 +124,14 @@ def _fit(run: Run, web: FlowWeb) -> dict[str, Any]:
 
 def _parameters(model: Model) -> dict[str, Any]:
     per_unit = f"1/y per {model.unit}"
-    growth = _by_season(model, "growth_rate", "Growth", "1/y")
-    competition = _by_season(model, "competition", "Crowding", per_unit)
-    mortality = _by_season(model, "mortality", "Loss", "1/y")
-    self_regulation = _by_season(model, "self_regulation", "Crowding", per_unit)
+    growth = rate_by_season(model, "growth_rate", "Growth", "1/y")
+    competition = rate_by_season(model, "competition", "Crowding", per_unit)
+    mortality = rate_by_season(model, "mortality", "Loss", "1/y")
+    self_regulation = rate_by_season(model, "self_regulation", "Crowding", per_unit)
 
     consumers = mortality.join(self_regulation)
-    if "efficiency" in model.predators:
-        consumers = consumers.join(_by_season(model, "efficiency", "Efficiency", "share"))
+    if rate_columns(model.predators, "efficiency", model.seasons):
+        consumers = consumers.join(rate_by_season(model, "efficiency", "Efficiency", "share"))
 
     headers = [f"Rate in {own}" for own in model.seasons]
     links = model.links.iloc[:MOST_LINKS_LISTED].set_axis(headers, axis="columns")
@@ -143,13 +142,3 @@ def _parameters(model: Model) -> dict[str, Any]:
         "consumers": table(consumers, model),
         "links": table(links, model),
     }
-
-
-def _by_season(model: Model, rate: str, title: str, unit: str) -> pd.DataFrame:
-    """One rate of the species that have it, under a header for each season."""
-    rates = season_rates(model, rate, "step")
-    # Beside a swing, a rate of 0 comes back as a rounding error.
-    larger = rates.abs().max(axis="columns")
-    is_zero = rates.abs().lt(_ROUNDING * larger, axis="index")
-    headers = [f"{title}, {own} ({unit})" for own in model.seasons]
-    return rates.mask(is_zero, 0).set_axis(headers, axis="columns")

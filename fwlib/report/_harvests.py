@@ -9,7 +9,8 @@ import pandas as pd
 from fwlib._core.flows import FlowWeb
 from fwlib._core.web import FoodWeb
 from fwlib._core.words import words_of
-from fwlib._solve.network import network_of, timetable
+from fwlib._solve.network import network_of
+from fwlib._solve.timetable import switches, timetable
 from fwlib.report._parts import number
 from fwlib.seasonal import FilledWeb, Run
 from fwlib.seasonal._estimate.replacement import replacement_rates
@@ -42,9 +43,8 @@ def _heaviest_year(run: Run) -> "pd.Series[float]":
     network = network_of(run.model, run.forcing)
     in_force = timetable(network)
     years = math.ceil(run.years)
-    switches = {time for change in network.changes for time in change.switches(years)}
     totals = np.zeros((years, len(network.species)))
-    for begin, end in pairwise(sorted({*range(years + 1), *switches})):
+    for begin, end in pairwise(sorted({*range(years + 1), *switches(network, years)})):
         if begin < run.years:
             totals[math.floor(begin)] += (end - begin) * in_force((begin + end) / 2).harvest
     return pd.Series(totals.max(axis=0), network.species)

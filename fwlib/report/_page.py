@@ -15,7 +15,7 @@ from fwlib._core.aside import aside
 from fwlib._core.checks import as_list, require
 from fwlib._core.flows import FlowWeb
 from fwlib._core.model import Model
-from fwlib._core.seasons import season_days
+from fwlib._core.seasons import days_of
 from fwlib._core.web import FoodWeb
 from fwlib._core.words import OF_DIETS, words_of
 from fwlib._version import __version__
@@ -29,6 +29,7 @@ from fwlib.report._fit import LAST_YEARS, fit_section
 from fwlib.report._flows import flow_sections
 from fwlib.report._parts import number, table
 from fwlib.seasonal import Balance, Ensemble, FilledWeb, Run
+from fwlib.seasonal._analyse.counts import require_its_seasons
 from fwlib.seasonal._estimate.record import in_own_seasons
 
 _TEMPLATES = {"diets": "page.html", "flows": "flows.html"}
@@ -88,6 +89,8 @@ def page_and_findings(
         raise InputError(
             f"The run is of a web of {words.built_on}. Give that web, or leave web out."
         )
+    if web is not None:
+        require_its_seasons(model, web)
     unchanged = run if base is None else base
 
     with aside(lambda: dynamics_section(run)) as wait_for_dynamics:
@@ -109,7 +112,8 @@ def page_and_findings(
         words=words,
         observed=web is not None,
         warnings=cautions,
-        days=season_days(model.summer_days).to_dict(),
+        days=dict(zip(model.seasons, days_of(model), strict=True)),
+        changes=list(map(str, model.changes)),
         last=min(LAST_YEARS, run.years),
         gaps=table(_gaps(model, web), model),
         dynamics=dynamics,

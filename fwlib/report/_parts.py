@@ -15,6 +15,7 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
+from fwlib._core.forcing import season_rates
 from fwlib._core.model import Model
 from fwlib._core.words import words_of
 from fwlib.plots._names import shortened
@@ -23,6 +24,7 @@ from fwlib.report._points import Spot, spots
 MOST_LINKS_LISTED = 2_000
 _MOST_VECTOR_POINTS = 5_000  # In one panel. More are drawn as pixels, to keep the page small.
 _LONGEST_LABEL = 48
+_ROUNDING = 1e-12  # As a fraction of a rate in its highest season.
 _SVG_SETTINGS: dict[Any, Any] = {
     "svg.fonttype": "none",  # Text stays text.
     "svg.hashsalt": "fwlib",  # The same figure gives the same bytes.
@@ -83,6 +85,16 @@ def table(frame: pd.DataFrame, model: Model | None = None) -> Table:
         first = words_of(model).species
     headers = [first, *frame.rename(columns={"level": "role"}).columns]
     return Table([header[:1].upper() + header[1:] for header in headers], numeric, rows)
+
+
+def rate_by_season(model: Model, rate: str, title: str, unit: str) -> pd.DataFrame:
+    """One rate of the species that have it, under a header for each season."""
+    rates = season_rates(model, rate, "step")
+    # Beside a swing, a rate of 0 comes back as a rounding error.
+    largest = rates.abs().max(axis="columns")
+    is_zero = rates.abs().lt(_ROUNDING * largest, axis="index")
+    headers = [f"{title}, {own} ({unit})" for own in model.seasons]
+    return rates.mask(is_zero, 0).set_axis(headers, axis="columns")
 
 
 def _texts(artist: Artist) -> list[Text]:

@@ -11,12 +11,13 @@ from fwlib import plots, seasonal
 from fwlib._core.change import Change
 from fwlib._core.flows import FlowWeb
 from fwlib._core.model import Model
-from fwlib._core.seasons import DAYS_PER_YEAR
+from fwlib._core.seasons import days_of
 from fwlib.errors import SimulationError
 from fwlib.report._fit import within_twofold
 from fwlib.report._parts import Image, image, number, table
 from fwlib.seasonal import Ensemble, Run
 from fwlib.seasonal._analyse.counts import observed_counts
+from fwlib.seasonal._scenarios.calendars import with_lengths
 
 _USUAL_VALUES = (0.02, 0.05, 0.1, 0.2, 0.5, 1.0)
 _MATCHED = "Within twofold (%)"
@@ -29,8 +30,10 @@ class Recipe:
 
     constant_losses: bool = False
     limit_growth: bool = False
-    winter_days: float | None = None  # None is the web's own.
+    season_days: tuple[float, ...] | None = None  # None is the web's own.
     changes: tuple[Change, ...] = ()
+    days_by_year: tuple[tuple[float, ...], ...] = ()
+    hold_yearly_growth: bool = False
 
     def model(self, web: FlowWeb, q: float | None) -> Model:
         model = seasonal.parameterise(
@@ -39,9 +42,15 @@ class Recipe:
             constant_losses=self.constant_losses,
             limit_growth=self.limit_growth,
         )
-        if self.winter_days is not None:
-            model = seasonal.winter_length(model, self.winter_days)
-        return replace(model, changes=self.changes) if self.changes else model
+        if self.season_days is not None:
+            model = with_lengths(model, self.season_days, "daily growth")
+        return replace(model, **_events(self))
+
+
+def _events(source: Recipe | Model) -> dict[str, Any]:
+    """What happens during a run, whatever the rates are."""
+    names = "changes", "days_by_year", "hold_yearly_growth"
+    return {name: getattr(source, name) for name in names}
 
 
 def recipe_of(model: Model, web: FlowWeb, unchanged: Model) -> Recipe | None:
@@ -49,13 +58,12 @@ def recipe_of(model: Model, web: FlowWeb, unchanged: Model) -> Recipe | None:
 
     Only a scenario may have a winter of its own, so ``unchanged`` is the model without that.
     """
-    winter_days = None
-    if model.summer_days not in (unchanged.summer_days, web.summer_days):
-        winter_days = DAYS_PER_YEAR - model.summer_days
+    days = tuple(days_of(model))
+    is_usual = days in (tuple(days_of(unchanged)), tuple(days_of(web)))
     for constant_losses in False, True:
-        recipe = Recipe(constant_losses, model.limit_growth, winter_days)
+        recipe = Recipe(constant_losses, model.limit_growth, None if is_usual else days)
         if _same_numbers(model, recipe.model(web, model.self_limitation)):
-            return replace(recipe, changes=model.changes)
+            return replace(recipe, **_events(model))
     return None
 
 
@@ -72,7 +80,7 @@ def _numbers(model: Model) -> list[pd.DataFrame]:
     species = model.species.select_dtypes("number").fillna(0.0)
     # `winter_length` may turn an amplitude of 0 into a rounding error.
     species = species.round({"growth_amplitude": 12, "competition_amplitude": 12})
-    settings = pd.DataFrame({"summer_days": [model.summer_days], "efficiency": [model.efficiency]})
+    settings = pd.DataFrame([[*days_of(model), model.efficiency]])
     return [species, model.links, settings]
 
 

@@ -37,15 +37,20 @@ from fwlib.seasonal._estimate.predation import (
     handling_times,
     predicted_intakes,
 )
+from fwlib.seasonal._scenarios.calendars import (
+    migrate,
+    scale_seasonality,
+    seasonal_competition,
+    winter_length,
+)
 from fwlib.seasonal._scenarios.changes import (
     harvest,
+    introduce,
     mast_years,
     remove,
     scale_regulation,
-    scale_seasonality,
-    seasonal_competition,
     start_from,
-    winter_length,
+    yearly_growth,
 )
 from fwlib.seasonal._scenarios.comparison import compare, relative_biomass
 from fwlib.seasonal._scenarios.robustness import (
@@ -100,8 +105,10 @@ __all__ = [
     "handling_times",
     "harvest",
     "intakes",
+    "introduce",
     "invasion_rates",
     "mast_years",
+    "migrate",
     "outlook",
     "paired_test",
     "parameterise",
@@ -129,4 +136,5 @@ __all__ = [
     "start_from",
     "structure",
     "winter_length",
+    "yearly_growth",
 ]

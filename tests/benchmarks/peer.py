@@ -9,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 import joblib
 import numpy as np
 
+from fwlib._core.forcing import mean_and_swing
 from fwlib._solve.network import network_of
 
 try:
@@ -35,7 +36,8 @@ def equations(network, discovery):
         return mean + signal * swing
 
     def now(rate, k):
-        return rate[0, k] + rate[1, k] * signal
+        mean, swing = mean_and_swing(rate[:, k])
+        return mean + swing * signal
 
     slopes = [now(network.growth, k) - now(network.crowding, k) * y for k, y in enumerate(biomass)]
     food, heads = [*biomass, heyoka.expression(1.0)], []  # Constant food is the last.
@@ -55,7 +57,8 @@ def one_run(model, times):
     """A function that gives the model's biomasses at these times."""
     network = network_of(model, "sinusoid")
     start = np.log(network.start)
-    solver = heyoka.taylor_adaptive(equations(network, network.discovery), start, tol=TOLERANCE)
+    discovery = mean_and_swing(network.discovery)
+    solver = heyoka.taylor_adaptive(equations(network, discovery), start, tol=TOLERANCE)
 
     def solve():
         solver.time, solver.state[:] = 0.0, start
@@ -67,7 +70,7 @@ def one_run(model, times):
 def many_runs(models, years, unrolled):
     """A function that gives the final biomasses of the first models. Only their links differ."""
     networks = [network_of(model, "sinusoid") for model in models]
-    rates = np.transpose([network.discovery.ravel() for network in networks])
+    rates = np.transpose([mean_and_swing(network.discovery).ravel() for network in networks])
     parameters = np.reshape([heyoka.par[j] for j in range(len(rates))], (2, -1))
     start = np.log(networks[0].start)[:, None].repeat(LANES, axis=1)
     first = heyoka.taylor_adaptive_batch(

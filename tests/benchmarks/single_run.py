@@ -38,7 +38,7 @@ def baseline(model, times):
     columns = ["body_mass", "mortality", "self_regulation", "handling_time"]
     M, m, g, h = model.predators[columns].to_numpy().T.copy()
     r, beta = model.prey[["growth_rate", "competition"]].to_numpy().T.copy()
-    mean, swing = mean_and_swing(model.links)
+    mean, swing = mean_and_swing(model.links.to_numpy().T)
     n, constant_food = len(M), np.ones(len(model.constant_food))
 
     def change(t, biomass):

@@ -10,7 +10,7 @@ from pytest import approx
 import fwlib
 from fwlib import seasonal
 from fwlib._core.forcing import season_rates
-from fwlib._core.model import SWINGS
+from fwlib._core.rates import SWINGS
 from fwlib.errors import InputError
 
 RATES = pd.DataFrame({"summer": [3.0, 2, 0, 5, 0], "winter": [1.0, 8, 4, 5, 0]})

@@ -8,7 +8,7 @@ import fwlib
 from fwlib import datasets, seasonal
 from fwlib._core.model import started_at
 from fwlib._io.download import table_path
-from fwlib.datasets._florida import _networks
+from fwlib.datasets._enar import networks_in
 from fwlib.errors import InputError
 
 needs_tables = pytest.mark.needs_tables
@@ -104,7 +104,9 @@ def test_the_cypress_swamps_file_has_the_flows_of_its_r_version(tmp_path):
     for season in "wet", "dry":
         (tmp_path / f"{season}.scor").write_bytes(data)
     ours, theirs = fwlib.read_flows(tmp_path), datasets.florida("cypress")
-    nodes = _networks(table_path("florida/troModels.rda"))["Cypress (wet)"]["val"]
+    nodes = networks_in(table_path("florida/troModels.rda"), ("(wet)", "(dry)"))["Cypress (wet)"][
+        "val"
+    ]
     wet_names = [str(node["vertex.names"][0]) for node in nodes]
     names = dict(zip(wet_names, theirs.compartments.index, strict=True))
     flows = ours.flows["wet"].rename(names).sort_index()

@@ -62,7 +62,7 @@ def test_a_file_saved_again_by_a_windows_editor_opens(encoding, path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"format_version": 1', '"format_version": 5', "format_version is 5.*upgrade"),
+        ('"format_version": 1', '"format_version": 6', "format_version is 6.*upgrade"),
         ("fwlib model", "fwlib run", "not a saved model"),
         ('"efficiency"', '"eficiency"', "'eficiency' is unknown.*mean 'efficiency'"),
         ('"response": "I",', "", "'response' is missing"),

@@ -208,6 +208,9 @@ def interface():
 
 
 def accepts_every_old_call(old, new):
+    # An argument that had to be given may have gained a default.
+    required = [each for each in old if each.endswith(" ")]
+    new = [next((bare for bare in required if each.startswith(bare)), each) for each in new]
     by_position = [each for each in old if each.split()[1] in BY_POSITION]
     added = [each.split(" ", 2) for each in new if each not in old]
     optional = all(default or kind.startswith("VAR_") for _, kind, default in added)

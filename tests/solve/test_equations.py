@@ -51,7 +51,7 @@ def test_the_three_statements_agree(seed, response, forcing):
     for t in rng.uniform(0, 5, 8):
         state = start * rng.lognormal(0, 2, len(start)) * (rng.uniform(size=len(start)) > 0.1)
         y = state.to_numpy(copy=True)
-        signal = float(season_signal(t, forcing, network.summer))
+        signal = float(season_signal(t, forcing, network.calendar.edges[0]))
         compiled, side_by_side = (compiled_change(network, runs, signal, y) for runs in (1, 4))
         expected = in_loops(t, state.to_dict())
         np.testing.assert_allclose(in_numpy(t, y), [expected[n] for n in state.index], rtol=1e-9)

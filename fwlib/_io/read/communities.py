@@ -9,6 +9,7 @@ import pandas as pd
 
 from fwlib._core.checks import Problem, refuse
 from fwlib._core.columns import Column
+from fwlib._core.names import name_key
 from fwlib._io.read import units
 from fwlib._io.read.cells import read_cells
 from fwlib._io.read.findings import Findings, listed, located
@@ -17,7 +18,7 @@ from fwlib._io.read.records import Table
 from fwlib._io.read.schemas import Schema
 from fwlib._io.read.settings import series_settings
 from fwlib._io.read.tables import read_table
-from fwlib._io.read.values import Percent, by_dotted_key, dotted_key, name_key
+from fwlib._io.read.values import Percent, by_dotted_key, dotted_key
 from fwlib._io.read.yearly import RECORDS, YEARLY, read_yearly
 from fwlib.atn._community import GUILD_COLUMNS, Community
 from fwlib.errors import InputError

@@ -10,6 +10,7 @@ import pandas as pd
 
 from fwlib._core.checks import Problem
 from fwlib._core.model import Regulation, Response
+from fwlib._core.names import name_key
 from fwlib._core.seasons import SEASONS, own_names
 from fwlib._core.web import SEASON_PREFIXES, TABLES, FoodWeb, overstays
 from fwlib._io.read.cells import read_cells
@@ -20,7 +21,7 @@ from fwlib._io.read.records import Table
 from fwlib._io.read.schemas import Schema, likely
 from fwlib._io.read.settings import Settings, diet_settings
 from fwlib._io.read.tables import read_table
-from fwlib._io.read.values import is_total, name_key
+from fwlib._io.read.values import is_total
 from fwlib.errors import InputError
 from fwlib.seasonal._estimate.review import doubts, obstacles
 
@@ -165,7 +166,7 @@ def _build(
         name=settings.name or FoodWeb.name,
         summer_days=settings.summer_days,
         efficiency=settings.efficiency,
-        seasons=settings.seasons,
+        seasons=(settings.seasons[0], settings.seasons[1]),
         pools=pd.DataFrame(sorted(diets.pools), columns=["pool", "species"]),
         pool_rule=settings.pool_rule,
     )

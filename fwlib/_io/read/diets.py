@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from fwlib._core.names import name_key
 from fwlib._core.seasons import SEASONS, own_names
 from fwlib._io.read.cells import read_cells
 from fwlib._io.read.findings import Findings, listed, quoted, require_few, row_list
@@ -13,7 +14,7 @@ from fwlib._io.read.matrices import Shares, read_matrix
 from fwlib._io.read.opening import Folder, part_name
 from fwlib._io.read.records import Table
 from fwlib._io.read.species import Match, Species
-from fwlib._io.read.values import Percent, name_key
+from fwlib._io.read.values import Percent
 from fwlib.errors import InputError
 
 _SEASONS_HINT = (

@@ -1,12 +1,15 @@
 """Stage 3: the settings as they were typed, in web.toml or in a sheet called web."""
 
+import math
 import re
 import tomllib
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from itertools import islice, takewhile
 from typing import Any, NamedTuple
 
 from fwlib._core.checks import column_key
+from fwlib._core.seasons import DAYS_PER_YEAR, SEASONS
+from fwlib._core.settings import is_season_name
 from fwlib._io.read import units
 from fwlib._io.read.cells import Sheet, read_cells
 from fwlib._io.read.findings import Findings, listed, quoted
@@ -17,7 +20,7 @@ from fwlib.errors import InputError
 
 COMMON_KEYS = ("name", "encoding", "decimal")
 DIET_KEYS = (*COMMON_KEYS, "seasons", "summer_days", "winter_days", "efficiency", "pool_rule")
-FLOW_KEYS = (*COMMON_KEYS, "seasons", "flows_per", "unit", "pair_by")
+FLOW_KEYS = (*COMMON_KEYS, "seasons", "flows_per", "unit", "pair_by", "absent_up_to")
 # Each key, by the `column_key` of what may be typed for it.
 SPELLINGS = {column_key(key): key for key in (*DIET_KEYS, *FLOW_KEYS)} | {"seasonnames": "seasons"}
 
@@ -110,6 +113,7 @@ def _from_sheet(sheet: Sheet, found: Findings) -> list[Entry]:
     if len(sheet.rows) > _MOST_ROWS:
         raise InputError(f"{sheet.label} has over {_MOST_ROWS} rows. Keep only the settings in it.")
     entries = []
+    lengths = [row.value for row in _rows(sheet) if names_days(row.key)]
     rows = _rows(sheet)
     for row in rows:
         if _has_keys_across(row):
@@ -119,7 +123,7 @@ def _from_sheet(sheet: Sheet, found: Findings) -> list[Entry]:
                 _line_in_one_cell(row)
                 or _header(row)
                 or _title_or_bare_key(row)
-                or _season_in_each_cell(row)
+                or _season_in_each_cell(row, lengths)
                 or _days_with_unit(row)
                 or _key_and_value(row)
             )
@@ -195,12 +199,26 @@ def _title_or_bare_key(row: _Row) -> _Reading | None:
     )
 
 
-def _season_in_each_cell(row: _Row) -> _Reading | None:
-    """``seasons | wet | dry``."""
+def _season_in_each_cell(row: _Row, lengths: list[Cell]) -> _Reading | None:
+    """``seasons | wet | dry``, in a sheet that gives these ``lengths`` of seasons."""
     if SPELLINGS.get(column_key(str(row.key))) != "seasons" or "," in str(row.value):
         return None
-    names = ",".join(map(str, row.others[:2]))
-    return _Reading(row.number, [(row.key, names)], unused=row.others[2:])
+    further = list(takewhile(lambda cell: is_season_name(str(cell).strip()), row.others[2:]))
+    if len(further) == 1 and _are_of_two_seasons(lengths):  # That cell is a remark.
+        further = []
+    names = [*row.others[:2], *further]
+    spare = row.others[len(names) :]
+    return _Reading(row.number, [(row.key, ",".join(map(str, names)))], unused=spare)
+
+
+def _are_of_two_seasons(lengths: list[Cell]) -> bool:
+    """Three seasons would need two lengths that leave some of the year over, or a third."""
+    if len(lengths) != len(SEASONS):
+        return len(lengths) < len(SEASONS)
+    try:
+        return math.isclose(sum(float(str(days)) for days in lengths), DAYS_PER_YEAR)
+    except ValueError:
+        return False
 
 
 def _days_with_unit(row: _Row) -> _Reading | None:

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from fwlib._core.names import name_key
 from fwlib._io.read import units
 from fwlib._io.read.findings import quoted
 from fwlib._io.read.settings import Settings
 from fwlib._io.read.species import LONGEST_SLIP
-from fwlib._io.read.values import name_key
 
 
 @dataclass

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from pathlib import Path
 
+from fwlib._core.names import name_key
 from fwlib._io.read import units
 from fwlib._io.read.findings import MOST_SUGGESTIONS, Findings, quoted
 from fwlib._io.read.flow_draft import Draft, offer_nearest, unit_fault
@@ -10,7 +11,6 @@ from fwlib._io.read.opening import load_parts
 from fwlib._io.read.scor import QUANTITIES, Scor, Value, read_scor
 from fwlib._io.read.settings import Settings
 from fwlib._io.read.unread import MISSING_CODES, code_doubt
-from fwlib._io.read.values import name_key
 from fwlib.errors import InputError
 
 
@@ -19,9 +19,14 @@ def add_scor_files(draft: Draft, by_season: Mapping[str, list[Path]], found: Fin
     scors = _read(by_season, draft.settings, found)
     names = {season: list(scor.names.values()) for season, scor in scors.items()}
     none_refused = all(name for each in names.values() for name in each)
-    if len(scors) == 2 and none_refused:
-        first, second = scors
-        names[second] = _pair(scors[first], scors[second], draft.settings.pair_by, found)
+    if len(scors) == len(by_season) and none_refused:
+        # The others are held against the fullest, since a file may leave out the absent.
+        seasons = list(scors)
+        first = seasons[0] if len(seasons) == 2 else max(seasons, key=lambda z: len(names[z]))
+        for other in seasons:
+            if other != first:
+                names[other] = _pair(scors[first], scors[other], draft.settings.pair_by, found)
+        _spell_alike(names)
 
     first_places: dict[str, str] = {}
     for season, scor in scors.items():
@@ -69,7 +74,7 @@ def _doubt_codes(scor: Scor, found: Findings) -> None:
 def _add_compartments(
     draft: Draft, scor: Scor, names: list[str], first_places: dict[str, str], found: Findings
 ) -> None:
-    """Add the new ones, with no values. The others must be living in both files or in neither."""
+    """Add the new ones, with no values. The others must be living in every file or in none."""
     seasons = draft.settings.seasons
     absent = {f"{quantity}_{season}": 0.0 for quantity in QUANTITIES for season in seasons}
     for at, (name, number) in enumerate(zip(names, scor.names, strict=True)):
@@ -106,7 +111,7 @@ def _add_values(draft: Draft, scor: Scor, names: list[str], season: str) -> None
 
 
 def _pair(first: Scor, second: Scor, pair_by: str, found: Findings) -> list[str]:
-    """The second season's compartments, under the first season's names for them."""
+    """The second file's compartments. Paired by position, they have the first file's names."""
     if pair_by == "position" and len(first.names) == len(second.names):
         _doubt_pairs(first, second, found)
         return list(first.names.values())
@@ -131,8 +136,14 @@ def _pair(first: Scor, second: Scor, pair_by: str, found: Findings) -> list[str]
             if lacking:
                 names = ", ".join(map(quoted, lacking.values()))
                 found.notes.append(f"{scor.label} lacks {names}: absent in that season.")
-    spelling = {name_key(name): name for name in first.names.values()}
-    return [spelling.get(name_key(name), name) for name in second.names.values()]
+    return list(second.names.values())
+
+
+def _spell_alike(names: dict[str, list[str]]) -> None:
+    """Give each compartment, in every season's list, the first spelling that it has."""
+    spellings: dict[str, str] = {}
+    for season, listed in names.items():
+        names[season] = [spellings.setdefault(name_key(name), name) for name in listed]
 
 
 def _only_in(scor: Scor, other: Scor) -> dict[int, str]:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from fwlib._core.flows import flow_tables
+from fwlib._core.names import name_key
 from fwlib._io.read.cells import Sheet, read_cells
 from fwlib._io.read.findings import MOST_SUGGESTIONS, Findings, listed, quoted
 from fwlib._io.read.flow_draft import Draft, offer_nearest, unit_fault
@@ -13,7 +14,7 @@ from fwlib._io.read.records import Table
 from fwlib._io.read.schemas import Schema, header_key, split_header
 from fwlib._io.read.scor import EXCHANGES
 from fwlib._io.read.tables import read_table
-from fwlib._io.read.values import by_dotted_key, dotted_key, name_key
+from fwlib._io.read.values import by_dotted_key, dotted_key
 
 
 def add_tables(draft: Draft, folder: Folder, found: Findings) -> None:

@@ -6,9 +6,10 @@ from pathlib import Path
 
 import pandas as pd
 
+from fwlib._core.absence import absent_up_to, tiny_biomasses
 from fwlib._core.checks import Problem, column_key
 from fwlib._core.flows import FlowWeb, flow_tables, without_biomass
-from fwlib._core.seasons import DAYS_PER_YEAR, season_days
+from fwlib._core.seasons import DAYS_PER_YEAR
 from fwlib._io.read.findings import Findings
 from fwlib._io.read.flow_draft import Draft
 from fwlib._io.read.flow_scor import add_scor_files
@@ -46,6 +47,7 @@ def read_flows(path: str | PathLike[str]) -> FlowWeb:
         web = find_flows(Path(path), found)
         if web is None:
             raise InputError(*found.problems)
+        found.warnings.extend(tiny_biomasses(web))
     return web
 
 
@@ -108,20 +110,24 @@ def _build(draft: Draft, found: Findings) -> FlowWeb | None:
     if not flows.any(axis=None):
         found.warnings.append("No compartment has a flow to another. Check that none is left out.")
 
-    for season, length in zip(seasons, season_days(settings.summer_days), strict=True):
+    for season, length in zip(seasons, settings.season_days, strict=True):
         days_in = {"year": DAYS_PER_YEAR, "day": 1, "season": length}
         per_year = DAYS_PER_YEAR / days_in[settings.flows_per]
         flows[season] *= per_year
         amounts = [f"{amount}_{season}" for amount in (*EXCHANGES, "production")]
         compartments[compartments.columns.intersection(amounts)] *= per_year
-    return FlowWeb(
+    web = FlowWeb(
         compartments,
         flows,
         seasons,
-        settings.summer_days,
+        season_days=settings.season_days,
         name=settings.name or FlowWeb.name,
         unit=settings.unit or FlowWeb.unit,
     )
+    if settings.absent_up_to:
+        web, notes = absent_up_to(web, settings.absent_up_to)
+        found.notes.extend(notes)
+    return web
 
 
 def _placed(problem: Problem, draft: Draft) -> str:

@@ -7,6 +7,7 @@ from enum import IntEnum
 from fractions import Fraction
 
 from fwlib._core.checks import column_key
+from fwlib._core.names import tidy
 from fwlib._io.read import units
 from fwlib._io.read.cells import Sheet
 from fwlib._io.read.findings import Findings, quoted
@@ -17,7 +18,7 @@ from fwlib._io.read.schemas import (
     likely,
     split_header,
 )
-from fwlib._io.read.values import HEADER_WITHIN, Cell, are_row_numbers, filled, tidy
+from fwlib._io.read.values import HEADER_WITHIN, Cell, are_row_numbers, filled
 from fwlib.errors import InputError
 
 NOT_BIOMASS = (

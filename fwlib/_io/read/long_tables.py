@@ -10,10 +10,11 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 from fwlib._core.columns import in_range, wanted_number
+from fwlib._core.names import name_key
 from fwlib._io.read.findings import Findings, listed, quoted, require_few
 from fwlib._io.read.records import Table, empty_value, report_repeats, stand_in
 from fwlib._io.read.schemas import Schema, header_key
-from fwlib._io.read.values import Cell, name_key
+from fwlib._io.read.values import Cell
 from fwlib.errors import InputError
 
 # From a stem, and a label such as a season's name, the wide table's column if there is one.
@@ -64,7 +65,7 @@ def _stems(schema: Schema) -> dict[str, str]:
     """The stem of each column whose name ends in a season."""
     stems = {}
     for name in schema.others:
-        for season in schema.seasons:
+        for season in sorted(schema.seasons, key=len):  # Of may and late_may, the longer wins.
             if name == season or name.endswith(f"_{season}"):
                 stems[name] = name.removesuffix(season).removesuffix("_") or _bare_stem(schema)
     return stems

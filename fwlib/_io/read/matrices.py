@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple
 
 from fwlib._core.checks import column_key
 from fwlib._core.columns import Column
+from fwlib._core.names import name_key
 from fwlib._io.read.cells import ALREADY_REPORTED, Sheet
 from fwlib._io.read.findings import Findings, quoted, require_few
 from fwlib._io.read.headers import Header
@@ -25,7 +26,6 @@ from fwlib._io.read.values import (
     Row,
     are_row_numbers,
     is_total,
-    name_key,
 )
 from fwlib.errors import InputError
 

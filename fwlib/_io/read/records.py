@@ -7,9 +7,9 @@ from typing import Any
 import pandas as pd
 
 from fwlib._core.columns import Column
+from fwlib._core.names import name_key
 from fwlib._io.read.findings import Findings, quoted
 from fwlib._io.read.schemas import Schema
-from fwlib._io.read.values import name_key
 
 _EMPTY = {"text": "", "flag": False}
 _STAND_IN = {"text": "", "flag": True}

@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from functools import cache
 from itertools import pairwise
 
+from fwlib._core.names import name_key
 from fwlib._io.read import units
 from fwlib._io.read.cells import DITTO, Sheet
 from fwlib._io.read.findings import Findings, row_list
@@ -17,7 +18,6 @@ from fwlib._io.read.values import (
     is_empty,
     is_number,
     is_total,
-    name_key,
 )
 from fwlib.errors import InputError
 

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 from fwlib._core.checks import column_key
 from fwlib._core.columns import Column
-from fwlib._io.read.values import Cell, tidy
+from fwlib._core.names import tidy
+from fwlib._io.read.values import Cell
 
 LONGEST_HEADER = 200  # Characters.
 MOST_HEADERS_COMPARED = 200

@@ -10,8 +10,9 @@ import re
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from fwlib._core.names import name_key
 from fwlib._io.read.findings import Findings, quoted, require_few, row_list
-from fwlib._io.read.values import CellError, Part, name_key, numbered_rows, read_text
+from fwlib._io.read.values import CellError, Part, numbered_rows, read_text
 from fwlib.errors import InputError
 
 EXCHANGES = ("import", "export", "respiration")  # The flows to and from the world outside.

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from fwlib._core.checks import Problems, column_key, suggestion
+from fwlib._core.names import tidy
 from fwlib._core.seasons import DAYS_PER_YEAR, SEASONS
 from fwlib._core.settings import season_problems
 from fwlib._core.web import POOL_RULES, FoodWeb
@@ -28,7 +29,7 @@ from fwlib._io.read.entries import (
 from fwlib._io.read.findings import Findings, quoted
 from fwlib._io.read.opening import Folder
 from fwlib._io.read.schemas import header_key, split_header
-from fwlib._io.read.values import Cell, CellError, Percent, read_number, read_text, tidy
+from fwlib._io.read.values import Cell, CellError, Percent, read_number, read_text
 
 _DAYS = ("summer_days", "winter_days")
 _CHOICES = {
@@ -43,7 +44,7 @@ class Settings:
     """What was set, or else the default. A refused entry may leave ``days_in_doubt``."""
 
     name: str | None = None
-    seasons: tuple[str, str] = SEASONS
+    seasons: tuple[str, ...] = SEASONS
     summer_days: float = FoodWeb.summer_days
     efficiency: float = FoodWeb.efficiency
     pool_rule: str = FoodWeb.pool_rule
@@ -53,6 +54,8 @@ class Settings:
     flows_per: str = ""  # This and the rest are for a web of flows.
     unit: str = ""
     pair_by: str = ""
+    absent_up_to: float = 0.0
+    season_days: tuple[float, ...] = ()
 
 
 def diet_settings(folder: Folder, found: Findings) -> Settings:
@@ -88,9 +91,14 @@ def flow_settings(folder: Folder, found: Findings) -> Settings | None:
 
     if "seasons" not in checker.given:
         ask("the seasons' names are missing", 'seasons = ["wet", "dry"]')
-    if checker.given.isdisjoint(_DAYS):
-        days = checker.shown.get("summer_days", "wet_days")
-        ask("the season length is missing", f"{days} = 180")
+    lacking = [
+        checker.shown.get(key, "wet_days") for key in checker.days if key not in checker.given
+    ]
+    if len(lacking) > 1 and checker.days == _DAYS:
+        ask("the season length is missing", f"{lacking[0]} = 180")
+    elif len(lacking) > 1:
+        what = f"{', '.join(lacking)} are missing, and only one length may be left out"
+        ask(what, f"{lacking[0]} = {DAYS_PER_YEAR // len(checker.days)}")
     if "flows_per" not in checker.given:
         ask("the flows' time unit is missing", 'flows_per = "year", "day" or "season"')
     return settings if "seasons" in checker.values else None
@@ -124,6 +132,7 @@ class _Checker:
         shown: By key, what messages call it.
         given: The keys that have an entry, sound or not.
         values: By key, the sound ones.
+        days: The key of each season's length.
     """
 
     def __init__(self, keys: Sequence[str], words: Words, found: Findings) -> None:
@@ -131,6 +140,7 @@ class _Checker:
         self.shown = {key: key for key in keys}
         self.given: set[str] = set()
         self.values: dict[str, Any] = {}
+        self.days: tuple[str, ...] = _DAYS
         self._words = words
         self._found = found
         self._days_in_doubt = False
@@ -154,16 +164,26 @@ class _Checker:
         self._found.problems.extend(f"{entry.place}: {problem}" for problem in problems)
 
     def settings(self) -> Settings:
-        """What has been set, with the length of winter turned into that of summer."""
-        values = dict(self.values)
-        winter = values.pop("winter_days", None)
-        if winter is not None:
-            summer = values.setdefault("summer_days", DAYS_PER_YEAR - winter)
-            if not math.isclose(summer + winter, DAYS_PER_YEAR):
-                self._found.problems.append(
-                    f"{self._place_of_days}: the two seasons last {summer + winter:g} days. "
-                    f"Make them sum to {DAYS_PER_YEAR}."
-                )
+        """What has been set, with the length of any one season that was left out."""
+        values = {key: value for key, value in self.values.items() if key not in self.days}
+        lengths = {key: self.values[key] for key in self.days if key in self.values}
+        left_out = [key for key in self.days if key not in lengths]
+        total = sum(lengths.values())
+        fault = ""
+        if len(left_out) == 1:
+            lengths[left_out[0]] = DAYS_PER_YEAR - total
+            if total >= DAYS_PER_YEAR:
+                fault = f"the seasons last {total:.10g} days, without {self.shown[left_out[0]]}"
+        elif not left_out and not math.isclose(total, DAYS_PER_YEAR):
+            which = "two seasons" if self.days == _DAYS else "seasons"
+            fault = f"the {which} last {total:.10g} days"
+        if fault:
+            self._found.problems.append(
+                f"{self._place_of_days}: {fault}. Make them sum to {DAYS_PER_YEAR}."
+            )
+        if len(lengths) == len(self.days):
+            values["season_days"] = tuple(lengths[key] for key in self.days)
+            values["summer_days"] = lengths[self.days[0]]
         return Settings(**values, days_in_doubt=self._days_in_doubt)
 
     def _set(self, key: str, entry: Entry, unit: str, problems: Problems) -> None:
@@ -173,14 +193,16 @@ class _Checker:
         except CellError as error:
             problems.add(f"{self.shown[key]}: {error}")
         if problems:
-            if key in _DAYS:
+            if key in self.days:
                 self._days_in_doubt = True
             return
         self.values[key] = value
-        if key in _DAYS:
+        if key in self.days:
             self._place_of_days = entry.place
         elif key == "seasons":  # With a season called wet, wet_days is a key too.
-            for own, days in zip(value, _DAYS, strict=True):
+            if len(value) != len(SEASONS):
+                self.days = tuple(f"{own}_days" for own in value)
+            for own, days in zip(value, self.days, strict=True):
                 self.spellings[column_key(f"{own} days")] = days
                 self.shown.setdefault(days, f"{own}_days")
 
@@ -191,8 +213,13 @@ class _Checker:
         decimal = self.values.get("decimal", ".")
         if key == "efficiency":
             return _read_efficiency(cell, unit, decimal, problems)
-        if key in _DAYS:
-            return _read_days(self.shown[key], cell, unit, decimal, problems)
+        if key in self.days:
+            is_whole_year = len(self.days) == 1
+            return _read_days(self.shown[key], cell, unit, decimal, is_whole_year, problems)
+        if key == "absent_up_to":
+            limit = read_number(cell, decimal)
+            problems.from_to(key, limit)
+            return limit
         return _read_words(key, cell, problems)
 
 
@@ -209,7 +236,7 @@ def _read_seasons(typed: Any, words: Words, problems: Problems) -> tuple[str, ..
     names = re.split("[,;/]", typed) if isinstance(typed, str) else typed
     if isinstance(names, list):
         names = [tidy(name) if isinstance(name, str) else name for name in names]
-    problems.add(*season_problems(names, words))
+    problems.add(*season_problems(names, words, only_two=not words.of_flows))
     return None if problems else tuple(names)
 
 
@@ -221,14 +248,16 @@ def _read_efficiency(cell: Cell, unit: str, decimal: str, problems: Problems) ->
     return efficiency
 
 
-def _read_days(name: str, cell: Cell, unit: str, decimal: str, problems: Problems) -> float:
+def _read_days(
+    name: str, cell: Cell, unit: str, decimal: str, is_whole_year: bool, problems: Problems
+) -> float:
     days = read_number(cell, decimal)
     if unit:
         factor = units.conversion(unit, "days")
         if factor is None:
             raise CellError(f"{quoted(unit)} is not a unit of time. Give it in days.")
         days = units.convert(days, factor)
-    problems.between(name, days, 0, DAYS_PER_YEAR)
+    problems.between(name, days, 0, math.inf if is_whole_year else DAYS_PER_YEAR)
     return days
 
 

@@ -5,11 +5,12 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from fwlib._core.names import name_key
 from fwlib._io.read.findings import MOST_SUGGESTIONS, Findings, quoted
 from fwlib._io.read.opening import Folder
 from fwlib._io.read.records import Table
 from fwlib._io.read.schemas import split_header
-from fwlib._io.read.values import Cell, CellError, dotted_key, name_key, read_text
+from fwlib._io.read.values import Cell, CellError, dotted_key, read_text
 
 LONGEST_SLIP = 200  # Characters. Comparing a longer text with every name would take too long.
 _TABLES_OF = {"predator": ("predators",), "prey": ("prey", "predators")}

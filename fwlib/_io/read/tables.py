@@ -8,6 +8,7 @@ from statistics import median
 from typing import Any, NamedTuple
 
 from fwlib._core.columns import Column, in_range, wanted_number
+from fwlib._core.names import tidy
 from fwlib._io.read import units, values
 from fwlib._io.read.cells import ALREADY_REPORTED, Sheet
 from fwlib._io.read.findings import Findings, listed, quoted, require_few, row_list
@@ -23,7 +24,7 @@ from fwlib._io.read.rows import (
 )
 from fwlib._io.read.schemas import Schema
 from fwlib._io.read.unread import account
-from fwlib._io.read.values import AmbiguousNumberError, Cell, CellError, Percent, Row, tidy
+from fwlib._io.read.values import AmbiguousNumberError, Cell, CellError, Percent, Row
 
 _ONLY_A_NAME = "the row has only a name. Fill it in, or put '# ' before it if it is a heading."
 

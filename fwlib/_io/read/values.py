@@ -1,7 +1,6 @@
 """What people type in a cell: names, numbers, yes and no, and nothing."""
 
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -9,6 +8,7 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
 
+from fwlib._core.names import name_key, tidy
 from fwlib._io.read.findings import MOST, MOST_CELLS, LimitError, quoted
 
 
@@ -78,7 +78,6 @@ _TRACES = {"+", "tr", "tr.", "trace"}
 _MISSING = {"", "-", "--", "–", "—", "−", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null"}
 _FLAGS = dict.fromkeys(("yes", "y", "true", "t", "x", "1", "1.0", "1,0"), True)
 _FLAGS |= dict.fromkeys(("no", "n", "false", "f", "0", "0.0", "0,0"), False)
-_INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u2060\ufeff"))
 # Full-width digits and signs, and the typeset minus, as their plain forms.
 _FULL_WIDTH = ord("０") - ord("0")
 _PLAIN_FORMS = {code + _FULL_WIDTH: code for code in range(ord("!"), ord("~") + 1)}
@@ -96,19 +95,6 @@ _GROUPED = re.compile(  # As 1,234,567.8 and 1 234,5.
     re.ASCII,
 )
 _LONGEST_NUMBER = 100  # Characters.
-
-
-def tidy(text: str) -> str:
-    """Text without stray spaces and invisible characters, and with its accents composed."""
-    if not text.isascii():
-        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
-    return " ".join(text.split())
-
-
-def name_key(name: str) -> str:
-    """What two spellings of one name share: no letter case, and spaces for underscores."""
-    name = unicodedata.normalize("NFKC", name).replace("_", " ").replace("’", "'")
-    return " ".join(name.casefold().split())
 
 
 def dotted_key(name: str) -> str:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fwlib._core.absence import tiny_biomasses
 from fwlib._core.checks import Default, counted, described, require
 from fwlib._core.flows import OFF, FlowWeb
 from fwlib._core.model import Model, Regulation, Response, require_variant
@@ -168,6 +169,7 @@ def check_web(
     try:
         web = _review(source, response, regulation, limit_growth, found)
         if isinstance(web, FlowWeb):
+            found.warnings.extend(tiny_biomasses(web))
             found.warnings.extend(_open_budgets(web))
             found.warnings.extend(growth_doubts(web, limit_growth))
             if self_limitation is None:

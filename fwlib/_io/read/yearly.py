@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from fwlib._core.checks import column_key
 from fwlib._core.columns import Column
+from fwlib._core.names import name_key
 from fwlib._io.read import units
 from fwlib._io.read.cells import Sheet
 from fwlib._io.read.findings import MOST, Findings, LimitError, quoted
@@ -20,7 +21,6 @@ from fwlib._io.read.values import (
     CellError,
     filled,
     is_total,
-    name_key,
     read_text,
 )
 from fwlib.atn._community import MOST_YEARS

@@ -11,13 +11,14 @@ import pandas as pd
 from pandas.api.types import is_scalar
 
 from fwlib._core.aside import aside
+from fwlib._core.calendar import PHASES
 from fwlib._core.checks import refuse, require
-from fwlib._core.forcing import PHASES
 from fwlib._core.model import Model
-from fwlib._core.seasons import own_names
+from fwlib._core.seasons import SEASONS, own_names
 from fwlib._core.words import words_of
 from fwlib._io import files
 from fwlib._io.write.tables import write_csv
+from fwlib._io.write.webs import length_settings
 from fwlib._version import __version__
 from fwlib.errors import InputError
 from fwlib.seasonal import Ensemble, Run, forcing_parameters
@@ -118,7 +119,8 @@ def _ensemble_tables(runs: Ensemble) -> dict[str, pd.DataFrame]:
         return table.rename_axis(index=[*levels, *inner])
 
     # An ensemble with no members has no seasons, and its final biomass is the empty table.
-    seasons = {season: runs.seasonal_biomass.get(season, runs.final_biomass) for season in PHASES}
+    phases = runs.seasonal_biomass.columns.unique("season").tolist() or PHASES
+    seasons = {season: runs.seasonal_biomass.get(season, runs.final_biomass) for season in phases}
     season_last = [*range(1, len(levels) + 1), 0]
     errors = [(type(error).__name__, str(error)) for error in runs.failures.values()]
     tables = {
@@ -155,7 +157,9 @@ def _kept_table(values: Iterable[Any], members: pd.Index) -> pd.DataFrame | None
 
 
 def link_table(model: Model) -> pd.DataFrame:
-    """Each link's discovery rates and forcing, under the web's own names for the seasons."""
+    """Each link's discovery rates under the web's own seasons, and eqs. 24–25 if there are two."""
+    if len(model.seasons) != len(SEASONS):
+        return model.links
     names = own_names(model.seasons)
     table = model.links.join(forcing_parameters(model.links))
     return table.assign(peak=table["peak"].map(names)).rename(columns=names)
@@ -202,8 +206,10 @@ def _summarise(run: Run | Ensemble) -> dict[str, object]:
         return header | {"members": len(run.final_biomass), "failed": len(run.failures)}
     model = run.model
     of_flows = words_of(model).of_flows
-    first_season = model.seasons[0] if of_flows else "summer"  # As in the web's own settings.
-    return header | {
+    # These are as in the web's own settings.
+    lengths = length_settings(model) if of_flows or model.season_days else {}
+    came_back = run.losses.dropna().reset_index().to_dict("records")
+    summary: dict[str, object] = header | {
         "name": model.name,
         "modelled": run.biomass.shape[1],
         "persisting": len(run.persisting),
@@ -217,7 +223,7 @@ def _summarise(run: Run | Ensemble) -> dict[str, object]:
             "tolerance": run.tolerance,
             "extinction_threshold": run.extinction_threshold,
             "seasons": list(model.seasons),
-            f"{first_season}_days": float(model.summer_days),
+            **(lengths or {"summer_days": float(model.summer_days)}),
             "efficiency": float(model.efficiency),
             "unit": model.unit,
             "self_limitation": model.self_limitation,
@@ -228,3 +234,8 @@ def _summarise(run: Run | Ensemble) -> dict[str, object]:
         "changes": list(map(str, model.changes)),
         "extinction_times": run.extinction_times.to_dict(),
     }
+    if came_back:
+        summary["came_back"] = came_back
+    if model.days_by_year:
+        summary["days_by_year"] = model.days_by_year
+    return summary

@@ -11,11 +11,13 @@ import pandas as pd
 
 from fwlib._core.checks import refuse, require
 from fwlib._core.flows import FlowWeb
-from fwlib._core.seasons import own_names
+from fwlib._core.model import Model
+from fwlib._core.names import name_key
+from fwlib._core.seasons import days_of, own_names
 from fwlib._core.web import SEASON_PREFIXES, TABLES, FoodWeb, pools_eaten
 from fwlib._io.files import is_unfinished, replacing, replacing_all, writing_to
 from fwlib._io.read.opening import FLOW_TITLES, is_part, scor_files
-from fwlib._io.read.values import CellError, as_text, name_key, read_text
+from fwlib._io.read.values import CellError, as_text, read_text
 from fwlib._io.write.tables import write_csv
 from fwlib.errors import InputError
 
@@ -87,11 +89,18 @@ def _parts_of_flows(web: FlowWeb) -> tuple[_Tables, _Settings]:
     settings = {
         "name": web.name,
         "seasons": list(web.seasons),
-        f"{web.seasons[0]}_days": float(web.summer_days),
+        **length_settings(web),
         "flows_per": "year",
         "unit": web.unit,
     }
     return tables, settings
+
+
+def length_settings(thing: FlowWeb | Model) -> dict[str, float]:
+    """Each season's NAME_days. Of two seasons, the first is enough."""
+    lengths = list(zip(thing.seasons, days_of(thing).tolist(), strict=True))
+    listed = lengths[:1] if thing.season_days is None else lengths
+    return {f"{season}_days": days for season, days in listed}
 
 
 def _parts_of_diets(web: FoodWeb, path: Path) -> tuple[_Tables, _Settings]:

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from fwlib._core.model import SWINGS, Model, species_names
+from fwlib._core.model import Model, species_names
+from fwlib._core.rates import SWINGS, rate_columns
 from fwlib.seasonal._analyse.residuals import CROWDING, EXPOSURE, OWN_RATE
 
 _Z_95 = 1.96  # Standard errors on each side, for a 95% interval.
@@ -71,8 +72,8 @@ def applied(model: Model, factors: "pd.Series[float]") -> Model:
     by_species = by_species.fillna(1.0)
     prey, predators = model.prey.copy(), model.predators.copy()
     for table in prey, predators:
-        for rate in table.columns.intersection(list(PARAMETERS)):
-            for column in table.columns.intersection([rate, SWINGS[rate]]):
+        for rate in SWINGS.keys() & PARAMETERS.keys():
+            for column in rate_columns(table, rate, model.seasons):
                 table[column] *= by_species[rate]
     eaten = model.links.index.get_level_values("prey")
     exposure = by_species["exposure"].reindex(eaten, fill_value=1.0).to_numpy()

@@ -10,12 +10,19 @@ import numpy as np
 import pandas as pd
 
 from fwlib._core.arrays import Floats
+from fwlib._core.cautions import caution_for
+from fwlib._core.change import finally_removed
 from fwlib._core.checks import require
-from fwlib._core.forcing import USUAL, Forcing, forcing_for, off_balance
+from fwlib._core.forcing import USUAL, Forcing, forcing_for
 from fwlib._core.model import Model, checked_model, started_at
 from fwlib._solve.network import network_of
 from fwlib.errors import InputError
-from fwlib.seasonal._analyse.fixed_point import TOLERANCE, fixed_point, when_rare, yearly_growth
+from fwlib.seasonal._analyse.fixed_point import (
+    TOLERANCE,
+    fixed_point,
+    growth_over_a_year,
+    when_rare,
+)
 from fwlib.seasonal._analyse.multipliers import RESOLVED, multipliers_of
 from fwlib.seasonal._analyse.yearly import settled
 from fwlib.seasonal._simulate.run import Run, quiet_run
@@ -33,7 +40,8 @@ class AnnualCycle:
     """A year that repeats itself exactly. `annual_cycle` finds it.
 
     Attributes:
-        biomass: In g/ha, weekly from time 0 to 1. An absent species is 0.
+        biomass: In g/ha, weekly from time 0 to 1. An absent species is 0, and a migrant that is
+            away has the biomass with which it left.
         multipliers: One row for each species present, largest first: the Floquet ``multiplier``,
             by which a small disturbance of one pattern is multiplied each year; its ``modulus``;
             the ``period`` in years at which the disturbance swings, empty if it does not; and
@@ -129,7 +137,7 @@ def annual_cycle(
         extinction_threshold: For that run, in g/ha.
 
     Raises:
-        InputError: if a change does not repeat alike in every year, as with mast years.
+        InputError: if the years are not all alike, as with mast years or any series by year.
         CycleError: if no cycle is found near where the run ends.
         SimulationError: if the run itself fails.
 
@@ -140,12 +148,13 @@ def annual_cycle(
         ('stable', 11)
     """
     model = checked_model(model)
+    caution = caution_for(model, forcing)
     forcing = forcing_for(model, forcing)
     require.whole_number("settle", settle)
     if len(model.prey) + len(model.predators) > _MOST_SPECIES:
         raise InputError(f"The model has over {_MOST_SPECIES:,} species. Use simulate instead.")
     yearly = settled(model)
-    if caution := off_balance(model, forcing):
+    if caution:
         warnings.warn(caution, RuntimeWarning, stacklevel=2)
     follow = partial(
         quiet_run, forcing=forcing, samples_per_year=1, extinction_threshold=extinction_threshold
@@ -158,7 +167,7 @@ def annual_cycle(
     species = end.index
     scale = springs.max(axis=0)
     middle = springs[-min(settle, _AVERAGED_YEARS) :].mean(axis=0)
-    growth = yearly_growth(network_of(yearly, forcing))
+    growth = growth_over_a_year(network_of(yearly, forcing))
     start, residual, slopes = fixed_point(growth, np.where(end > 0, middle, 0.0), scale, species)
 
     on_cycle = started_at(yearly, pd.Series(start, species))
@@ -175,7 +184,7 @@ def annual_cycle(
     )
 
     doubts = []
-    removed = [change.species for change in model.changes if change.kind == "removal"]
+    removed = finally_removed(model.changes)
     lost = (end == 0) & (scale > 0) & ~species.isin(removed)
     could_return = species[when_rare(growth, start, lost.to_numpy(), scale) > 0]
     if not could_return.empty:

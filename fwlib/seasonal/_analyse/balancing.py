@@ -19,7 +19,7 @@ from fwlib._core.arrays import Floats
 from fwlib._core.checks import refuse, require
 from fwlib._core.flows import FlowWeb
 from fwlib._core.forcing import USUAL, Forcing, forcing_for
-from fwlib._core.model import Model, checked_model, species_names, started_at
+from fwlib._core.model import Model, checked_model, real_calendar, species_names, started_at
 from fwlib._core.seasons import own_names
 from fwlib._core.web import FoodWeb
 from fwlib._solve.network import network_of
@@ -40,6 +40,7 @@ _WORTH_THREADS = 1000  # With fewer unknowns, the threads of linear algebra only
 _FIRST_REPAIR = Repair(diet_error=0.1, least_growth=0.1, drift=0.3)  # All are assumed.
 _FIRMER = 3  # Each later repair asks so many times more, of whichever fell short.
 _MOST_REPAIRS = 4
+_MOST_REASONS = 8  # In one refusal.
 _QUIET_SECONDS = 5  # Before a progress line appears.
 
 
@@ -126,12 +127,12 @@ def balance(
     A key below is a season or a parameter, a species, or a pair such as ("hare", "exposure").
 
     Args:
-        model: From `parameterise`. It may have a harvest that is the same in every year.
+        model: From `parameterise`. It may have migrants, and a harvest that is alike every year.
         web: The observations.
         forcing: As in `simulate`. A balance holds under its own forcing only, and its model
             remembers which that is.
         counts: The keys of the counts to fit. By default these are "spring" and "after breeding",
-            which is summer for a prey and autumn for a predator, or both seasons of a flow web. A
+            which is summer for a prey and autumn for a predator, or every season of a flow web. A
             mean density is one count, fitted to the average of the seasons that it stands in for.
             A species with no count to fit is held loosely near its starting biomass.
         error: The standard error of a count's natural log, for all counts or by key.
@@ -219,12 +220,15 @@ def _require_small_and_yearly(model: Model) -> None:
             f"The model has {species:,} species and {links:,} links, and balancing stops at "
             f"{MOST_SPECIES:,} species or {MOST_LINKS:,} links. Pool similar species."
         )
+    changes = [change for change in model.changes if not is_yearly_from_the_start(change)]
+    reasons = [f"a change that is not the same in every year ({change})" for change in changes]
+    if model.days_by_year:
+        reasons.append("seasons whose lengths differ by year")
     refuse(
         [
-            f"The model has a change that is not the same in every year ({change}), so it has no "
-            "annual cycle to fit. Balance it first, and then add the scenario."
-            for change in model.changes
-            if not is_yearly_from_the_start(change)
+            f"The model has {reason}, so it has no annual cycle to fit. Balance it first, and then "
+            "add the scenario."
+            for reason in reasons[:_MOST_REASONS]
         ]
     )
 
@@ -240,11 +244,12 @@ def _unknowns(parameters: pd.DataFrame, seed: int | None) -> pd.DataFrame:
 
 
 def _first_guess(model: Model, counts: pd.DataFrame) -> Floats:
-    """Each species' spring count, or its starting biomass, or its smallest count."""
+    """Each species' first count of the year, or its starting biomass, or its smallest count."""
     observed = counts["observed"]
     start = model.species["initial_biomass"]
-    springs = observed[counts["fitted"] & counts.index.isin(["spring"], level="season")]
-    guess = springs.droplevel("season").reindex(start.index)
+    first_phase = real_calendar(model).phases[0]
+    first_counts = observed[counts["fitted"] & counts.index.isin([first_phase], level="season")]
+    guess = first_counts.droplevel("season").reindex(start.index)
     guess = guess.fillna(start.where(start > 0))
     guess = guess.fillna(observed.groupby("species").min())
     refuse(

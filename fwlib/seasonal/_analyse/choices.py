@@ -6,11 +6,13 @@ import pandas as pd
 
 from fwlib._core.checks import Problems, is_empty, refuse, require
 from fwlib._core.flows import FlowWeb
-from fwlib._core.model import Model
+from fwlib._core.model import Model, real_calendar, species_names
+from fwlib._core.rates import OF_PREY, SWINGS, yearly_mean
 from fwlib._core.seasons import own_names
+from fwlib._solve.timetable import away_by_season
 from fwlib.errors import InputError
 from fwlib.seasonal._analyse.adjustments import PARAMETERS
-from fwlib.seasonal._analyse.counts import AFTER_BREEDING, observed_counts
+from fwlib.seasonal._analyse.counts import AFTER_BREEDING, observed_counts, require_its_seasons
 from fwlib.seasonal._analyse.keys import Key, by_key
 from fwlib.seasonal._estimate.gaps import FilledWeb
 
@@ -25,6 +27,7 @@ def chosen_counts(
     error: float | Mapping[Key, float],
 ) -> pd.DataFrame:
     """The `observed_counts`, with a ``level``, an ``error``, and whether each is ``fitted``."""
+    require_its_seasons(model, web)
     table = observed_counts(web).query("observed > 0")  # A count of none has no logarithm.
     levels = model.species["level"]
     species = table.index.get_level_values("species")
@@ -48,6 +51,7 @@ def chosen_counts(
         raise InputError("counts is empty. Name a season to fit, such as 'spring'.")
     zeros = pd.Series(0.0, table.index)
     fitted = by_key("counts", dict.fromkeys(keys, 1), zeros, aliases) > 0
+    fitted &= ~_while_away(model, table, fitted)
     if isinstance(error, Mapping | pd.Series):
         errors = by_key("error", _spreads("error", error), zeros + COUNT_ERROR, aliases)
     else:
@@ -56,14 +60,38 @@ def chosen_counts(
     return table.assign(fitted=fitted, error=errors)
 
 
+def _while_away(model: Model, counts: pd.DataFrame, fitted: "pd.Series[bool]") -> "pd.Series[bool]":
+    """The rows for a time at which the species is away. To fit a real count there is refused."""
+    calendar = real_calendar(model)
+    times = calendar.phases_by_year(0, 0)[0]
+    by_phase = calendar.away_at(times, away_by_season(model))
+    phases = pd.Index(calendar.phases).get_indexer(counts.index.get_level_values("season"))
+    species = species_names(model).get_indexer(counts.index.get_level_values("species"))
+    is_away = pd.Series(by_phase[phases, species], counts.index)
+    own = own_names(model.seasons)
+    refuse(
+        [
+            f"{name!r} was counted in {own.get(season, season)}, when the model has it away. "
+            "Make that count 0, or leave it out of counts."
+            for name, season in counts.index[is_away & fitted & ~counts["filled"]]
+        ]
+    )
+    return is_away
+
+
 def chosen_changes(
     model: Model, priors: Mapping[Key, float] | None, fixed: str | Iterable[Key]
 ) -> pd.DataFrame:
     """Each parameter that a multiplier would change, with its prior: 0 if it is fixed."""
     eaten = model.links.index[model.links.any(axis="columns")].unique("prey")
-    species = model.species
-    exposure = species.index.isin(eaten).astype(float)
-    table = species.assign(exposure=exposure)[list(PARAMETERS)].rename_axis(columns="parameter")
+    calendar = real_calendar(model)
+    table = pd.DataFrame(index=species_names(model))
+    for name in PARAMETERS:
+        if name in SWINGS:
+            own_table = model.prey if name in OF_PREY else model.predators
+            table[name] = yearly_mean(own_table, name, calendar)
+    table["exposure"] = table.index.isin(eaten).astype(float)
+    table = table.rename_axis(columns="parameter")
     estimates = pd.Series(table.stack(future_stack=True)).dropna()
 
     parameters = estimates.index.get_level_values("parameter")

@@ -1,9 +1,16 @@
 """The one table of observed biomasses, against which runs are scored and models balanced."""
 
+from collections.abc import Sequence
+from typing import cast
+
+import numpy as np
 import pandas as pd
 
 from fwlib._core.flows import FlowWeb, by_season
 from fwlib._core.model import Model
+from fwlib._core.seasons import SEASONS, season_keys
+from fwlib._core.web import FoodWeb
+from fwlib.errors import InputError
 from fwlib.seasonal._estimate.gaps import FilledWeb
 
 # When the tables give each level's biomass after breeding.
@@ -11,7 +18,7 @@ AFTER_BREEDING = {"predator": "autumn", "prey": "summer"}
 
 
 def observed_counts(web: FilledWeb | FlowWeb) -> pd.DataFrame:
-    """Every biomass that a web observed, by ``species`` and ``season``, which is one of `PHASES`.
+    """Every biomass that a web observed, by ``species`` and ``season``, as a run's phases name it.
 
     - observed: in the web's unit. A count of none is 0, but an absent compartment has no row.
     - filled: whether a mean density stands in for spring's count or summer's. Nothing that a rule
@@ -38,6 +45,26 @@ def observed_counts(web: FilledWeb | FlowWeb) -> pd.DataFrame:
         observed=pd.concat([pd.DataFrame(prey), predators]),
         counted=pd.concat([pd.DataFrame(counted), predators]),
     )
+
+
+def require_its_seasons(model: Model, web: FoodWeb | FilledWeb | FlowWeb) -> None:
+    """A model can be held against a web only if their seasons pair up."""
+    of_web = web.seasons if isinstance(web, FlowWeb) else SEASONS
+    if season_keys(of_web) != season_keys(model.seasons):
+        raise InputError(
+            f"The model's seasons are {', '.join(model.seasons)}, and the web's are "
+            f"{', '.join(of_web)}. Give the web that the model was made from."
+        )
+
+
+def in_own_order(counts: pd.DataFrame, seasons: Sequence[str]) -> pd.DataFrame:
+    """Rows of `observed_counts` under a flow web's own seasons, whose order the index keeps."""
+    index = cast(pd.MultiIndex, counts.index)
+    numbers = pd.Index(season_keys(seasons)).get_indexer(index.get_level_values("season"))
+    levels = [index.levels[0].tolist(), list(seasons)]
+    codes = [index.codes[0].tolist(), numbers.tolist()]
+    relabelled = pd.MultiIndex(levels, codes, names=index.names)
+    return counts.set_axis(relabelled).iloc[np.lexsort((numbers, index.codes[0]))]
 
 
 def breeding_counts(web: FilledWeb) -> pd.DataFrame:

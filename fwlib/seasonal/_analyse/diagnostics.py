@@ -1,17 +1,21 @@
 """How a run compares with the observations (§5)."""
 
-from typing import cast
-
 import numpy as np
 import pandas as pd
 
 from fwlib._core.checks import require
 from fwlib._core.flows import FlowWeb
-from fwlib._core.forcing import phase_times, summer_fraction
+from fwlib._core.forcing import calendar_of
 from fwlib._core.web import FoodWeb
 from fwlib._core.words import SIMULATED_UNIT, words_of
 from fwlib.errors import InputError
-from fwlib.seasonal._analyse.counts import breeding_counts, observed_counts
+from fwlib.seasonal._analyse.counts import (
+    breeding_counts,
+    in_own_order,
+    observed_counts,
+    require_its_seasons,
+)
+from fwlib.seasonal._analyse.presence import while_here
 from fwlib.seasonal._estimate.gaps import FilledWeb, fill_gaps
 from fwlib.seasonal._simulate.run import WEEKLY, Run
 
@@ -24,7 +28,8 @@ def seasonal_means(run: Run, last: float = 10) -> pd.DataFrame:
         mean of B(year + τ)    g/ha, with τ = 0, 0.25, 0.5 and 0.75 years
 
     Under step forcing, the times are the start, middle and end of summer, and the middle of winter.
-    A weekly run is solved for those very times, even if they fall between its rows.
+    A model without two seasons has the middle of each, by its own name. A migrant that is away
+    counts as 0. A weekly run is solved for those very times, even if they fall between its rows.
     See :doc:`/notebooks/10_diagnostics`.
 
     Raises:
@@ -34,10 +39,9 @@ def seasonal_means(run: Run, last: float = 10) -> pd.DataFrame:
     require.between("last", last, 0)
     table = run.biomass if run._at_phases is None else run._at_phases
     times = table.index.to_numpy()
-    values = table.to_numpy()
-    summer = summer_fraction(run.forcing, run.model.summer_days)
+    values = while_here(run, table).fillna(0.0).to_numpy()
     means = {}
-    for phase, wanted in phase_times(run.years, summer, last).items():
+    for phase, wanted in calendar_of(run.model, run.forcing).phase_times(run.years, last).items():
         if len(wanted) == 0:
             raise InputError(f"There is no {phase} in the years asked for. Use a year or more.")
         # Each wanted time lies between two rows, and its weight says how near it is to the later.
@@ -67,8 +71,8 @@ def compare_biomass(run: Run, web: FoodWeb | FilledWeb | FlowWeb, last: float = 
 
     - level: "predator" or "prey".
     - observed, simulated: in g/ha. The second is from `seasonal_means`, or 0 if extinct.
-    - log_ratio: empty if the species is extinct or was not seen. To score a fit, count an extinct
-      species as a miss: dropping it flatters the model.
+    - log_ratio: empty if the species is extinct, away or was not seen. To score a fit, count an
+      extinct species as a miss: dropping it flatters the model.
     - squared_deviation: as above.
     - extinct: whether the species is lost by the end of the run.
     - filled: whether a mean density stands in for that season's observation.
@@ -78,6 +82,7 @@ def compare_biomass(run: Run, web: FoodWeb | FilledWeb | FlowWeb, last: float = 
     mean of the compartment's observed biomasses. See :doc:`/notebooks/10_diagnostics`.
     """
     require.kind("run", run, Run)
+    require_its_seasons(run.model, web)
     if not isinstance(web, FlowWeb):
         table = against_counts(run, breeding_counts(fill_gaps(web)), last)
         table.attrs[SIMULATED_UNIT] = run.model.unit  # For the axes of its figures.
@@ -85,8 +90,7 @@ def compare_biomass(run: Run, web: FoodWeb | FilledWeb | FlowWeb, last: float = 
     table = against_counts(run, observed_counts(web), last)
     log_observed = table["observed"].transform(np.log)
     table["no_seasons"] = np.exp(log_observed.groupby("species").transform("mean"))
-    # Renaming would sort the two seasons by name, and figures take their order from the index.
-    return table.set_axis(cast(pd.MultiIndex, table.index).set_levels(web.seasons, level="season"))
+    return in_own_order(table, web.seasons)
 
 
 def against_counts(run: Run, counts: pd.DataFrame, last: float) -> pd.DataFrame:
@@ -99,7 +103,7 @@ def against_counts(run: Run, counts: pd.DataFrame, last: float) -> pd.DataFrame:
     extinct = species.isin(run.extinct)
     observed = counts["observed"]
     simulated = pd.Series(means.stack(future_stack=True), index=counts.index).mask(extinct, 0.0)
-    ratio = (simulated / observed).where((observed > 0) & ~extinct)
+    ratio = (simulated / observed).where((observed > 0) & (simulated > 0))
     return pd.DataFrame(
         {
             "level": np.where(species.isin(run.model.predators.index), "predator", "prey"),

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from fwlib._core.arrays import Floats
 from fwlib._core.flows import FlowWeb, by_season
 from fwlib._core.model import Model
-from fwlib._core.seasons import season_days
+from fwlib._core.seasons import days_of
 from fwlib._solve.network import Network
 from fwlib.seasonal._analyse.fixed_point import NO_THRESHOLD
 from fwlib.seasonal._analyse.meals import meal_times, meals, summed
@@ -37,7 +37,7 @@ def observed_diets(model: Model, web: FilledWeb | FlowWeb) -> Diets:
     if isinstance(web, FlowWeb):
         flows = feeding_flows(web)
         per_gram = flows / per_link(by_season(web, "biomass"), flows, "predator")
-        eaten = per_gram.fillna(0.0) @ season_days(web.summer_days)
+        eaten = per_gram.fillna(0.0) @ days_of(web)
         is_food = links.isin(web.compartments.index, level="prey")
     else:
         eaten = intakes(web).sum(axis="columns")

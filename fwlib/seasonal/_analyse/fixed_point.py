@@ -41,7 +41,7 @@ class FixedPoint(NamedTuple):
     slopes: Floats  # Of G, by the log biomasses, among the species present.
 
 
-def yearly_growth(network: Network) -> Growth:
+def growth_over_a_year(network: Network) -> Growth:
     from fwlib._solve import solver  # Importing Numba is slow, and only runs need it.
 
     def growth(starts: Floats) -> Floats:

@@ -7,23 +7,25 @@ from fwlib._core.arrays import Floats, quadrature
 from fwlib._core.checks import require
 from fwlib._core.forcing import Forcing
 from fwlib._core.model import Model
-from fwlib._core.seasons import SEASONS
 from fwlib._solve.network import Network, network_of, per_capita_terms
+from fwlib._solve.timetable import switches
 from fwlib.seasonal._analyse.annual import AnnualCycle
 from fwlib.seasonal._analyse.fixed_point import NO_THRESHOLD, TOLERANCE
 
-_NODES = 200  # Of Gauss–Legendre quadrature, in each part of the year.
+_NODES_A_YEAR = 400  # Of Gauss–Legendre quadrature, shared among the seasons.
+_LEAST_NODES = 40  # In any one part of the year.
 
 
 def growth_budget(cycle: AnnualCycle) -> pd.DataFrame:
     """Every gain and loss of every species on a cycle, per gram of itself.
 
-    Each term of eq. 2 is integrated over summer, winter and the year, so it is a change in log
+    Each term of eq. 2 is integrated over each season and the year, so it is a change in log
     biomass. A species' terms sum over the year to 0 if it is present, and to its invasion growth
     rate if it is absent. Under the sinusoid, each season is half of the year.
 
     Rows go by ``species``, ``term`` and ``partner``. The terms are "growth" or "mortality",
-    "crowding", "harvest", and, with the partner named, "feeding" or "predation".
+    "crowding", "harvest", "migration" for the jump at a migrant's return, and, with the partner
+    named, "feeding" or "predation".
     """
     require.kind("cycle", cycle, AnnualCycle)
     return first_budget(cycle.model, cycle.forcing, TOLERANCE)
@@ -39,14 +41,34 @@ def first_budget(model: Model, forcing: Forcing, tolerance: float) -> pd.DataFra
 
     terms = per_capita_terms(network)
     values = [np.concatenate(terms(t, y)) for t, y in zip(times, year.biomass[:-1], strict=True)]
-    in_season = np.array([times < network.summer, times >= network.summer])
-    totals = np.transpose(np.where(in_season, weights, 0.0) @ values)
+    seasons = network.calendar.seasons
+    season_of_time = np.searchsorted(network.calendar.edges, times)
+    in_season = np.arange(len(seasons))[:, None] == season_of_time
+    integrals = np.where(in_season, weights, 0.0) @ values
+    in_each_season = year.biomass[in_season.argmax(axis=1)]
+    totals = np.hstack([integrals, _jumps(network, in_each_season)]).T
     index = _term_labels(model, network.species)
-    table = pd.DataFrame(totals, index, list(SEASONS)).assign(year=totals.sum(axis=1))
+    table = pd.DataFrame(totals, index, list(seasons)).assign(year=totals.sum(axis=1))
 
     is_own_rate = index.isin(["growth", "mortality"], level="term")  # It is listed even if 0.
     is_modelled = index.isin(network.species, level="species")  # Constant food is not.
     return table[(table.any(axis="columns") | is_own_rate) & is_modelled].sort_index()
+
+
+def _jumps(network: Network, biomass: Floats) -> Floats:
+    """By season and species: the change in log biomass, as a migrant returns at that season's end.
+
+    ``biomass`` is that at any time in each season, since it is held while the migrant is away.
+    """
+    jumps = np.zeros(network.away.shape)
+    returns = network.away & ~np.roll(network.away, -1, axis=0)
+    for change in network.changes:
+        if change.away:
+            k = network.species.get_loc(change.species)
+            went = biomass[returns[:, k], k].clip(NO_THRESHOLD)
+            factor = change.value if change.kind == "migration" else change.value / went
+            jumps[returns[:, k], k] = np.log(np.maximum(factor, NO_THRESHOLD))
+    return jumps
 
 
 def _quadrature(network: Network) -> tuple[Floats, Floats]:
@@ -54,12 +76,13 @@ def _quadrature(network: Network) -> tuple[Floats, Floats]:
 
     The terms jump where a season, or a hunting season, begins or ends. So each part has its own.
     """
-    jumps = [time for change in network.changes for time in change.switches(1)]
-    return quadrature(np.unique([0, network.summer, 1, *jumps]), _NODES)
+    edges = network.calendar.edges
+    nodes = max(_LEAST_NODES, _NODES_A_YEAR // len(edges))
+    return quadrature(np.unique([0, *edges, *switches(network, 1)]), nodes)
 
 
 def _term_labels(model: Model, species: pd.Index) -> pd.MultiIndex:
-    """A label for each value of the `Terms`, in their order."""
+    """A label for each value of the `Terms`, in their order, and then of the `_jumps`."""
     predators = model.predators.index
     links = model.links.index
     labels = [(name, "mortality" if name in predators else "growth", "") for name in species]
@@ -67,6 +90,7 @@ def _term_labels(model: Model, species: pd.Index) -> pd.MultiIndex:
     labels += [(name, "harvest", "") for name in species]
     labels += [(eater, "feeding", food) for eater, food in links]
     labels += [(food, "predation", eater) for eater, food in links]
+    labels += [(name, "migration", "") for name in species]
     return pd.MultiIndex.from_tuples(labels, names=["species", "term", "partner"])
 
 
@@ -77,7 +101,7 @@ def invasion_rates(cycle: AnnualCycle) -> pd.DataFrame:
 
     - rate: its invasion growth rate, in 1/y. A small population is multiplied by exp(rate) each
       year, so it can return only if this is above 0.
-    - summer, winter: the part of that rate that each season gives.
+    - summer, winter, or the model's own seasons if it has not two: the part that each gives.
     - growth: a prey's own growth in a year, before its losses. Empty for a predator.
     - predation: what all its predators take, as a positive number.
     - main_predator, main_share: who takes most, and what fraction of the predation that is.
@@ -103,7 +127,7 @@ def invasion_rates(cycle: AnnualCycle) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "rate": rate,
-            **{season: totals[season] for season in SEASONS},
+            **{season: totals[season] for season in budget.columns.drop("year")},
             "growth": growth.reindex(absent),
             "predation": predation,
             "main_predator": main["partner"].fillna(""),

@@ -10,6 +10,7 @@ from fwlib.seasonal._simulate.run import Run
 
 _CYCLES = 3  # A period must be seen so many times.
 _NOISE = 30  # The error of a run, as a multiple of the tolerance of one step.
+_ABSENT = 1e-300  # Stands for the 0 of a survivor that was brought back only lately.
 
 
 def cycle_periods(run: Run, longest: int = 10, tolerance: float = 1e-3) -> pd.DataFrame:
@@ -85,7 +86,8 @@ def _last_logs(run: Run, years: int) -> Floats:
     samples = int(run.samples_per_year)
     # The last row is left out, since it is off the grid if the run's length is not whole.
     on_the_grid = run.biomass[run.persisting].to_numpy()[:-1]
-    logs: Floats = np.log(on_the_grid[-years * samples :])
+    last_years = on_the_grid[-years * samples :]
+    logs: Floats = np.log(last_years.clip(min=_ABSENT))
     return logs.reshape(years, samples, len(run.persisting))
 
 

@@ -102,7 +102,7 @@ def growth_when_scarce(
     relief = np.zeros((len(biomass), n))
     more_eaten = np.zeros((len(biomass), len(eater)))  # By link, per gram of its food.
     for meal in meals(network, biomass, exposure):
-        own_crowding = crowding * (meal.now @ network.crowding)
+        own_crowding = crowding * meal.crowding
         relief += meal.weight * own_crowding * (1 - _CUT) * meal.biomass
         heads = (network.per_gram * meal.biomass[:, network.eaters])[:, eater]
         searching = 1 / (1 + h * meal.alpha)  # eq. 11

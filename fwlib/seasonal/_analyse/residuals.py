@@ -14,7 +14,6 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from fwlib._core.arrays import Floats
-from fwlib._core.forcing import PHASES, times_of_year
 from fwlib._solve.network import Network
 from fwlib.seasonal._analyse.diets import Diets, simulated_shares
 from fwlib.seasonal._analyse.fixed_point import NO_THRESHOLD
@@ -61,11 +60,11 @@ def residuals_of(network: Network, aims: Aims, unknowns: pd.DataFrame, tick: Tic
     owners = np.append(species.get_indexer(unknowns.index.get_level_values("species")), range(n))
     centres, priors = unknowns[["centre", "prior"]].to_numpy(float).T
 
-    phases = times_of_year(network.summer)
+    phases = network.calendar.phases_by_year(0, 0)[0]
     meals = np.empty(0) if aims.repair is None else meal_times(network)[0]
     times = np.unique([*phases, *meals, 1])
     who = species.get_indexer(counts.index.get_level_values("species"))
-    phase = pd.Index(PHASES).get_indexer(counts.index.get_level_values("season"))
+    phase = pd.Index(network.calendar.phases).get_indexer(counts.index.get_level_values("season"))
     when = times.searchsorted(phases[phase])
     observed = np.log(counts["observed"].to_numpy())
     weights = _count_weights(counts, who)
@@ -116,7 +115,7 @@ def _of_repair(
     of_diets = (np.sqrt(shares) - np.sqrt(diets.shares)) / repair.diet_error
 
     growth = growth_when_scarce(network, biomass, exposure, factors[:, CROWDING], repair.together)
-    wanted = np.minimum(repair.least_growth, _MOST_OF_OWN_RATE * abs(network.growth[0]))
+    wanted = np.minimum(repair.least_growth, _MOST_OF_OWN_RATE * abs(network.growth.mean(axis=0)))
     shortfall = (wanted - growth).clip(0)
     error = _GROWTH_ERROR * wanted
     return [of_diets, np.divide(shortfall, error, np.zeros_like(shortfall), where=error > 0)]

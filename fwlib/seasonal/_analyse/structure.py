@@ -50,6 +50,7 @@ def season_counts(web: FoodWeb | FilledWeb | FlowWeb) -> pd.DataFrame:
 
     A predator that is eaten counts among the foods too, and once among the species.
     """
+    _require_two_seasons(web)
     links = _observed(web).flux > 0
     eaters = links.groupby("predator").any()
     foods = links.groupby("prey").any()
@@ -86,6 +87,7 @@ def structure(web: FoodWeb | FilledWeb | FlowWeb) -> pd.DataFrame:
     For a `FlowWeb`, the columns have its own season names and the fluxes are its yearly flows into
     living compartments. Producers and non-living food are at level 1, and imports are left out.
     """
+    _require_two_seasons(web)
     flux, shares, biomass = _observed(web)
     if flux.empty:
         raise InputError("No living compartment feeds on another, so the web has no structure.")
@@ -100,6 +102,22 @@ def structure(web: FoodWeb | FilledWeb | FlowWeb) -> pd.DataFrame:
         for season in SEASONS
     }
     return _in_own_seasons(table.assign(**columns), web)
+
+
+def trophic_levels(web: FlowWeb) -> pd.DataFrame:
+    """`structure`'s levels for any number of seasons, of the compartments that have a link."""
+    shares = _observed(web).shares
+    species = shares.index.unique("predator").union(shares.index.unique("prey"))
+    by_season = {season: _trophic_levels(shares, season, species) for season in shares.columns}
+    return pd.DataFrame({season: table["trophic_level"] for season, table in by_season.items()})
+
+
+def _require_two_seasons(web: FoodWeb | FilledWeb | FlowWeb) -> None:
+    if isinstance(web, FlowWeb) and len(web.seasons) != len(SEASONS):
+        raise InputError(
+            f"The metrics of §2.2 compare two seasons, and this web has {len(web.seasons)}. "
+            "Make a FlowWeb of the two that you want to compare."
+        )
 
 
 def _metrics(flux: pd.DataFrame, level: str, available: Any) -> pd.DataFrame:
@@ -134,7 +152,7 @@ def _observed(web: FoodWeb | FilledWeb | FlowWeb) -> _Observed:
 
 def _in_own_seasons(table: pd.DataFrame, web: FoodWeb | FilledWeb | FlowWeb) -> pd.DataFrame:
     """The columns of a web of diets keep the names summer and winter, whatever it calls them."""
-    if not isinstance(web, FlowWeb):
+    if not isinstance(web, FlowWeb) or len(web.seasons) != len(SEASONS):
         return table
     prefixes = {str(column).removesuffix("summer") for column in table.filter(regex="summer$")}
     return table.rename(columns=own_names(web.seasons, list(prefixes)))
@@ -143,8 +161,9 @@ def _in_own_seasons(table: pd.DataFrame, web: FoodWeb | FilledWeb | FlowWeb) -> 
 def _trophic_levels(shares: pd.DataFrame, season: str, species: pd.Index) -> pd.DataFrame:
     """Each species' level in a season, and the variance of its food's levels."""
     feeds = shares[season].groupby("predator").transform("sum") > 0
-    # A predator that eats nothing now counts, as food, by its other season's diet.
-    share = shares[season].where(feeds, shares.sum(axis="columns"))
+    # A predator that eats nothing now counts, as food, by its mean diet in the other seasons.
+    seasons_fed = (shares.groupby("predator").transform("sum") > 0).sum(axis="columns")
+    share = shares[season].where(feeds, shares.sum(axis="columns") / seasons_fed)
     share = share[share > 0]
     eater = species.get_indexer(share.index.get_level_values("predator"))
     food = species.get_indexer(share.index.get_level_values("prey"))

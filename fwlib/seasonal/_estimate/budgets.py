@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from fwlib._core.flows import FlowWeb, by_season, overeaten
-from fwlib._core.seasons import season_table
+from fwlib._core.flows import FlowWeb, by_season, keyed, overeaten
 
 ROUNDING = 1e-9  # A smaller share of the inflow is nothing.
 
@@ -30,9 +29,8 @@ def closed_budgets(web: FlowWeb) -> Budgets:
     shortfall = (budgets["outflow"] - budgets["inflow"]).where(overeaten(budgets), 0.0)
     inflow = budgets["inflow"] + shortfall
     losses = (inflow - budgets["eaten"]).clip(lower=0.0)
-    first, second = web.seasons
 
     def as_table(rows: "pd.Series[float]") -> pd.DataFrame:
-        return season_table(rows.unstack().loc[biomass.index], summer=first, winter=second)
+        return keyed(web, rows.unstack().loc[biomass.index, list(web.seasons)])
 
     return Budgets(biomass, *map(as_table, (inflow, shortfall, budgets["eaten"], losses)))

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from fwlib._core.flows import OFF, FlowWeb, by_season
-from fwlib._core.seasons import own_names
+from fwlib._core.seasons import any_season, own_names
 from fwlib.seasonal._estimate.budgets import ROUNDING, Budgets, closed_budgets
 from fwlib.seasonal._estimate.flows import feeding_flows
 from fwlib.seasonal._estimate.production import given_production, produces_nothing, production
@@ -17,8 +17,9 @@ def growth_doubts(web: FlowWeb, limit_growth: bool) -> list[str]:
     made = production(web, budgets)
     unlimited = made.index[produces_nothing(made, budgets)]
     doubts = [
-        f"{name!r}: its growth cannot be limited, since it has no production in either season. It "
-        "keeps the unlimited equation. Give it a production above 0, or check its respiration."
+        f"{name!r}: its growth cannot be limited, since it has no production in "
+        f"{any_season(web.seasons)}. It keeps the unlimited equation. Give it a production above "
+        "0, or check its respiration."
         for name in unlimited
     ]
     return [*doubts, *_loosely_limited(web, budgets), *_of_given_production(web, budgets)]

@@ -18,9 +18,10 @@ import numpy as np
 import pandas as pd
 
 from fwlib._core.checks import refuse, require
-from fwlib._core.flows import FlowWeb, by_season
-from fwlib._core.model import SWINGS, Model
-from fwlib._core.seasons import DAYS_PER_YEAR, SEASONS, season_days
+from fwlib._core.flows import FlowWeb, by_season, keyed
+from fwlib._core.model import Model
+from fwlib._core.rates import SWINGS
+from fwlib._core.seasons import DAYS_PER_YEAR, SEASONS, any_season, days_of
 from fwlib.seasonal._estimate.budgets import Budgets, closed_budgets
 from fwlib.seasonal._estimate.intakes import per_link
 from fwlib.seasonal._estimate.production import (
@@ -45,8 +46,8 @@ class _Growth(NamedTuple):
 
 
 def feeding_flows(web: FlowWeb) -> pd.DataFrame:
-    """The flows into living compartments, by ``predator`` and ``prey``, in summer and winter."""
-    flows = web.flows.set_axis(SEASONS, axis="columns").swaplevel().sort_index()
+    """The flows into living compartments, by ``predator`` and ``prey``, in each season."""
+    flows = keyed(web, web.flows).swaplevel().sort_index()
     flows = flows.rename_axis(["predator", "prey"])
     living = web.compartments.index[web.compartments["living"]]
     return flows[flows.index.isin(living, level="predator") & flows.any(axis="columns")]
@@ -58,7 +59,7 @@ def model_of_flows(web: FlowWeb, q: float, constant_losses: bool, limit_growth: 
     require.flag("constant_losses", constant_losses)
     budgets = closed_budgets(web)
     observed = budgets.biomass  # B⁰
-    lengths = season_days(web.summer_days) / DAYS_PER_YEAR
+    lengths = days_of(web) / DAYS_PER_YEAR
     if limit_growth:
         growth = _limited(web, budgets)
     else:
@@ -79,24 +80,26 @@ def model_of_flows(web: FlowWeb, q: float, constant_losses: bool, limit_growth: 
 
     species = pd.DataFrame(
         {
-            "initial_biomass": observed["summer"].fillna(observed["winter"]),
+            "initial_biomass": observed.bfill(axis="columns").iloc[:, 0],  # The first that it has.
             "reference_biomass": observed.min(axis="columns"),
         }
     ).rename_axis("species")
-    prey = species.assign(
-        growth_amplitude=0.0,
-        **_mean_and_swing("growth_rate", growth.efficiency * gain - death, lengths),
-        **_mean_and_swing("competition", crowding, lengths),
-    )
-    predators = species.assign(
-        body_mass=1.0,  # So a discovery rate is per unit of biomass, and not per head.
-        handling_time=0.0,
-        **_mean_and_swing("mortality", death, lengths),
-        **_mean_and_swing("self_regulation", crowding, lengths),
-    )
+    of_prey = {
+        "growth_amplitude": 0.0,
+        **_as_columns("growth_rate", growth.efficiency * gain - death, lengths),
+        **_as_columns("competition", crowding, lengths),
+    }
+    of_predators = {
+        "body_mass": 1.0,  # So a discovery rate is per unit of biomass, and not per head.
+        "handling_time": 0.0,
+        **_as_columns("mortality", death, lengths),
+        **_as_columns("self_regulation", crowding, lengths),
+    }
     if limit_growth:
-        predators = predators.assign(**_mean_and_swing("efficiency", growth.efficiency, lengths))
-        predators["efficiency"] = predators["efficiency"].clip(upper=1.0)  # For rounding.
+        for column, values in _as_columns("efficiency", growth.efficiency, lengths).items():
+            of_predators[column] = values.clip(upper=1.0)  # For rounding.
+    prey = species.join(pd.DataFrame(of_prey))
+    predators = species.join(pd.DataFrame(of_predators))
     eaten = feeding_flows(web)
     eats = species.index.isin(eaten.index.unique("predator"))
     links = _links(web, eaten, observed, gain[eats])
@@ -109,7 +112,7 @@ def model_of_flows(web: FlowWeb, q: float, constant_losses: bool, limit_growth: 
         constant_food=tuple(links.index.unique("prey").difference(species.index)),
         filled=gap_table(_assumptions(web, observed, budgets.shortfall) + growth.gaps),
         name=web.name,
-        summer_days=web.summer_days,
+        season_days=tuple(days_of(web)),
         efficiency=1.0,  # What is not assimilated is among the other losses.
         seasons=web.seasons,
         step_only=True,
@@ -142,14 +145,16 @@ def _mean_while_present(
     present = observed.notna()
     time_present = present.astype(float) @ lengths
     mean = table.fillna(0.0) @ lengths / time_present
-    return pd.DataFrame(dict.fromkeys(SEASONS, mean)).where(present)
+    return pd.DataFrame(dict.fromkeys(lengths.index, mean)).where(present)
 
 
-def _mean_and_swing(
+def _as_columns(
     rate: str, table: pd.DataFrame, lengths: "pd.Series[float]"
 ) -> dict[str, "pd.Series[float]"]:
-    """A rate in summer and in winter, as the two columns that a `Model` has for it."""
+    """A rate by season, as a `Model` has it: for two seasons, that is its mean and its swing."""
     table = table.fillna(0.0)  # While it is absent, nothing happens to it.
+    if len(lengths) != len(SEASONS):
+        return {f"{rate}_{season}": table[season] for season in lengths.index}
     return {rate: table @ lengths, SWINGS[rate]: table["summer"] - table["winter"]}
 
 
@@ -173,9 +178,9 @@ def _assumptions(web: FlowWeb, observed: pd.DataFrame, shortfall: pd.DataFrame) 
     gaps = []
     living = web.compartments.index[web.compartments["living"]]
     for name in living.difference(observed.index):
-        rule = "left out: it has no biomass in either season"
+        rule = f"left out: it has no biomass in {any_season(web.seasons)}"
         gaps.append(Gap(name, "species", np.nan, "", rule))
-    for season in SEASONS:
+    for season in observed.columns:
         for name in shortfall.index[shortfall[season] > 0]:
             rule = "more is eaten than flows in, so the shortfall is taken as an import"
             value = shortfall[season][name]

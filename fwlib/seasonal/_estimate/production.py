@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 
 from fwlib._core.checks import Problem
-from fwlib._core.flows import OFF, FlowWeb, by_season
-from fwlib._core.seasons import SEASONS, own_names
+from fwlib._core.flows import OFF, FlowWeb, by_season, keyed
+from fwlib._core.seasons import any_season, own_names
 from fwlib.seasonal._estimate.budgets import ROUNDING, Budgets, closed_budgets
 from fwlib.seasonal._estimate.record import Gap
 
@@ -23,13 +23,13 @@ UNASSIMILATED = 0.2  # Assumed, as in Ecopath.
 def given_production(web: FlowWeb) -> pd.DataFrame:
     """By compartment and season. It is empty where the web does not give it."""
     columns = [f"production_{season}" for season in web.seasons]
-    return web.compartments.reindex(columns=columns).set_axis(SEASONS, axis="columns")
+    return keyed(web, web.compartments.reindex(columns=columns))
 
 
 def production(web: FlowWeb, budgets: Budgets) -> pd.DataFrame:
     """P, by modelled compartment and season. It is never above the inflow."""
     names = budgets.inflow.index
-    flows = web.flows.set_axis(SEASONS, axis="columns")
+    flows = keyed(web, web.flows)
     non_living = web.compartments.index[~web.compartments["living"]]
     to_non_living = flows[flows.index.isin(non_living, level="target")]
     food = flows.groupby("target").sum().reindex(names, fill_value=0.0)
@@ -82,10 +82,10 @@ def production_gaps(web: FlowWeb, budgets: Budgets, made: pd.DataFrame) -> list[
     gaps = []
     for row, name in enumerate(made.index):
         if is_unlimited[name]:
-            rule = "not limited: it has no production in either season"
+            rule = f"not limited: it has no production in {any_season(web.seasons)}"
             gaps.append(Gap(name, "growth", np.nan, "", rule))
             continue
-        for season, value, rule in zip(SEASONS, per_biomass[row], rules[row], strict=True):
+        for season, value, rule in zip(made.columns, per_biomass[row], rules[row], strict=True):
             if rule and not np.isnan(value):
                 gaps.append(Gap(name, f"{season} P/B", value, "1/y", str(rule)))
     return gaps

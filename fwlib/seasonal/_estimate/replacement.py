@@ -4,7 +4,7 @@ import pandas as pd
 
 from fwlib._core.flows import FlowWeb
 from fwlib._core.model import Model
-from fwlib._core.seasons import DAYS_PER_YEAR, season_days
+from fwlib._core.seasons import DAYS_PER_YEAR, days_of
 from fwlib._core.web import FoodWeb
 from fwlib.seasonal._estimate.budgets import closed_budgets
 from fwlib.seasonal._estimate.gaps import FilledWeb, fill_gaps
@@ -23,7 +23,7 @@ def replacement_rates(web: FoodWeb | FilledWeb | FlowWeb) -> "pd.Series[float]":
         return (gain_from_litters(filled) - baseline_mortality(filled)).clip(lower=0.0)
     budgets = closed_budgets(web)
     made = production(web, budgets)
-    lengths = season_days(web.summer_days) / DAYS_PER_YEAR
+    lengths = days_of(web) / DAYS_PER_YEAR
     yearly = (made / budgets.biomass).fillna(0.0) @ lengths
     return yearly[~produces_nothing(made, budgets)]
 

@@ -1,21 +1,33 @@
 """Scenarios: each takes a model and gives a new one, so they compose and feed `ensemble`.
 
-Where ``species`` is asked for, give one name or several.
+Where ``species`` is asked for, give one name or several. A common name will do.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import cast
 
 import pandas as pd
 
 from fwlib._core.change import Change
-from fwlib._core.checks import as_list, require
-from fwlib._core.forcing import Forcing, season_rates, seasonal_growth, summer_of
-from fwlib._core.model import SWINGS, Model, checked_model, species_names, started_at
-from fwlib._core.seasons import DAYS_PER_YEAR
+from fwlib._core.checks import require
+from fwlib._core.model import Model, started_at
+from fwlib._core.rates import rate_columns
 from fwlib.errors import InputError
+from fwlib.seasonal._scenarios.arguments import (
+    ByYear,
+    Names,
+    any_species,
+    from_year_0,
+    is_series,
+    predators_among,
+    prey_among,
+    require_no_gap,
+    series_by_year,
+    with_changes,
+    years_listed,
+)
 
-Names = str | Iterable[str]
 _ROUNDING = 1e-9  # years
 
 
@@ -39,15 +51,40 @@ def remove(model: Model, species: Names, year: float = 0, interval: float = 0) -
     """
     require.from_to("year", year)
     require.from_to("interval", interval)
-    names = _any_species(model, species)
+    names = any_species(model, species)
     changes = (Change(name, "removal", start=year + n * interval) for n, name in enumerate(names))
-    return _with(model, changes)
+    return with_changes(model, changes)
+
+
+def introduce(model: Model, species: Names, biomass: float, year: float = 0) -> Model:
+    """Add a ``biomass`` of each species in a ``year``, even if it was absent, removed or extinct.
+
+    The model must have its rates and links. For a species that is new to the place, estimate the
+    model with it, and `start_from` a biomass of 0. A run's ``losses`` say who came back.
+
+    Args:
+        model: The model to change. It stays as it is.
+        species: One name, or several.
+        biomass: How much to add, in g/ha.
+        year: When, in years from the start. It need not be whole.
+
+    Example:
+        >>> from fwlib import datasets, seasonal
+        >>> model = seasonal.remove(datasets.bialowieza_model(), "wolf", year=2)
+        >>> run = seasonal.simulate(seasonal.introduce(model, "wolf", 0.5, year=5), years=10)
+        >>> run.losses.loc["Canis_lupus"].to_dict()
+        {'lost': 2.0, 'back': 5.0}
+    """
+    names = any_species(model, species)
+    require.between("biomass", biomass, 0)
+    require.from_to("year", year)
+    return with_changes(model, (Change(name, "introduction", biomass, year) for name in names))
 
 
 def harvest(
     model: Model,
     species: Names,
-    rate: float,
+    rate: "float | ByYear",
     year: float = 0,
     until: float | None = None,
     every: float | None = None,
@@ -61,7 +98,8 @@ def harvest(
     Args:
         model: The model to change. It stays as it is.
         species: One name, or several.
-        rate: The added death rate, in 1/y.
+        rate: The added death rate, in 1/y. It may be a series by year of the run, with no gap.
+            There is no harvest in the years before that series, or after it.
         year: When it begins, in years from the start.
         until: The year in which it ends. None is never.
         every: The years after which that span comes again.
@@ -73,6 +111,10 @@ def harvest(
         >>> print(seasonal.compare(hunted, model)["ratio"].round(1)["Cervus_elaphus"])
         0.2
     """
+    by_year: tuple[float, ...] = ()
+    if is_series(rate):
+        by_year = from_year_0("rate", series_by_year("rate", rate), unlisted=0)
+        rate = 0
     require.from_to("rate", rate)
     require.from_to("year", year)
     if until is not None:
@@ -86,8 +128,10 @@ def harvest(
                 f"needs an end for its first season, by year {year + every:g}."
             )
         duration = min(duration, every)
-    names = _any_species(model, species)
-    return _with(model, (Change(name, "harvest", rate, year, duration, every) for name in names))
+    names = any_species(model, species)
+    when = year, duration, every
+    steady = cast(float, rate)
+    return with_changes(model, (Change(name, "harvest", steady, *when, by_year) for name in names))
 
 
 def mast_years(
@@ -102,148 +146,62 @@ def mast_years(
     require.whole_number("every", every, least=2)
     require.between("boost", boost, 0)
     require.from_to("year", year)
-    names = _prey(model, species)
+    names = prey_among(model, species)
     changes = [Change(name, "growth", boost, year, duration=1, every=every) for name in names]
     if keep_mean:
         over_mean_boost = every / (every - 1 + boost)
         changes += [Change(name, "growth", over_mean_boost, year) for name in names]
-    return _with(model, changes)
+    return with_changes(model, changes)
 
 
-def seasonal_competition(model: Model, amplitude: float, species: Names | None = None) -> Model:
-    """Lower prey competition β in summer by the fraction ``amplitude``, from 0 to 1 (§6.2).
+def yearly_growth(model: Model, factors: pd.DataFrame) -> Model:
+    """Give the prey good years and bad: multiply each one's growth rate by a factor a year (§6.3).
 
-    It rises in winter, so that its yearly mean is unchanged. By default this is for every prey.
-    It takes the place of any swing that β had.
+    Competition stays as it is, so the carrying capacity r/β rises and falls with growth. For noise,
+    draw the table yourself. The model keeps it, so a saved model repeats its run.
+
+    Args:
+        model: The model to change. It stays as it is.
+        factors: A row for each year from 0, and a column for each prey. A year or a prey that it
+            does not list has a factor of 1.
+
+    Raises:
+        InputError: for a factor that is empty or below 0, or a column that is no prey's.
+
+    Example:
+        >>> import pandas as pd
+        >>> from fwlib import datasets, seasonal
+        >>> model = seasonal.parameterise(datasets.example())
+        >>> factors = pd.DataFrame({"field vole": [1.0, 2.0, 0.5]})
+        >>> print(*seasonal.yearly_growth(model, factors).changes)
+        field vole grows at 0.5 to 2 times its rate from year 0, by a series that ends with year 2
     """
-    require.from_to("amplitude", amplitude, 0, 1)
-    names = _prey(model, species)
-    prey = model.prey.copy()
-    prey.loc[names, "competition_amplitude"] = amplitude
-    prey.loc[names, _swings(prey, "competition")] = 0.0
-    return replace(model, prey=prey)
+    require.kind("model", model, Model)
+    require.kind("factors", factors, pd.DataFrame)
+    years = years_listed("factors", factors.index.tolist())
+    if factors.columns.empty:
+        raise InputError("factors has no columns. Give one for each prey that is to vary.")
+    changes = []
+    names = prey_among(model, factors.columns.tolist())
+    for name, (_, column) in zip(names, factors.items(), strict=True):
+        title = f"The factor of {name!r}"
+        values = dict(zip(years, column.tolist(), strict=True))
+        require_no_gap(title, values)
+        changes.append(Change(name, "growth", 1, by_year=from_year_0(title, values, unlisted=1)))
+    return with_changes(model, changes)
 
 
 def scale_regulation(model: Model, factor: float, species: Names | None = None) -> Model:
     """Multiply the self-regulation g of some predators, or by default of all (§6.3)."""
     require.from_to("factor", factor)
-    names = _predators(model, species)
+    names = predators_among(model, species)
     predators = model.predators.copy()
-    predators.loc[names, ["self_regulation", *_swings(predators, "self_regulation")]] *= factor
+    predators.loc[names, rate_columns(predators, "self_regulation", model.seasons)] *= factor
     return replace(model, predators=predators)
-
-
-def scale_seasonality(model: Model, strength: float, forcing: Forcing = "sinusoid") -> Model:
-    """Shrink every seasonal swing: a ``strength`` of 1 keeps it, and 0 leaves no seasons.
-
-    The yearly mean of each growth, competition and discovery rate is held constant, as it is under
-    the ``forcing`` that you will run the model with. After `winter_length`, that is the step.
-    """
-    require.from_to("strength", strength, 0, 1)
-    model = checked_model(model)
-    summer = summer_of(model, forcing)
-    links = model.links
-    mean = summer * links["summer"] + (1 - summer) * links["winter"]
-    prey, predators = model.prey, model.predators
-    of_prey = ["growth_amplitude", "competition_amplitude", *_swings(prey, *SWINGS)]
-    of_predators = _swings(predators, *SWINGS)
-    return replace(
-        model,
-        links=(strength * links).add((1 - strength) * mean, axis="index"),
-        prey=prey.assign(**(prey[of_prey] * strength)),
-        predators=predators.assign(**(predators[of_predators] * strength)),
-    )
-
-
-def winter_length(model: Model, days: float, hold: str = "daily growth") -> Model:
-    """Make winter last so many days, and summer the rest. Run the result with step forcing.
-
-    A day of summer or of winter keeps its discovery rates and competition, and predators keep
-    their mortality. For the prey's growth, ``hold`` one of:
-
-    - "daily growth": each day keeps its rate, so a longer winter means less growth in a year.
-    - "yearly growth": the yearly mean stays, so a shorter summer has faster growth.
-
-    Args:
-        model: The model to change. It stays as it is.
-        days: The length of winter, or of the second season.
-        hold: Which of the two to keep constant.
-
-    Example:
-        >>> from fwlib import datasets, seasonal
-        >>> model = datasets.bialowieza_model()
-        >>> short = seasonal.winter_length(model, days=135)
-        >>> len(seasonal.simulate(short, forcing="step").persisting)
-        128
-    """
-    require.between("days", days, 0, DAYS_PER_YEAR)
-    require.choice("hold", hold, ("daily growth", "yearly growth"))
-    model = checked_model(model)
-    summer_days = DAYS_PER_YEAR - days
-    weights = pd.Series({"summer": summer_days, "winter": days}) / DAYS_PER_YEAR
-    prey, predators = model.prey.copy(), model.predators.copy()
-
-    # First the part of each rate that an amplitude gives.
-    plain = replace(model, prey=prey.drop(columns=_swings(prey, *SWINGS)))
-
-    def keep_daily(rates: pd.DataFrame, mean: str, amplitude: str, low_season: str) -> None:
-        """Set the mean and amplitude that give these seasonal rates in the new year."""
-        prey[mean] = rates @ weights
-        below_mean = 1 - rates[low_season] / prey[mean]  # Empty if the mean is 0.
-        prey[amplitude] = below_mean.clip(0, 1).fillna(prey[amplitude])
-
-    competition = season_rates(plain, "competition", "step")
-    keep_daily(competition, "competition", "competition_amplitude", "summer")
-    if hold == "daily growth":
-        keep_daily(seasonal_growth(plain, "step"), "growth_rate", "growth_amplitude", "winter")
-
-    # Then the part that a swing gives: each day that summer gains moves the yearly mean.
-    gained = weights["summer"] - model.summer_days / DAYS_PER_YEAR
-    held_daily = [rate for rate in SWINGS if rate != "growth_rate" or hold == "daily growth"]
-    for table in prey, predators:
-        for rate in held_daily:
-            if SWINGS[rate] in table:
-                table[rate] += gained * table[SWINGS[rate]]
-    return replace(model, prey=prey, predators=predators, summer_days=summer_days, step_only=True)
 
 
 def start_from(model: Model, biomass: "Mapping[str, float] | pd.Series[float]") -> Model:
     """Start some species, or all, from other biomasses, in g/ha."""
     start = dict(biomass.items())
-    _any_species(model, [str(name) for name in start])
-    return started_at(model, start)
-
-
-def _any_species(model: Model, species: Names) -> list[str]:
-    return _among(species, species_names(checked_model(model)), "modelled species")
-
-
-def _prey(model: Model, species: Names | None) -> list[str]:
-    """The prey asked for. None stands for all of them."""
-    known = checked_model(model).prey.index
-    return known.tolist() if species is None else _among(species, known, "modelled prey")
-
-
-def _predators(model: Model, species: Names | None) -> list[str]:
-    """The predators asked for. None stands for all of them."""
-    known = checked_model(model).predators.index
-    return known.tolist() if species is None else _among(species, known, "predator")
-
-
-def _among(species: Names, known: pd.Index, kind: str) -> list[str]:
-    """The species asked for, which must be ``known``. The ``kind`` says what those are."""
-    names = as_list(species) if isinstance(species, Iterable) else []
-    all_text = all(isinstance(name, str) for name in names)
-    if not names or not all_text or len(set(names)) < len(names):
-        raise InputError(f"species is {species!r}. Give a name, or a list of different names.")
-    require.species(names, known, kind)
-    return names
-
-
-def _swings(table: pd.DataFrame, *rates: str) -> list[str]:
-    """The columns of swings that a table has for some rates. Only a model of flows has any."""
-    return [SWINGS[rate] for rate in rates if SWINGS[rate] in table]
-
-
-def _with(model: Model, changes: Iterable[Change]) -> Model:
-    return replace(model, changes=(*model.changes, *changes))
+    names = any_species(model, [str(name) for name in start])
+    return started_at(model, dict(zip(names, start.values(), strict=True)))

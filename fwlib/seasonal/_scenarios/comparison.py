@@ -6,8 +6,9 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
+from fwlib._core.cautions import caution_for
 from fwlib._core.checks import described, require
-from fwlib._core.forcing import USUAL, Forcing, off_balance
+from fwlib._core.forcing import USUAL, Forcing, calendar_of
 from fwlib._core.model import Model
 from fwlib.errors import InputError
 from fwlib.seasonal._analyse.diagnostics import seasonal_means
@@ -31,8 +32,9 @@ def compare(
     two runs. Or give two ensembles whose members are pairs, such as draws with and without the
     scenario: a pair in which either member failed is left out. By species:
 
-    - base, scenario: its biomass in g/ha, as the average of the four `seasonal_means`, or 0 if it
-      ends extinct. In a run of under a year, it is the last biomass.
+    - base, scenario: its biomass in g/ha, as the average of its `seasonal_means`. Without two
+      seasons, those are weighted by their lengths. It is 0 if the species ends extinct, or if that
+      side lacks it. In a run of under a year, it is the last biomass.
     - ratio: the second over the first. It is empty for a species that is extinct in both.
     - fate: "removed", "lost" or "saved" by the scenario, "extinct in both", or "".
 
@@ -49,8 +51,8 @@ def compare(
         level: The share of two ensembles' pairs that the interval holds.
 
     Raises:
-        InputError: if the two differ in kind or species, or were run for different lengths or
-            under different forcings.
+        InputError: if the two differ in kind, share no species, or were run for different lengths
+            or under different forcings.
 
     Example:
         >>> from fwlib import datasets, seasonal
@@ -65,7 +67,7 @@ def compare(
             forcing = "step"
         changed = quiet_run(scenario, years, forcing)
         unchanged = quiet_run(base, years, forcing)
-        caution = off_balance(base, unchanged.forcing) or off_balance(scenario, changed.forcing)
+        caution = caution_for(base, forcing) or caution_for(scenario, forcing)
         if caution:
             warnings.warn(caution, RuntimeWarning, stacklevel=2)
         return compare(changed, unchanged)
@@ -86,9 +88,9 @@ def compare(
 def relative_biomass(runs: Ensemble, reference: Run) -> pd.DataFrame:
     """Each member's biomass over that of a reference run of the same length and forcing.
 
-    A biomass is the average of the four `seasonal_means`, or 0 if the species ends extinct. So the
-    ratio is 0 for a species that is lost, infinite for one that is saved, and empty for one that
-    is extinct in both. A row for each member, a column for each species.
+    A biomass is the average of the `seasonal_means`, as in `compare`, or 0 if the species ends
+    extinct. So the ratio is 0 for a species that is lost, infinite for one that is saved, and empty
+    for one that is extinct in both. A row for each member, a column for each species.
 
     Raises:
         InputError: if a member and the reference differ in length or forcing.
@@ -102,11 +104,12 @@ def relative_biomass(runs: Ensemble, reference: Run) -> pd.DataFrame:
 
 
 def closing_biomass(run: Run) -> "pd.Series[float]":
-    """The average of the four `seasonal_means`, or 0 if extinct. Under a year, the last biomass."""
+    """The average of the `seasonal_means`, or 0 if extinct. Under a year, the last biomass."""
     last = run.biomass.iloc[-1]
     if run.years < 1:
         return last
-    return seasonal_means(run).mean(axis=1).where(last > 0, 0.0)
+    weights = calendar_of(run.model, run.forcing).phase_weights
+    return (seasonal_means(run) * weights).sum(axis="columns").where(last > 0, 0.0)
 
 
 def closing_biomasses(runs: Ensemble) -> pd.DataFrame:
@@ -114,7 +117,12 @@ def closing_biomasses(runs: Ensemble) -> pd.DataFrame:
     last = runs.final_biomass
     if _is_under_a_year(runs):
         return last.copy()
-    means = runs.seasonal_biomass.T.groupby("species", sort=False).mean().T
+    biomass = runs.seasonal_biomass
+    if runs._weights is None:  # It was put together by hand.
+        means = biomass.T.groupby("species", sort=False).mean().T
+    else:
+        weights = runs._weights[biomass.columns.get_level_values("season")].to_numpy()
+        means = (biomass * weights).T.groupby("species", sort=False).sum(min_count=1).T
     return means.mask(last == 0, 0.0)
 
 
@@ -124,8 +132,8 @@ def require_like_reference(runs: Ensemble, reference: Run) -> None:
 
 
 def _is_under_a_year(runs: Ensemble) -> bool:
-    if any(how.years < 1 for how in how_run(runs).values()):
-        return True
+    if known := how_run(runs):
+        return any(how.years < 1 for how in known.values())
     # An ensemble that does not know its length may show it by lacking a season.
     return bool(runs.seasonal_biomass.isna().all().any())
 
@@ -142,16 +150,17 @@ def _require_alike(one_name: str, one: HowRun, other_name: str, other: HowRun) -
         )
 
 
-def _require_same_species(scenario: pd.Index, base: pd.Index) -> None:
-    require.species(scenario, base, "species of the base")
-    require.species(base, scenario, "species of the scenario")
+def _require_shared_species(scenario: pd.Index, base: pd.Index) -> None:
+    if scenario.intersection(base).empty:
+        raise InputError("The scenario and the base have no species in common. Give one web's.")
 
 
 def _of_runs(scenario: Run, base: Run) -> pd.DataFrame:
-    _require_same_species(scenario.biomass.columns, base.biomass.columns)
+    _require_shared_species(scenario.biomass.columns, base.biomass.columns)
     _require_alike("The scenario", _how(scenario), "the base", _how(base))
 
     table = pd.DataFrame({"base": closing_biomass(base), "scenario": closing_biomass(scenario)})
+    table = table.fillna(0.0)  # For a species that one side lacks.
     was_alive = table["base"] > 0
     is_alive = table["scenario"] > 0
     added = set(scenario.model.changes) - set(base.model.changes)
@@ -174,13 +183,16 @@ def _of_ensembles(scenario: Ensemble, base: Ensemble, level: float) -> pd.DataFr
     pairs = scenario.alive.index.intersection(base.alive.index)
     if pairs.empty:
         raise InputError("No pair of members ran. See the ensembles' failures.")
-    _require_same_species(scenario.final_biomass.columns, base.final_biomass.columns)
+    _require_shared_species(scenario.final_biomass.columns, base.final_biomass.columns)
     bases = how_run(base)
     for member, how in how_run(scenario).items():
         if member in bases:
             _require_alike(f"Member {member!r}", how, "its base", bases[member])
 
     now, was = closing_biomasses(scenario).loc[pairs].align(closing_biomasses(base).loc[pairs])
+    in_either = now.notna() | was.notna()
+    now = now.fillna(0.0).where(in_either)
+    was = was.fillna(0.0).where(in_either)
     shares = {"ratio": 0.5, "low": (1 - level) / 2, "high": (1 + level) / 2}
     # A ratio may be infinite, so there is no interpolating between two of them.
     ratios = (now / was).quantile(list(shares.values()), interpolation="nearest")

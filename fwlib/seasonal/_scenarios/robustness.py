@@ -13,6 +13,7 @@ from fwlib._core.web import FoodWeb
 from fwlib.errors import InputError
 from fwlib.seasonal._analyse.diagnostics import seasonal_means
 from fwlib.seasonal._estimate.gaps import FilledWeb, fill_gaps
+from fwlib.seasonal._scenarios.arguments import any_species
 from fwlib.seasonal._scenarios.comparison import require_like_reference
 from fwlib.seasonal._simulate.ensemble import Ensemble
 from fwlib.seasonal._simulate.run import Run
@@ -59,6 +60,8 @@ def perturbations(
 def scale_start(model: Model, factors: Factors) -> Model:
     """The model with some initial biomasses multiplied, and nothing else changed (D)."""
     require.kind("model", model, Model)
+    names = any_species(model, list(factors.keys())) if len(factors) else []
+    factors = {name: factor for name, (_, factor) in zip(names, factors.items(), strict=True)}
     _check_factors(factors, species_names(model), "modelled species")
     return replace(
         model,

@@ -8,9 +8,8 @@ from typing import TypeVar, cast
 import numpy as np
 import pandas as pd
 
-from fwlib._core.checks import refuse, require
+from fwlib._core.checks import Default, refuse, require
 from fwlib._core.flows import FlowWeb
-from fwlib._core.forcing import PHASES
 from fwlib._core.model import Model, Regulation, Response
 from fwlib._core.web import FoodWeb, pools_eaten
 from fwlib.errors import InputError
@@ -25,6 +24,7 @@ from fwlib.seasonal._scenarios.surveys import Estimates, Surveys, factors
 from fwlib.seasonal._simulate.ensemble import Ensemble
 
 _LARGEST_ERROR = 10
+_FIRST = Default("spring")  # Or the first season, if there are not two.
 _Web = TypeVar("_Web", bound=FoodWeb | FlowWeb)
 
 
@@ -151,7 +151,7 @@ def _drawer(
     return Estimates(surveys, response, regulation, limit_growth).model
 
 
-def outlook(runs: Ensemble, level: float = 0.9, season: str = "spring") -> pd.DataFrame:
+def outlook(runs: Ensemble, level: float = 0.9, season: str = _FIRST) -> pd.DataFrame:
     """Each species' chance of persisting and its range of biomass, over an ensemble of draws.
 
     Members that failed are left out. By species:
@@ -160,14 +160,17 @@ def outlook(runs: Ensemble, level: float = 0.9, season: str = "spring") -> pd.Da
     - persistence: the fraction of those in which it is alive at the end.
     - standard_error: of that fraction, from the number of draws alone.
     - low, median, high: its biomass in ``season``, in g/ha. The interval holds the central
-      ``level`` of the draws, and an extinction counts as 0.
+      ``level`` of the draws, and an extinction counts as 0. The seasons are those of
+      `seasonal_means`, and the default is the first.
     """
     require.kind("runs", runs, Ensemble)
     require.from_to("level", level, 0, 1)
-    require.choice("season", season, PHASES)
     final = runs.final_biomass
     if final.empty:
         raise InputError("No member of the ensemble ran. See its failures.")
+    seasons = runs.seasonal_biomass.columns.unique("season")
+    season = seasons[0] if season is _FIRST else season
+    require.choice("season", season, seasons)
     draws = final.count()
     persistence = (final > 0).sum() / draws
     biomass = pd.DataFrame(runs.seasonal_biomass[season]).mask(final == 0, 0.0)

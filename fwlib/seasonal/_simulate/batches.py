@@ -11,7 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fwlib._core.arrays import Floats
-from fwlib._core.forcing import Forcing, off_balance, phase_times
+from fwlib._core.calendar import Calendar
+from fwlib._core.cautions import caution_for
+from fwlib._core.forcing import Forcing
 from fwlib._core.model import Model, checked_model
 from fwlib._solve.lanes import LANES
 from fwlib._solve.network import Network, network_of
@@ -47,7 +49,7 @@ class _ForKeep(NamedTuple):
 class Member:
     network: Network
     for_keep: _ForKeep | None  # Only if it is needed, since a model is slow to send to a cluster.
-    caution: str  # From `off_balance`.
+    caution: str  # From `caution_for`.
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +58,7 @@ class Summary:
 
     species: tuple[str, ...]
     forcing: Forcing  # As it was run: the default depends on the model.
+    calendar: Calendar
     final_biomass: Floats  # By species.
     extinct_at: Floats  # By species.
     seasonal_biomass: Floats  # By phase and species.
@@ -97,7 +100,7 @@ def _member(job: Job, model: Model) -> Member | Exception:
         model = checked_model(model)
         network = network_of(model, job.forcing)
         for_keep = None if job.keep is None else _ForKeep(model, schedule_of(network, job.years))
-        return Member(network, for_keep, off_balance(model, network.forcing))
+        return Member(network, for_keep, caution_for(model, job.forcing))
     except InputError as error:
         return error.with_traceback(None)
 
@@ -115,7 +118,7 @@ def _side_by_side(job: Job, networks: list[Network]) -> bool:
 
 def _run_together(job: Job, members: dict[int, Member]) -> Outcomes:
     first = next(iter(members.values()))  # They all have the same seasons.
-    phases = phase_times(job.years, first.network.summer).values()
+    phases = first.network.calendar.phase_times(job.years).values()
     if first.for_keep is None:
         times = np.unique(np.concatenate([*phases, [job.years]]))
     else:
@@ -127,24 +130,27 @@ def _run_together(job: Job, members: dict[int, Member]) -> Outcomes:
     outcomes: Outcomes = {}
     for (position, member), result in zip(members.items(), results, strict=True):
         if isinstance(result, Solution):
-            outcomes[position] = _summarise(job, member, result, phase_rows)
+            outcomes[position] = _summarise(job, member, result, times, phase_rows)
         else:
             outcomes[position] = result
     return outcomes
 
 
 def _summarise(
-    job: Job, member: Member, solution: Solution, phase_rows: list[NDArray[np.intp]]
+    job: Job, member: Member, solution: Solution, times: Floats, phase_rows: list[NDArray[np.intp]]
 ) -> Summary | Exception:
     # These are copies, so that the weekly values can be freed, and `keep` cannot edit them.
     final = solution.biomass[-1].copy()
     extinct_at = solution.extinct_at.copy()
+    network = member.network
+    here = solution.biomass
+    if network.away.any():
+        here = np.where(network.calendar.away_at(times, network.away), 0.0, here)
     means = np.full((len(phase_rows), len(final)), np.nan)
     for phase, rows in enumerate(phase_rows):
         if len(rows):  # A run of less than a year misses some phases.
-            means[phase] = solution.biomass[rows].mean(axis=0)
+            means[phase] = here[rows].mean(axis=0)
 
-    network = member.network
     kept = None
     if job.keep is not None and member.for_keep is not None and not job.cancelled:
         model, schedule = member.for_keep
@@ -154,4 +160,5 @@ def _summarise(
         except Exception as error:  # The function is the user's, and may raise anything.
             return error.with_traceback(None)  # A traceback would hold on to the whole run.
     species = tuple(network.species.tolist())
-    return Summary(species, network.forcing, final, extinct_at, means, kept, member.caution)
+    how_run = network.forcing, network.calendar
+    return Summary(species, *how_run, final, extinct_at, means, kept, member.caution)

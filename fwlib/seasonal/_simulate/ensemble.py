@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
+from fwlib._core.calendar import PHASES
 from fwlib._core.checks import counted, described
-from fwlib._core.forcing import PHASES, USUAL, Forcing
+from fwlib._core.forcing import USUAL, Forcing
 from fwlib._core.model import Model
 from fwlib.errors import InputError
 from fwlib.seasonal._simulate.run import Run, checked_limits
@@ -48,6 +49,8 @@ class Ensemble:
     kept: dict[Hashable, Any]
     # For each member that ran. An ensemble that was put together by hand does not know.
     _how_run: dict[Hashable, HowRun] | None = field(default=None, init=False)
+    # By member and season: what that counts for in a year's average.
+    _weights: pd.DataFrame | None = field(default=None, init=False)
 
     @property
     def alive(self) -> "pd.Series[int]":
@@ -181,19 +184,26 @@ def _gather(job: "Job", names: list[Any] | None, outcomes: "Outcomes") -> Ensemb
     lists = dict.fromkeys(summary.species for summary in ran.values())
     species = pd.Index(list(dict.fromkeys(chain.from_iterable(lists))), name="species")
     columns_of = {each: species.get_indexer(pd.Index(each)) for each in lists}
+    calendars = dict.fromkeys(summary.calendar for summary in ran.values())
+    all_phases = chain.from_iterable(calendar.phases for calendar in calendars)
+    phases = pd.Index(list(dict.fromkeys(all_phases)) or PHASES)
+    rows_of = {each: phases.get_indexer(pd.Index(each.phases)) for each in calendars}
+    weights = np.zeros((len(labels), len(phases)))
     final = np.full((len(labels), len(species)), np.nan)
     extinct_at = np.full((len(labels), len(species)), np.nan)
-    seasonal = np.full((len(labels), len(PHASES), len(species)), np.nan)
+    seasonal = np.full((len(labels), len(phases), len(species)), np.nan)
     for row, summary in ran.items():
         columns = columns_of[summary.species]
         final[row, columns] = summary.final_biomass
         extinct_at[row, columns] = summary.extinct_at
-        seasonal[row][:, columns] = summary.seasonal_biomass
+        own_phases = rows_of[summary.calendar]
+        seasonal[row][own_phases[:, None], columns] = summary.seasonal_biomass
+        weights[row, own_phases] = summary.calendar.phase_weights
 
     index = pd.Index(labels)
     if index.nlevels == 1:
         index = index.rename("member")
-    by_season = pd.MultiIndex.from_product([PHASES, species], names=["season", "species"])
+    by_season = pd.MultiIndex.from_product([phases, species], names=["season", "species"])
     seasonal_rows = seasonal.reshape(len(index), len(by_season))
     summaries = {labels[row]: summary for row, summary in ran.items()}
     kept = {label: summary.kept for label, summary in summaries.items()}
@@ -206,4 +216,5 @@ def _gather(job: "Job", names: list[Any] | None, outcomes: "Outcomes") -> Ensemb
     )
     settings = {label: HowRun(job.years, summary.forcing) for label, summary in summaries.items()}
     object.__setattr__(result, "_how_run", settings)
+    object.__setattr__(result, "_weights", pd.DataFrame(weights, index, phases))
     return result

@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from fwlib._core.arrays import Floats, output_times
+from fwlib._core.cautions import caution_for
 from fwlib._core.checks import Problems, refuse
-from fwlib._core.forcing import USUAL, Forcing, off_balance, phase_times
+from fwlib._core.forcing import USUAL, Forcing
 from fwlib._core.model import Model, checked_model
 from fwlib._solve.network import Network, network_of, per_capita_rates
 from fwlib.errors import InputError
@@ -18,7 +19,7 @@ from fwlib.errors import InputError
 if TYPE_CHECKING:
     from fwlib._solve.solver import Solution
 
-WEEKLY = 52  # With so many samples a year, a run is also solved for its four phases.
+WEEKLY = 52  # With so many samples a year, a run is also solved for its phases.
 _MOST_OUTPUT_BYTES = 2e9
 _BYTES_PER_VALUE = 8
 # Any looser, and the error estimate misses unstable steps, which invent extinctions and blow-ups.
@@ -30,9 +31,11 @@ class Run:
     """The result of `simulate`, with the model and settings that gave it.
 
     Attributes:
-        biomass: In g/ha. A row for each ``time`` (years), a column for each dynamic species.
+        biomass: In g/ha. A row for each ``time`` (years), a column for each dynamic species. A
+            migrant that is away has the biomass with which it left.
         extinction_times: In years, for the extinct species only, earliest first. A species that
             starts below the threshold has time 0, and one that is removed has the time of that.
+            `losses` has those that came back too.
     """
 
     biomass: pd.DataFrame
@@ -42,8 +45,10 @@ class Run:
     samples_per_year: float
     tolerance: float
     extinction_threshold: float
-    # The biomass at each year's four phases, if those fall between the rows of ``biomass``.
+    # The biomass at each year's phases, if those fall between the rows of ``biomass``.
     _at_phases: pd.DataFrame | None = field(default=None, init=False)
+    # Each species that came back, and the years of its loss and of its return.
+    _returns: tuple[tuple[str, float, float], ...] = field(default=(), init=False)
 
     @property
     def years(self) -> float:
@@ -59,6 +64,13 @@ class Run:
     def extinct(self) -> pd.Index:
         """The species lost, earliest first."""
         return self.extinction_times.index
+
+    @property
+    def losses(self) -> pd.DataFrame:
+        """By species, earliest first: each year it was ``lost``, and any year it came ``back``."""
+        for_good = [(name, time, np.nan) for name, time in self.extinction_times.items()]
+        table = pd.DataFrame([*self._returns, *for_good], columns=["species", "lost", "back"])
+        return table.set_index("species").astype(float).sort_values("lost", kind="stable")
 
     def __repr__(self) -> str:
         return (
@@ -76,7 +88,7 @@ def simulate(
     tolerance: float = 1e-6,
     extinction_threshold: float = 1e-6,
 ) -> Run:
-    """Integrate eq. 2 from the model's initial biomasses. Time 0 is the start of summer.
+    """Integrate eq. 2 from the model's initial biomasses. Time 0 starts the first season.
 
     For the biomass C of each predator and R of each prey::
 
@@ -94,12 +106,14 @@ def simulate(
         model: From `parameterise` or `load_model`.
         years: How long to run. It need not be whole, and it is always the last time in the output.
         forcing: The paper's "sinusoid" (eq. 23), or a "step" that holds each season's rates for
-            its real length. A model of flows has the step without being told.
+            its real length. A model of flows, or one without two seasons, has the step without
+            being told. If it is left out and the seasons are far from equal, a warning says that
+            the sinusoid ignores their lengths.
         samples_per_year: Rows of output a year. It has no effect on the solution.
         tolerance: The error allowed in one step: the root mean square, over the living species,
             of the error relative to each one's own biomass. Anything above 0.001 counts as 0.001.
         extinction_threshold: In g/ha. A species that falls below it is exactly 0 from then on.
-            In a model of flows, it is a fraction of each compartment's smaller observed biomass.
+            In a model of flows, it is a fraction of each compartment's smallest observed biomass.
 
     Raises:
         InputError: for an impossible setting, or an output above 2 GB.
@@ -112,7 +126,7 @@ def simulate(
         (117, 25)
     """
     run = quiet_run(model, years, forcing, samples_per_year, tolerance, extinction_threshold)
-    if caution := off_balance(model, run.forcing):
+    if caution := caution_for(model, forcing):
         warnings.warn(caution, RuntimeWarning, stacklevel=2)
     return run
 
@@ -125,7 +139,7 @@ def quiet_run(
     tolerance: float = 1e-6,
     extinction_threshold: float = 1e-6,
 ) -> Run:
-    """`simulate`, with no warning of a balance that was made under the other forcing."""
+    """`simulate`, with no warning of a forcing that does not suit the model."""
     from fwlib._solve import solver  # Importing Numba is slow, and only runs need it.
 
     model = checked_model(model)
@@ -159,7 +173,8 @@ def equations(model: Model, forcing: Forcing = USUAL) -> Callable[[float, Floats
     The rates r, γ and a follow the seasons (eq. 23), and constant food has R = 1 (eqs. 26–27).
 
     The function maps a time (years) and the biomasses (in the order of ``model.species``) to their
-    rates of change. Extinction and removal are no part of it: `simulate` adds them.
+    rates of change. What makes a biomass jump is no part of it: `simulate` adds extinctions,
+    removals, introductions and the return of migrants.
     See :doc:`/notebooks/04_model`.
     """
     rates = per_capita_rates(network_of(checked_model(model), forcing))
@@ -205,7 +220,7 @@ def schedule_of(network: Network, years: float, samples_per_year: float = WEEKLY
     samples = output_times(years, samples_per_year)
     phases = np.empty(0)
     if samples_per_year >= WEEKLY:
-        in_every_year = phase_times(years, network.summer, last=years + 1)
+        in_every_year = network.calendar.phase_times(years, last=years + 1)
         phases = np.concatenate(list(in_every_year.values()))
     return Schedule(samples_per_year, samples, phases, np.union1d(samples, phases))
 
@@ -236,4 +251,6 @@ def as_run(
     )
     if has_extra_rows:
         object.__setattr__(run, "_at_phases", solved[time.isin(schedule.phases)])
+    returns = tuple((network.species[at], lost, back) for at, lost, back in solution.returns)
+    object.__setattr__(run, "_returns", returns)
     return run

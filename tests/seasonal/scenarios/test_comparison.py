@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -71,7 +73,7 @@ def test_things_that_are_not_alike_are_refused():
         (run, model, "Give two models, two runs or two ensembles"),
         (run, fwlib.simulate(model, 3), "Run the two alike"),
         (run, fwlib.simulate(model, 2, forcing="step"), "Run the two alike"),
-        (model, lone_prey(), "'owl' is not a species of the base"),
+        (model, replace(lone_prey(), prey=lone_prey().prey.set_axis(["hare"])), "no species in"),
         (*(fwlib.ensemble([model] * n, 1, progress=False) for n in (1, 2)), "their members"),
     ):
         with pytest.raises(InputError, match=message):
