@@ -77,8 +77,9 @@ waves = seasonal.rates_through_time(three.rename(names), time)
 plots.curves(waves, "Time (years)", "Discovery rate (ha/y)")
 
 # %% [markdown]
-# The song thrush migrates, so the owl's rate on it falls to zero in midwinter. That is all the model
-# knows of migration: the thrushes' biomass stays in the equations, out of reach.
+# The song thrush migrates, so the owl's rate on it falls to zero in midwinter. That is all the paper's model
+# knows of migration: the thrushes stay in the equations, out of reach, and go on crowding each other. To make them really leave, use
+# [`seasonal.migrate`](../book/library.md#migrants).
 #
 # Across the web, more than half of the links exist in one season only.
 

@@ -20,7 +20,7 @@
 # **compartment**, which is a species or a group of them, and a **flow** of matter for each link. This chapter turns such a web into a
 # model. Then it asks of four ecosystems in south Florida what the paper (§6.3) suggests of the forest: is strong self-regulation what
 # keeps a seasonal web together? We will find that in these models it keeps most or all of each web, but the data cannot say how strong it really is.
-# Last, we harvest whales and cod in the Bering Sea, and find that the model is believable only once no animal may outgrow its own production.
+# Chesapeake Bay, with four seasons, then lets us test a prediction. Last, we harvest whales and cod in the Bering Sea, and find that the model is believable only once no animal may outgrow its own production.
 #
 # ## Four ecosystems
 #
@@ -120,7 +120,8 @@ early = run.biomass.loc[:3, [snail, kite]]
 plots.curves(early / early.iloc[0], "Time (years)", "Multiple of the start")
 
 # %% [markdown]
-# No bird breeds tenfold in a few weeks. The model has no migration, so it can reach the dry season's kites only by growing them.
+# No bird breeds tenfold in a few weeks. Real kites fly in, but these tables do not say so, and the model can reach the dry season's
+# kites only by growing them.
 #
 # ## A close fit is no test
 #
@@ -286,6 +287,114 @@ pd.DataFrame({t: choices(t, 0.02) + " and " + choices(t, 0.5) for t in webs})
 # The model has limits that no choice here tests. Its eaters never fill up, and its detritus never runs out. It gives every compartment
 # the same $q$. It shows that these webs need self-limitation if they work in this way, and not that they have it.
 #
+# ## Four seasons in Chesapeake Bay
+#
+# Nothing in the equation needs the seasons to be two. Each season has its own rates, and holds them for its own length. Chesapeake Bay's
+# [flows of phosphorus](../book/data.md#sources) were worked out for spring, summer, fall and winter. We **assume** that those last 92, 92, 91 and 90 days.
+
+# %%
+bay = fwlib.datasets.chesapeake()
+bay_run = fwlib.simulate(fwlib.parameterise(bay), years=30)
+bay_run
+
+# %% mystnb={"figure": {"caption": "The last two years in the bay, from the start of spring. With each new season, a compartment sets off towards that season's biomass. Plankton gets there within weeks, and the crabs take most of the season."}, "image": {"alt": "Phytoplankton, mesozooplankton and blue crabs on a log scale. The first two jump between four levels in each year, and the crabs rise and fall more smoothly."}}
+plots.biomass(bay_run, ["phytoplankton", "mesozooplankton", "blue crab"], start=28)
+
+# %% [markdown]
+# ### Do two seasons predict the other two?
+#
+# That run was again given its answers. But with four seasons we can hide some. We build a model from summer and winter alone, with
+# half of the year for each, and read it over the quarter of a year around each turn. Those readings are its predictions of fall and spring.
+#
+# The rival needs no food web. It says that a hidden season lies halfway between its neighbours, at their geometric mean. We
+# score the compartments that are in the bay all year, and then hide summer and winter instead.
+
+# %%
+seen = bay.compartments.query("living").filter(like="biomass")
+seen = seen.set_axis(bay.seasons, axis="columns")
+residents = seen[
+    seen.min(axis="columns") > 1e-5
+]  # Less than that stands for absence.
+hidden_by_known = {
+    ("summer", "winter"): ["fall", "spring"],
+    ("spring", "fall"): ["summer", "winter"],
+}
+
+
+def predicted(known, **variant):
+    """The residents' biomass in the season that follows each of two known ones."""
+    compartments = bay.compartments.filter(regex="|".join(["living", *known]))
+    half_known = fwlib.FlowWeb(compartments, bay.flows[list(known)], known, 182.5)
+    model = fwlib.parameterise(half_known, **variant)
+    biomass = fwlib.simulate(model, years=31).biomass[residents.index]
+    turns = zip(hidden_by_known[known], (29.5, 30), strict=True)
+    around = {
+        season: biomass.loc[t - 1 / 8 : t + 1 / 8].mean() for season, t in turns
+    }
+    return pd.DataFrame(around)
+
+
+def halfway(known):
+    mean = np.sqrt(residents[list(known)].prod(axis="columns"))
+    return pd.DataFrame(dict.fromkeys(hidden_by_known[known], mean))
+
+
+# %% mystnb={"figure": {"caption": "Fall and spring in the bay, predicted from summer and winter. On the black line a prediction is exact. The model, with a self-limitation of 0.5, scatters about as widely as the rival does."}, "image": {"alt": "Predicted against observed biomass on log axes. The model's points and the rival's both lie around the line of equality, with much the same scatter."}} tags=["hide-input"]
+solstices = "summer", "winter"
+guesses = {"the model": predicted(solstices), "halfway": halfway(solstices)}
+pairs = {
+    label: pd.DataFrame({"seen": residents.stack(), "guess": guess.stack()}).dropna()
+    for label, guess in guesses.items()
+}
+plots.against({"": pairs}, "Observed (mg P/m²)", "Predicted (mg P/m²)")
+
+
+# %% tags=["hide-input"]
+def hits(guess, truth=residents):
+    ratios = (guess / truth[guess.columns]).stack()
+    return ratios.between(0.5, 2).sum()
+
+
+def scores(known):
+    middle = residents[list(known)].mean(axis="columns")
+    guesses = {
+        "halfway": halfway(known),
+        "the neighbours' plain mean": halfway(known).apply(lambda _: middle),
+        "the model, q = 0.1": predicted(known, self_limitation=0.1),
+        "the model, q = 0.5": predicted(known),
+        "the model, q = 1": predicted(known, self_limitation=1),
+    }
+    return {label: hits(guess) for label, guess in guesses.items()}
+
+
+pd.DataFrame(
+    {f"from {' and '.join(known)}": scores(known) for known in hidden_by_known}
+).rename_axis(f"within twofold, of {2 * len(residents)}")
+
+# %% [markdown]
+# **The model predicts a hidden season no better than the mean of its neighbours does.** With weak self-limitation it does worse.
+#
+# Could this test have shown a better model to be better? We **invent** a bay whose hidden seasons are just what the model says, add
+# a counting error of 30%, and score both again, 200 times over.
+
+# %% tags=["hide-input"]
+random = np.random.default_rng(0)
+for known in hidden_by_known:
+    guess, rival = predicted(known), halfway(known)
+    invented = [guess * random.lognormal(0, 0.3, guess.shape) for _ in range(200)]
+    leads = pd.Series([hits(guess, one) - hits(rival, one) for one in invented])
+    print(
+        f"From {' and '.join(known)}, the model leads in {(leads > 0).mean():.0%} of "
+        f"the invented bays, typically by {leads.median():.0f} of {guess.size}."
+    )
+
+# %% [markdown]
+# So the first column is a real test, and the model did not pass it. The second is a weak one, since spring and fall are so alike
+# that the model and its rival say nearly the same.
+#
+# The picture of the bay shows why the model has so little to add. Plankton and crabs alike reach each season's biomass before that season ends,
+# so the model keeps almost no memory of the one before. **A season that was not measured cannot be had from the model.**
+#
 # ## No faster than it can produce
 #
 # So far we have asked only who persists. Ask what a harvest does, and the model has a flaw. It counts all that an animal eats as a gain, and it lets
@@ -310,7 +419,7 @@ pd.DataFrame({t: choices(t, 0.02) + " and " + choices(t, 0.5) for t in webs})
 # Is that right? Fisheries science has a standard tool for such questions, Ecopath with Ecosim, and Rpath is its open version ([Lucey et al. 2020](../book/bibliography.md)).
 # It comes with a web of the eastern Bering Sea ([Whitehouse & Aydin 2020](../book/bibliography.md)). An Ecopath model is two tables. One gives each group's biomass, and its
 # production and consumption per unit of biomass, P/B and Q/B. The other gives the diets. This cell turns them into a flow web, and
-# it is the recipe for any such model. The tables have no seasons, so we give the same numbers twice.
+# it is the recipe for any such model. The tables have no seasons, so our year has just one.
 
 # %%
 paths = {path.name: path for path in fwlib.datasets.fetch()}
@@ -329,15 +438,11 @@ imports = production.where(groups["Type"] == 1, meals.loc["Import"])
 links = meals.drop("Import").rename_axis(index="source", columns="target").stack()
 
 compartments = pd.DataFrame({"living": is_living})
-flows = pd.DataFrame()
-for season in "summer", "winter":
-    compartments[f"biomass_{season}"] = stock
-    compartments[f"import_{season}"] = imports
-    compartments[f"production_{season}"] = production
-    flows[season] = links[links > 0]
-sea = fwlib.FlowWeb(
-    compartments, flows, ("summer", "winter"), 182.5, "Eastern Bering Sea", "t/km²"
-)
+compartments["biomass_annual"] = stock
+compartments["import_annual"] = imports
+compartments["production_annual"] = production
+flows = pd.DataFrame({"annual": links[links > 0]})
+sea = fwlib.FlowWeb(compartments, flows, ["annual"], name="Bering Sea", unit="t/km²")
 sea
 
 # %% [markdown]
@@ -444,7 +549,7 @@ pd.concat({"unlimited": alive.loc["seasonal losses"], "limited": survivors}).loc
 #
 # ## Your own flows
 #
-# A flow web is a folder with two tables, or with two SCOR files, and a few settings. [Flow webs](../book/flows.md) has the
+# A flow web is a folder with two tables, or with a SCOR file for each season, and a few settings. [Flow webs](../book/flows.md) has the
 # details. These commands write a small **invented** one, check it, and give a report that shows how persistence depends on $q$:
 #
 # ```bash

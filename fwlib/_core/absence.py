@@ -2,12 +2,14 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from fwlib._core.checks import refuse
 from fwlib._core.flows import FlowWeb
 
 _TINY = 1e-6  # Of a compartment's largest biomass.
+_TINY_IF_UNLINKED = 1e-4  # The same, in a season in which it neither eats nor is eaten.
 _TOKEN = 1e-3  # Of the largest flow through it in any season.
 _AMOUNTS = ("import", "export", "respiration", "production")
 
@@ -22,14 +24,20 @@ def tiny_biomasses(web: FlowWeb) -> list[str]:
     """A warning for each compartment that looks absent in some season, but is not 0."""
     biomass = _living_biomass(web)
     largest = biomass.max(axis="columns")
-    is_tiny = (biomass > 0) & biomass.le(_TINY * largest * (1 + 1e-9), axis="index")
+    has_flow = web.flows > 0
+    ends = pd.concat([has_flow.droplevel("source"), has_flow.droplevel("target")])
+    is_linked = ends.groupby(level=0).any().reindex(biomass.index, fill_value=False)
+    limit = np.where(is_linked, _TINY, _TINY_IF_UNLINKED) * (
+        1 + 1e-9
+    )  # The margin is for rounding.
+    is_tiny = (biomass > 0) & (biomass.div(largest, axis="index") <= limit)
     tiny = biomass.where(is_tiny).dropna(how="all")
     covers_them_all = float(tiny.max().max())
     warnings = []
     for name, row in tiny.iterrows():
         where = " and ".join(f"{value:g} in {season}" for season, value in row.dropna().items())
         warnings.append(
-            f"{name!r}: its biomass is {where}, a millionth or less of its largest, "
+            f"{name!r}: its biomass is {where}, a tiny fraction of its largest, "
             f"{largest[str(name)]:g}. If it is absent then, write 0, or add the setting "
             f"absent_up_to = {covers_them_all!r}. As it stands it counts as present, and may never "
             "recover from so little."

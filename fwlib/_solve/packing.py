@@ -103,7 +103,7 @@ def set_growth(system: System, run: int, in_force: InForce) -> None:
 def _kernel_rows(by_season: Floats) -> Floats:
     """A seasonal rate, with the rows that `System` describes."""
     if len(by_season) == len(SEASONS):
-        return _MEAN_AND_SWING @ by_season
+        return np.asarray(_MEAN_AND_SWING @ by_season)
     return np.vstack([np.zeros((FIRST_SEASON, by_season.shape[1])), by_season])
 
 

@@ -16,7 +16,8 @@ def chesapeake() -> FlowWeb:
 
     We assume seasons of 92, 92, 91 and 90 days, and use spring's spelling of the names. The source
     gives flows per season, and here they are per year. It writes absence as a biomass of 1e-9 or
-    less, which is 0 here. Phosphorus is not breathed out, so respiration is 0. The table is
+    less, which is 0 here. Three biomasses in fall are only a little larger, and stay as they are,
+    so `fwlib.check_web` warns of them. Where respiration is missing, it is 0. The table is
     downloaded on first use, and takes some seconds to open.
     """
     in_file = networks_in(table_path("chesapeake/enaModels.rda"), tuple(_TITLES.values()))

@@ -17,6 +17,8 @@ def test_the_bay_is_as_its_source_has_it():
     assert (len(table), table["living"].sum()) == (36, 33)
     assert (web.flows > 0).sum().tolist() == [136, 150, 135, 109]
     assert (table.filter(like="biomass") == 0).sum().tolist() == [3, 0, 0, 8]
+    tiny = [each for each in fwlib.check_web(web).warnings if "absent_up_to = 1e-06" in each]
+    assert [each.split(":")[0] for each in tiny] == ["'seanettles'", "'fish larvae'", "'shad'"]
 
 
 @pytest.mark.parametrize(("limit", "within_twofold"), [(False, 82), (True, 81)])

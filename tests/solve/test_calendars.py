@@ -174,6 +174,15 @@ def test_a_web_of_three_seasons_is_balanced_to_each_of_them():
         fwlib.balance(model, marsh())
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("count", [1, 3, 5])
+def test_a_balance_of_any_calendar_starts_on_its_cycle(count):
+    flows = random_flows(1, count)
+    result = fwlib.balance(fwlib.parameterise(flows), flows, repair=False)
+    year = fwlib.simulate(result.model, 1).biomass
+    np.testing.assert_allclose(year.iloc[-1], year.iloc[0], rtol=0.01)
+
+
 def test_draws_vary_every_season():
     flows = marsh_in_three()
     draw = next(seasonal.draw_models(flows, 1, limit_growth=True))

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from fwlib._core.absence import absent_up_to, tiny_biomasses
+from fwlib._core.absence import absent_up_to
 from fwlib._core.checks import Problem, column_key
 from fwlib._core.flows import FlowWeb, flow_tables, without_biomass
 from fwlib._core.seasons import DAYS_PER_YEAR
@@ -47,7 +47,6 @@ def read_flows(path: str | PathLike[str]) -> FlowWeb:
         web = find_flows(Path(path), found)
         if web is None:
             raise InputError(*found.problems)
-        found.warnings.extend(tiny_biomasses(web))
     return web
 
 

@@ -62,7 +62,7 @@ def residuals_of(network: Network, aims: Aims, unknowns: pd.DataFrame, tick: Tic
 
     phases = network.calendar.phases_by_year(0, 0)[0]
     meals = np.empty(0) if aims.repair is None else meal_times(network)[0]
-    times = np.unique([*phases, *meals, 1])
+    times = np.unique([0, *phases, *meals, 1])
     who = species.get_indexer(counts.index.get_level_values("species"))
     phase = pd.Index(network.calendar.phases).get_indexer(counts.index.get_level_values("season"))
     when = times.searchsorted(phases[phase])

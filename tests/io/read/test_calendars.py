@@ -10,7 +10,7 @@ from pytest import approx
 
 import fwlib
 from fwlib import cli
-from fwlib.errors import InputError, InputWarning
+from fwlib.errors import InputError
 
 THREE = 'seasons = ["wet", "flood", "dry"]\nflows_per = "year"\n'
 
@@ -122,11 +122,9 @@ def test_each_season_has_a_scor_file_which_may_leave_out_the_absent(tmp_path):
 def test_absence_written_as_a_tiny_biomass_is_noticed_and_can_be_read_as_such(tmp_path):
     token = {"biomass_wet": 1e-9, "import_wet": 1e-8, "export_wet": 1e-8}
     fwlib.write_web(edited(marsh(), "compartments", "heron", **token), tmp_path)
-    (warning,) = [each for each in fwlib.check_web(tmp_path).warnings if "millionth" in each]
+    (warning,) = [each for each in fwlib.check_web(tmp_path).warnings if "absent_up_to" in each]
     assert "'heron': its biomass is 1e-09 in wet" in warning
     assert "absent_up_to = 1e-09" in warning
-    with pytest.warns(InputWarning, match="millionth"):
-        fwlib.read_flows(tmp_path)
 
     settings = (tmp_path / "web.toml").read_text("utf-8")
     (tmp_path / "web.toml").write_text(settings + "absent_up_to = 1e-09", "utf-8")
