@@ -10,7 +10,7 @@ unexport PYTHONDONTWRITEBYTECODE
 INSTALL := $(BIN)/python book/_tools/install.py
 BUILD := $(BIN)/jupyter-book build . --warningiserror --keep-going
 
-.PHONY: book read browse test quick lint notebooks models bench clean
+.PHONY: book read browse test quick lint lint-js notebooks models bench clean
 
 book: $(READABLE)
 	FWLIB_BOOK= $(BUILD)
@@ -39,6 +39,11 @@ lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# Needs Node.js and npm, which nothing else here does.
+lint-js: $(READY)
+	npm install --prefix .venv/js --silent --no-audit --no-fund eslint@9.39.1 @eslint/js@9.39.1 globals@16.5.0
+	.venv/js/node_modules/.bin/eslint --config book/_tools/eslint.config.mjs $$(git ls-files '*.js')
 
 notebooks: $(READY)
 	$(BIN)/python book/_tools/chapters.py $(CHAPTERS)

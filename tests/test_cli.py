@@ -11,7 +11,6 @@ from invented import lone_prey, marsh, pair
 
 import fwlib
 from fwlib import cli
-from fwlib.report._findings import findings
 
 
 @pytest.fixture(autouse=True)
@@ -181,11 +180,11 @@ def reported(monkeypatch):
     """The web and the remarks that each report is made from."""
     calls = []
 
-    def undrawn(run, *rest, **others):
-        calls.append(rest)
-        return "", findings(run, **others).sentences
+    def undrawn(found, run, web, warnings, *_):
+        calls.append((web, warnings))
+        return ""
 
-    monkeypatch.setattr("fwlib.report._page.page_and_findings", undrawn)
+    monkeypatch.setattr("fwlib.report._page.page_of", undrawn)
     return calls
 
 

@@ -149,6 +149,7 @@ def test_the_results_of_a_slow_flow_web_do_not_wait_for_its_report(capsys, monke
     assert run("marsh") == 0
     usual = capsys.readouterr().out
     monkeypatch.setattr(_run, "_SLOW_SECONDS", 0)
+    monkeypatch.setattr(_run, "shows_bars", lambda: True)
     assert run("marsh") == 0
     printed = capsys.readouterr()
     assert printed.out == usual
@@ -162,3 +163,12 @@ def test_the_results_of_a_slow_flow_web_do_not_wait_for_its_report(capsys, monke
     assert "compartments are alive" in capsys.readouterr().out
     assert settings()["self_limitation"] == 0.3
     assert not Path("out/report.html").exists()  # It was of the earlier run.
+
+
+@pytest.mark.slow
+def test_a_long_balance_gives_a_log_plain_lines(capsys, monkeypatch):
+    monkeypatch.setattr("fwlib.seasonal._analyse.balancing._QUIET_SECONDS", 0)
+    assert run("marsh", "--balance") == 0
+    log = capsys.readouterr().err
+    assert "fwlib: balancing: 0 years simulated" in log
+    assert "\r" not in log

@@ -32,11 +32,12 @@ def asked(monkeypatch):
     """What the last report was made from. It is not drawn."""
     given = {}
 
-    def undrawn(run, *_, **others):
+    def noted(run, web, **others):
         given.update(others, run=run)
-        return "", findings(run, **others).sentences
+        return findings(run, web=web, **others)
 
-    monkeypatch.setattr("fwlib.report._page.page_and_findings", undrawn)
+    monkeypatch.setattr("fwlib.report._findings.findings", noted)
+    monkeypatch.setattr("fwlib.report._page.page_of", lambda *_: "")
     return given
 
 
@@ -90,7 +91,8 @@ def test_all_the_questions_combine(source, gone, folder, capsys):
     assert run(*flags, "--draws=3", source=source) == 0
     out, err = capsys.readouterr()
     assert "balancing" in err
-    assert "3/3" in err
+    assert "3 draws" in err
+    assert "\r" not in err  # No bar is drawn into a log.
     assert written()[1]["settings"]["balanced"] is True
     soup = BeautifulSoup((folder / "out" / "report.html").read_bytes(), "html.parser")
     assert [h["id"] for h in soup("h2")][:3] == ["scenario", "draws", "balance"]
@@ -188,5 +190,5 @@ def test_what_needs_the_observations_says_so(source, flags, message, capsys):
 def test_only_a_table_with_accents_gets_the_mark_that_excel_needs(asked, folder):
     assert run() == 0
     marked = {p.name for p in folder.glob("out/*.csv") if p.read_bytes()[:3] == b"\xef\xbb\xbf"}
-    assert marked == {"species_parameters.csv"}
+    assert marked == {"species_parameters.csv", "outcomes.csv"}
     assert pd.read_csv("out/species_parameters.csv").columns[0] == "species"

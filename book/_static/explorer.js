@@ -1,4 +1,5 @@
 // The explorer page. FOREST is written by book/_tools/explorer.py when the book is built.
+/* global FOREST */
 (() => {
   const [WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [340, 230, 56, 24, 22, 40];
   const byId = (id) => document.getElementById(id);

@@ -68,13 +68,6 @@ class Calendar:
         """The times of year at which biomasses are read: `PHASES`, or each season's middle."""
         return PHASES if self.seasons == SEASONS else self.seasons
 
-    @property
-    def phase_weights(self) -> Floats:
-        """What each of the `phases` counts for in a year's average."""
-        if self.seasons == SEASONS:
-            return np.full(len(PHASES), 1 / len(PHASES))
-        return self.shares
-
     def phases_by_year(self, first: int, last: float) -> Floats:
         """When each of the `phases` comes: a row for each year from ``first`` to past ``last``."""
         new_years, starts, ends = self._table(first, last)
@@ -92,6 +85,12 @@ class Calendar:
             phase: times[(since < times) & (times <= years)]
             for phase, times in zip(self.phases, by_year.T, strict=True)
         }
+
+    def landmarks(self, first: int, years: float) -> Floats:
+        """Every phase and every turn of the seasons, from the year ``first`` to a run's end."""
+        new_years, starts, _ = self._table(first, years)
+        times = np.union1d(self.phases_by_year(first, years), new_years + starts)
+        return np.asarray(times[times <= years])
 
     def _table(self, first: int, last: float) -> tuple[Floats, Floats, Floats]:
         """A column of years, and by year and season the fractions at which it starts and ends."""

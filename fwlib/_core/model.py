@@ -265,6 +265,12 @@ def species_names(model: Model) -> pd.Index:
     return model.predators.index.append(model.prey.index)
 
 
+def common_names(model: Model) -> "pd.Series[str]":
+    """By species, in that order. It is "" for one that has none."""
+    names: pd.Series[str] = pd.concat([model.predators["common_name"], model.prey["common_name"]])
+    return names
+
+
 def require_variant(response: object, regulation: object) -> None:
     refuse(_variant_problems(response, regulation))
 

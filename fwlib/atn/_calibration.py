@@ -1,5 +1,6 @@
 """Estimating the parameters: the arguments, and which searches they call for."""
 
+import warnings
 from dataclasses import replace
 from functools import partial
 from typing import Literal, get_args
@@ -9,11 +10,11 @@ import pandas as pd
 
 from fwlib._core.arrays import Floats
 from fwlib._core.checks import require
-from fwlib.atn._community import Community
+from fwlib.atn._community import Community, catch_doubts
 from fwlib.atn._fit import Fit, evaluate
 from fwlib.atn._parameters import fitted_years
 from fwlib.atn._variant import Variant, or_default
-from fwlib.errors import InputError
+from fwlib.errors import InputError, InputWarning
 
 Method = Literal["gradient", "cma", "both"]
 _MOST_PARAMETERS = 5_000
@@ -91,6 +92,8 @@ def calibrate(
         method = "both"
 
     checked = replace(community)  # Check again: a table may have been edited in place.
+    for doubt in catch_doubts(checked):
+        warnings.warn(doubt, InputWarning, stacklevel=2)
     loss = _loss.prepare(checked, variant, until, start)
     _require_searchable(loss.start, loss.lower)
     if iterations is None:

@@ -20,6 +20,7 @@ GUILD_COLUMNS = {
 LINK_COLUMNS = {"share": Column("positive", optional=True)}
 MOST_YEARS = 10_000
 _FEWEST_RECORDS = 3
+_MOST_CAUGHT = 5  # Times its biomass, in a year. Only the fastest stocks turn over so often.
 _MOST_YEARS_NAMED = 10  # In one message.
 _EFFICIENCY = {"producer": 0.45, "detritus": 0.45, "consumer": 0.85, "constant": 0.85}
 _PIKE = 28_400  # g: the heaviest of the lake's fish, whose bound is 1 a year.
@@ -98,6 +99,18 @@ class Community:
             f"<Community {self.name!r}: {self.biomass.shape[1]} guilds, {len(self.links)} links, "
             f"{years[0]}–{years[-1]}>"
         )
+
+
+def catch_doubts(community: Community) -> list[str]:
+    """A warning for each guild whose catch no stock could yield."""
+    catches = community.catches
+    stocks = community.biomass[catches.columns]
+    usual = (catches / stocks).where((catches > 0) & (stocks > 0)).median()
+    return [
+        f"The catch of {name!r} is about {times:,.0f} times its biomass in a usual year. Check "
+        "that the catches and the biomasses are in the same units."
+        for name, times in usual[usual > _MOST_CAUGHT].items()
+    ]
 
 
 def link_ends(links: pd.Index) -> tuple[pd.Index, pd.Index]:

@@ -138,6 +138,8 @@ class Fit:
         for period, row in scores.iterrows():
             rivals = ", ".join(f"{name} {row[name]:.0%}" for name in ("model", *self.baselines))
             lines.append(f"Similarity, {period} years: {rivals}")
+        if not_positive := int(scores["not positive"].sum()):
+            lines.append(f"Predictions that are not above 0: {not_positive}.")
         if "held out" not in scores.index:
             lines.append("No year is held out: give until.")
         if len(self.losses):

@@ -69,8 +69,9 @@ def _add_run(commands: _Commands) -> None:
         "run",
         help="simulate a web, and write the results and a report",
         description="Estimate a web's model and simulate it. Writes report.html, biomass.csv "
-        "(weekly, in g/ha or a flow web's own unit), species_parameters.csv, link_parameters.csv "
-        "and summary.json. It replaces no file but those of an earlier run.",
+        "(weekly, in g/ha or a flow web's own unit), species_parameters.csv, link_parameters.csv, "
+        "outcomes.csv and summary.json. A scenario adds comparison.csv and trajectories.csv. It "
+        "replaces no file but those of an earlier run.",
         epilog="example: fwlib run bialowieza --out results --balance --remove wolf",
     )
     run.add_argument(

@@ -5,7 +5,7 @@ import warnings
 from argparse import Namespace
 from collections.abc import Callable
 from functools import partial
-from typing import Any, TypedDict
+from typing import Any, NamedTuple, TypedDict
 
 import numpy as np
 import pandas as pd
@@ -20,6 +20,7 @@ from fwlib._core.names import one_meant
 from fwlib._core.seasons import DAYS_PER_YEAR
 from fwlib._core.web import FoodWeb
 from fwlib._core.words import words_of
+from fwlib.cli._progress import as_lines_in_a_log, shows_bars
 from fwlib.datasets import bialowieza_model
 from fwlib.errors import FwlibError, SimulationError
 from fwlib.seasonal import Balance, Ensemble, Run
@@ -42,9 +43,13 @@ class Others(TypedDict, total=False):
     replaceable: "pd.Series[float]"
 
 
-def answer(
-    options: Namespace, model: Model, web: _Web | None, is_forest: bool
-) -> tuple[Run, Others]:
+class Answer(NamedTuple):
+    run: Run
+    others: Others
+    failure: Exception | None  # Of work that came after the run, which is still to be written.
+
+
+def answer(options: Namespace, model: Model, web: _Web | None, is_forest: bool) -> Answer:
     """The run to write, and the other results that the options ask for."""
     require.between("--years", options.years, 0)
     steps = _scenario(options, model)
@@ -64,24 +69,40 @@ def answer(
             model = bialowieza_model(**_variant(model), balanced=True)
         elif options.balance and web is not None:
             print(f"fwlib: balancing {len(model.species)} species…", file=sys.stderr, flush=True)
-            others["balance"] = seasonal.balance(model, web, forcing=forcing)
+            with as_lines_in_a_log():
+                others["balance"] = seasonal.balance(model, web, forcing=forcing)
             model = others["balance"].model
 
         run = seasonal.simulate(_changed(model, steps), options.years, forcing=forcing)
-        if steps:
-            try:
-                others["base"] = seasonal.simulate(model, options.years, forcing=forcing)
-            except SimulationError as error:
-                raise FwlibError(f"The unchanged model cannot be run. {error}") from error
-
-        if options.draws and web is not None:
-            # A draw with no model is a failed member, so that the report counts it.
-            draws: list[Any] = _draws(options, web, model, forcing)
-            changed: list[Any] = [None if each is None else _changed(each, steps) for each in draws]
-            others["draws"] = seasonal.ensemble(changed, options.years, forcing=forcing)
+        try:
             if steps:
-                others["base_draws"] = seasonal.ensemble(draws, options.years, forcing=forcing)
-    return run, others
+                others["base"] = _unchanged_run(model, run)
+            if options.draws and web is not None:
+                others.update(_ensembles(options, web, model, steps, forcing))
+        except Exception as error:
+            return Answer(run, others, error)
+    return Answer(run, others, None)
+
+
+def _unchanged_run(model: Model, like: Run) -> Run:
+    try:
+        return seasonal.simulate(model, like.years, forcing=like.forcing)
+    except SimulationError as error:
+        raise FwlibError(f"The unchanged model cannot be run. {error}") from error
+
+
+def _ensembles(
+    options: Namespace, web: _Web, model: Model, steps: list[_Step], forcing: Forcing
+) -> Others:
+    print(f"fwlib: estimating and running {options.draws} draws…", file=sys.stderr, flush=True)
+    # A draw with no model is a failed member, so that the report counts it.
+    draws: list[Any] = _draws(options, web, model, forcing)
+    changed: list[Any] = [None if each is None else _changed(each, steps) for each in draws]
+    run_all = partial(seasonal.ensemble, forcing=forcing, progress=shows_bars())
+    found: Others = {"draws": run_all(changed, options.years)}
+    if steps:
+        found["base_draws"] = run_all(draws, options.years)
+    return found
 
 
 def _require_model_enough(options: Namespace, forcing: Forcing, is_forest: bool) -> None:
@@ -128,7 +149,8 @@ def _draws(options: Namespace, web: Any, like: Model, forcing: Forcing) -> list[
         return None if model.balanced is False else model
 
     seeds = np.random.SeedSequence(0).generate_state(options.draws, np.uint64).tolist()
-    return [draw(seed) for seed in tqdm(seeds, "fwlib: estimating", unit="draw")]
+    waiting = tqdm(seeds, "estimating", unit="draw", disable=not shows_bars())
+    return [draw(seed) for seed in waiting]
 
 
 def _scenario(options: Namespace, model: Model) -> list[_Step]:

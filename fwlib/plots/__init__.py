@@ -6,6 +6,7 @@ Each function returns a Matplotlib figure. End a notebook cell with it, or call 
 from fwlib.plots._annual import exclusion, multipliers
 from fwlib.plots._arctic import cross_maps, segments, series
 from fwlib.plots._bioenergetic import calibration
+from fwlib.plots._comparison import comparison
 from fwlib.plots._diagnostics import abundances, breeding, deviations, fit, sensitivity
 from fwlib.plots._dynamics import biomass, curves, dynamics, histories
 from fwlib.plots._feasibility import domain, nulls, turnover
@@ -21,6 +22,7 @@ __all__ = [
     "biomass",
     "breeding",
     "calibration",
+    "comparison",
     "competition",
     "cross_maps",
     "curves",

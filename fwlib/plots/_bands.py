@@ -16,10 +16,12 @@ from matplotlib.path import Path
 
 from fwlib.plots._layout import WIDTH
 from fwlib.plots._names import full_names
+from fwlib.plots._scatter import note_places
 from fwlib.plots._style import INK, by_group, group_styles
 from fwlib.seasonal import FilledWeb, fluxes
 
 _LABEL_HEIGHT = 0.04  # As a fraction of the larger season's whole flux.
+_ALL_NAMED = 15  # So few prey each have room for a name.
 _BOX_WIDTH = 0.03  # As a fraction of the distance from prey to predators.
 _LABEL_GAP = 1.5 * _BOX_WIDTH
 # A band's outline is a cubic curve from prey to predator, and another back.
@@ -85,8 +87,11 @@ def _draw_season(
     eating = flux.sum(axis="index").loc[lambda total: total > 0]
     # Each predator has room for its name, and the prey are spread over the same height.
     room = (eating + line / 4).clip(lower=line)
-    gap = (room.sum() - eaten.sum()) / max(len(eaten), 1)
-    prey = _Boxes(top=(eaten + gap).cumsum() - eaten - gap / 2, height=eaten)
+    prey_room = (eaten + line / 4).clip(lower=line) if len(eaten) <= _ALL_NAMED else eaten
+    height = max(room.sum(), prey_room.sum(), line)
+    room += (height - room.sum()) / max(len(room), 1)
+    prey_room = prey_room + (height - prey_room.sum()) / max(len(eaten), 1)
+    prey = _Boxes(top=prey_room.cumsum() - (prey_room + eaten) / 2, height=eaten)
     predators = _Boxes(top=room.cumsum() - (room + eating) / 2, height=eating)
 
     _draw_boxes(axes, prey, -_BOX_WIDTH / 2, colours[eaten.index].tolist())
@@ -95,8 +100,10 @@ def _draw_season(
         axes.text(1 + _LABEL_GAP, y, names[name], va="center", size=8)
     for name, y in _prey_to_name(prey, line).items():
         axes.text(-_LABEL_GAP, y, names[name], ha="right", va="center", size=8)
+    for boxes, x in (prey, -_BOX_WIDTH / 2), (predators, 1 + _BOX_WIDTH / 2):
+        note_places(axes, pd.DataFrame({"x": x, "y": boxes.middle}))
     _join_boxes(axes, flux, prey, predators, colours)
-    axes.set(xlim=(-_BOX_WIDTH, 1 + _BOX_WIDTH), ylim=(max(room.sum(), line), 0))
+    axes.set(xlim=(-_BOX_WIDTH, 1 + _BOX_WIDTH), ylim=(height, 0))
     axes.axis("off")
 
 
@@ -112,6 +119,8 @@ def _draw_boxes(axes: Axes, boxes: _Boxes, centre: float, colours: str | list[st
 def _prey_to_name(prey: _Boxes, line: float) -> dict[str, float]:
     """Where the names go. From the most eaten down, each prey is named if there is still room."""
     middle = prey.middle
+    if len(middle) <= _ALL_NAMED:
+        return {str(name): y for name, y in middle.items()}
     places: dict[str, float] = {}
     for name in prey.height[prey.height > line / 4].sort_values(ascending=False).index:
         if all(abs(middle[name] - taken) >= line for taken in places.values()):

@@ -15,7 +15,14 @@ from fwlib._core.checks import require
 from fwlib._core.words import OF_DIETS, words_of
 from fwlib.errors import InputError
 from fwlib.plots._layout import WIDTH, log_axes, new_panels, one_panel, with_legend
-from fwlib.plots._names import as_dict, chosen_of, full_names, in_italics, short_names, shortened
+from fwlib.plots._names import (
+    ON_AN_AXIS,
+    as_dict,
+    chosen_of,
+    full_names,
+    in_italics,
+    short_names,
+)
 from fwlib.plots._style import COLOURS, DASHES, GREY, INK, LEVEL_COLOURS, VERMILION, styled
 from fwlib.seasonal import Run
 from fwlib.seasonal._analyse.presence import while_here
@@ -120,12 +127,12 @@ def histories(run: Run, species: Sequence[str]) -> Figure:
     require.kind("run", run, Run)
     species = chosen_of(run.model, species)
     here = while_here(run)
-    labels = short_names(run.model)
     levels = run.model.species["level"]
     # A slow compartment hardly moves, and would be lost along the top edge.
     needs_headroom = words_of(run.model).of_flows
 
     columns = min(len(species), _HISTORIES_ACROSS)
+    labels = short_names(run.model, min(ON_AN_AXIS, _LETTERS_ACROSS // max(columns, 1)))
     height = 0.6 + 1.35 * ceil(len(species) / _HISTORIES_ACROSS)
     figure, grid = new_panels(height, len(species), columns, layout="none")
     _fix_margins(figure, height, columns)
@@ -135,8 +142,7 @@ def histories(run: Run, species: Sequence[str]) -> Figure:
         top = 1.08 * highest if needs_headroom and highest > 0 else None
         axes.set(xlim=(0, run.years), ylim=(0, top))
         axes.tick_params(labelsize=7.5)
-        title = shortened(labels[name], _LETTERS_ACROSS // columns)
-        axes.set_title(title, size=8.5, weight="normal")
+        axes.set_title(labels[name], size=8.5, weight="normal")
         for axis in axes.xaxis, axes.yaxis:  # Or each drawing looks for a place for no label.
             axis.set_label_coords(0.5, 0.5)
     figure.supxlabel("Time (years)", y=0.05 / height)

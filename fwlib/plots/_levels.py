@@ -15,8 +15,9 @@ from matplotlib.ticker import MaxNLocator
 
 from fwlib.plots._layout import WIDTH, new_panels, plain_number, seasons_drawn, with_legend
 from fwlib.plots._links import draw_links, link_width
-from fwlib.plots._names import ON_AN_AXIS, shortened
+from fwlib.plots._names import ON_AN_AXIS, distinct
 from fwlib.plots._nodes import MOST_SLANTED, Nodes
+from fwlib.plots._scatter import note_places
 from fwlib.plots._style import GREY, VERMILION, by_group
 
 # Counts of the predators, or of the foods, across a panel.
@@ -57,6 +58,7 @@ def draw_levels(nodes: Nodes) -> Figure:
     for axes, (season, own) in zip(panels, drawn.items(), strict=True):
         flux = nodes.flux[season].loc[lambda flux: flux > 0]
         shown = nodes.mark(axes, _in_season(species, nodes.levels[season], flux, top), season)
+        note_places(axes, shown[["x", "y"]])
         draw_links(axes, shown, link_width(flux / largest), headroom, nodes.crowd.most_heads)
 
         named = _named_by_side(shown)
@@ -95,7 +97,7 @@ def _columns(nodes: Nodes) -> pd.DataFrame:
     return species.assign(
         is_predator=species.index.isin(predator_order),
         group=nodes.group,
-        label=nodes.names.map(lambda name: shortened(name, ON_AN_AXIS)),
+        label=distinct(nodes.names, ON_AN_AXIS),
     )
 
 

@@ -1,19 +1,21 @@
 """Which species a figure shows, and what it calls them."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping
+from itertools import takewhile
 from typing import TypeVar
 
 import pandas as pd
 
 from fwlib._core.checks import as_list, is_empty, require
-from fwlib._core.model import Model, species_names
+from fwlib._core.model import Model, common_names, species_names
 from fwlib._core.names import species_meant
 from fwlib.seasonal import FilledWeb
 
 # The most characters of a name that are given whole.
 ON_AN_AXIS = 28
-_IN_A_ROW = 56
+IN_A_ROW = 56
 IN_PROSE = 80
 
 _BINOMIAL = re.compile("[A-Z][a-z]+( [a-z]+){1,2}")
@@ -60,27 +62,58 @@ def joined(*parts: object, by: str) -> str:
     return by.join(str(part) for part in parts if part != "")
 
 
+def _width(text: str) -> int:
+    """In letters, of which a Chinese or Japanese character takes two."""
+    return len(text) + sum(unicodedata.east_asian_width(letter) in "WF" for letter in text)
+
+
 def shortened(label: str, most: int) -> str:
-    """A label on one line, with at most so many characters."""
+    """A label on one line, at most so many letters wide."""
     label = "".join(letter if letter.isprintable() else " " for letter in label)
-    return label if len(label) <= most else label[: most - 1] + "…"
+    if _width(label) <= most:
+        return label
+    label = label[: most - 1]
+    while _width(label) >= most:
+        label = label[:-1]
+    return label + "…"
+
+
+def distinct(labels: "pd.Series[str]", most: int) -> "pd.Series[str]":
+    """Labels `shortened`, but so that those which differed still do."""
+    short = labels.map(lambda label: shortened(label, most))
+    for clash in short[short.duplicated()].unique():
+        alike = labels[short == clash]
+        if alike.nunique() == 1:
+            continue
+        same_letters = takewhile(lambda each: len(set(each)) == 1, zip(*alike, strict=False))
+        shared = "".join(letters[0] for letters in same_letters)
+        from_the_word = shared.rfind(" ") + 1 or len(shared)
+        start = shortened(shared, most // 2).removesuffix("…")
+        rests = [label[from_the_word:] for label in alike]
+        cut = pd.Series([shortened(f"{start}…{rest}", most) for rest in rests], alike.index)
+        if cut.nunique() < alike.nunique():  # They differ in several places, so number them.
+            numbers = alike.rank(method="dense").astype(int).astype(str)
+            cut = shortened(clash, most - len(str(len(alike))) - 1) + " " + numbers
+        short[alike.index] = cut
+    return short
 
 
 def short_names(model: Model, longest: int = ON_AN_AXIS) -> "pd.Series[str]":
-    """What to call each species of a model along an axis."""
-    common = model.species["common_name"]
-    names = common.where(common != "", common.index.astype(str).str.replace("_", " "))
-    return names.map(lambda name: shortened(name, longest))
+    """What to call each species of a model along an axis. No two are called the same."""
+    common = common_names(model)
+    own = common.index.to_series().astype(str).str.replace("_", " ")
+    names = common.where(common != "", own)
+    is_shared = names.duplicated(keep=False)
+    return distinct(names.mask(is_shared & (common != ""), names + " (" + own + ")"), longest)
 
 
-def full_names(common_names: "pd.Series[str]") -> "pd.Series[str]":
+def full_names(common: "pd.Series[str]") -> "pd.Series[str]":
     """What to call each species where there is a row for it: by both of its names."""
     labels = {}
-    for species, common in common_names.items():
+    for species, name in common.items():
         latin = str(species).replace("_", " ")
-        label = latin if common in ("", latin) else f"{common} ({latin})"
-        labels[species] = shortened(label, _IN_A_ROW)
-    return pd.Series(labels)
+        labels[species] = latin if name in ("", latin) else f"{name} ({latin})"
+    return distinct(pd.Series(labels, dtype=str), IN_A_ROW)
 
 
 def with_latin(name: object, latin: dict[str, str], between: str = " ") -> str:

@@ -17,6 +17,12 @@ from fwlib.plots._style import COLOURS, GREY, INK, MARKERS, styled
 
 # The species of each point in a set, alone or with its season. The report shows these.
 POINT_NAMES: WeakKeyDictionary[Line2D, pd.Index] = WeakKeyDictionary()
+# Where else a figure shows a species, as tables of x and y. The report marks those too.
+PLACES: WeakKeyDictionary[Axes, list[pd.DataFrame]] = WeakKeyDictionary()
+
+
+def note_places(axes: Axes, places: pd.DataFrame) -> None:
+    PLACES.setdefault(axes, []).append(places)
 
 
 @styled

@@ -18,10 +18,14 @@ from fwlib.seasonal import FilledWeb
 _EVEN = 1 - np.log(2)  # The seasonality of a species with the same flux in both seasons.
 
 
-@styled
 def structure(web: FoodWeb | FilledWeb | FlowWeb) -> Figure:
     """Each species' seasonality, similarity between seasons, and proportional generality."""
-    table = seasonal.structure(web)
+    return draw_structure(seasonal.structure(web), web)
+
+
+@styled
+def draw_structure(table: pd.DataFrame, web: FoodWeb | FilledWeb | FlowWeb) -> Figure:
+    """The same, from a web's table of metrics that is at hand."""
     figure, panels = plt.subplot_mosaic("AC;BC", figsize=(WIDTH, 4.8), width_ratios=(1.1, 1))
 
     seasonality = panels["A"]

@@ -18,6 +18,7 @@ from fwlib.plots._levels import draw_levels
 from fwlib.plots._names import ON_AN_AXIS, eaten_predators, full_names, short_names, shortened
 from fwlib.plots._nodes import nodes_of_diets, nodes_of_flows
 from fwlib.plots._parameters import diet_web
+from fwlib.plots._scatter import note_places
 from fwlib.plots._style import SEASON_COLOURS, season_colours, styled
 from fwlib.seasonal import FilledWeb, fill_gaps, intakes
 from fwlib.seasonal._analyse.presence import links_in_use
@@ -101,6 +102,9 @@ def link_matrix(model: Model) -> Figure:
         y = eaters.get_indexer(links.get_level_values("predator")) + 1
         axes.plot(x, y, "s", ms=size, mew=0, color=colours[season])
         axes.set(xlim=(0.3, len(foods) + 0.7), ylim=(len(eaters) + 0.7, 0.3))
+        note_places(axes, pd.DataFrame({"x": 0.3, "y": np.arange(len(eaters)) + 1}, eaters))
+        along = {"x": np.arange(len(foods)) + 1, "y": len(eaters) + 0.7}
+        note_places(axes, pd.DataFrame(along, foods))
         axes.set_title(f"{own.capitalize()}: {len(links):,} links")
         _name_side(axes.xaxis, foods, names, rotation=90)
         _name_side(axes.yaxis, eaters, names, rotation=0)

@@ -8,20 +8,25 @@ from fwlib import plots
 from fwlib._core.model import Model
 from fwlib._core.seasons import own_names
 from fwlib._core.words import words_of
+from fwlib.plots._names import IN_PROSE, short_names
+from fwlib.report._causes import in_words
 from fwlib.report._findings import Findings
 from fwlib.report._fit import within_twofold
 from fwlib.report._harvests import harvest_notes
-from fwlib.report._parts import Image, Table, image, table
+from fwlib.report._parts import Table, image, table
 from fwlib.seasonal import Balance, Run
 
 _LARGEST_SAID = 8  # Of a balance's changes.
 _STAGES = ("before", "after")  # Columns of a balance's fit.
-_CAUSES = {
-    "rate": "Growth when rare (1/y)",
+_OF_A_LOSS = {
+    "level": "level",
+    "lost_in_year": "Extinct at year",
+    "fell_from_year": "Fell from year",
     "cause": "Main cause",
-    "season": "Most in",
-    "why": "Why",
+    "cause_share": "Its share (%)",
+    "cause_season": "Most in",
 }
+_NOW = {"growth_when_rare": "Growth when rare, now (1/y)", "kept_out_by": "Held back now by"}
 
 
 def answer_sections(
@@ -30,16 +35,23 @@ def answer_sections(
     """What the template needs. A section that was not asked for is None."""
     model = run.model
     roles = model.species["level"].map(words_of(model).role)
-    lost = found.lost.assign(year=run.extinction_times[run.extinct], level=roles[run.extinct])
-    sliding = found.sliding.assign(fall=100 * found.sliding["fall"])
+    names = short_names(model, IN_PROSE)
+    ends = found.outcomes.assign(
+        level=roles,
+        cause=in_words(found.outcomes, "cause", names),
+        kept_out_by=in_words(found.outcomes, "kept_out_by", names),
+        cause_share=(100 * found.outcomes["cause_share"]).round(),
+        yearly_fall=100 * found.outcomes["yearly_fall"],
+    )
+    sliding = ends.dropna(subset="yearly_fall").sort_values("yearly_fall", ascending=False)
     comparison = found.comparison
     if comparison is not None and len(found.harvests):
         notes = harvest_notes(found.harvests)
         comparison = comparison.assign(caution=notes.reindex(comparison.index, fill_value=""))
     return {
         "findings": found.sentences,
-        "extinctions": _columns(lost, model, level="level", year="Extinct at year", **_CAUSES),
-        "sliding": _columns(sliding, model, fall="Last year's fall (%)", **_CAUSES),
+        "extinctions": _columns(ends.loc[run.extinct], model, **_OF_A_LOSS, **_NOW),
+        "sliding": _columns(sliding, model, yearly_fall="Last year's fall (%)", **_NOW),
         "scenario": None if comparison is None else _scenario(comparison, model, unchanged.model),
         "outlook": None if found.outlook is None else _outlook(found.outlook, model),
         "balance": None if balance is None else _balance(balance, model),
@@ -64,12 +76,10 @@ def _by_role(points: pd.DataFrame, model: Model) -> dict[str, pd.DataFrame]:
 def _scenario(comparison: pd.DataFrame, model: Model, unchanged: Model) -> dict[str, Any]:
     base_label = f"Unchanged ({unchanged.unit})"
     scenario_label = f"Scenario ({model.unit})"
-    alive_in_both = comparison.loc[comparison["fate"] == "", ["base", "scenario"]]
-    figure: Image | None = None
-    if len(alive_in_both):
-        panels = {"": _by_role(alive_in_both, model)}
-        figure = image(plots.against(panels, base_label, scenario_label), model)
-
+    figure = image(plots.comparison(comparison, model), model)
+    for column in "catch", "trend":  # These are shown only if they say anything.
+        if not comparison[column].fillna(0).astype(bool).any():
+            comparison = comparison.drop(columns=column)
     percentages = 100 * comparison.filter(["lost", "saved"])  # These need draws.
     start = model.species["initial_biomass"]
     return {
@@ -86,6 +96,8 @@ def _scenario(comparison: pd.DataFrame, model: Model, unchanged: Model) -> dict[
             low="Low",
             high="High",
             fate="Fate",
+            trend="Trend",
+            catch=f"Catch ({model.unit} a year)",
             lost="Lost in draws (%)",
             saved="Saved in draws (%)",
         ),

@@ -1,111 +1,137 @@
-"""Why a run lost each species that it lost, and which survivors are still falling."""
+"""Why a run lost each species that it lost, and what holds back those that are rare or falling.
+
+These are two questions. The *cause* of a loss is whatever took the most of a species, per gram of
+it, in the time in which it fell. What *keeps it out* is read from the run's last year.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from fwlib._core.model import started_at
-from fwlib._core.seasons import own_names
-from fwlib.errors import FwlibError
-from fwlib.plots._names import IN_PROSE, short_names
-from fwlib.report._parts import number
+from fwlib._core.arrays import Floats
+from fwlib.errors import SimulationError
+from fwlib.report._accounts import Accounts, accounts
 from fwlib.seasonal import Run
-from fwlib.seasonal._analyse.invasion import first_budget
-from fwlib.seasonal._analyse.yearly import settled
+from fwlib.seasonal._analyse.trends import closing_biomass, sliding
 
-# A survivor slides if it fell in each of so many last years, and by such a fraction in all.
-FALLING_YEARS = 10
-LEAST_FALL = 0.01
-FEWEST_YEARS = 3  # A shorter run cannot tell.
-
-
-class _Cause(NamedTuple):
-    """A row of `causes`."""
-
-    cause: str = ""
-    season: str = ""
-    rate: float = np.nan
-    why: str = "The cause cannot be told from this run."
+# A fall starts when a species was last within so much of its highest in so many years before.
+NEAR_ITS_HIGH = 0.1
+YEARS_BEFORE = 5
+ABSENT = "absent at the start"
+_TAKERS = ("predation", "harvest", "migration")
+_OWN_GROWTH = ("growth", "mortality", "feeding")
 
 
-def sliding(run: Run) -> "pd.Series[float]":
-    """The fraction that each sliding survivor lost in the last whole year, largest first."""
-    end = int(run.years)
-    if end < FEWEST_YEARS:
-        return pd.Series(dtype=float)
-    years = np.arange(max(0, end - FALLING_YEARS), end + 1.0)
-    springs = run.biomass.reindex(years, method="nearest", tolerance=1e-9)[run.persisting]
-    falls = -springs.pct_change(fill_method=None).iloc[1:]
-    fell_each_year = (falls > 0).all()
-    fell_far = springs.iloc[-1] < (1 - LEAST_FALL) * springs.iloc[0]
-    last_fall = pd.Series(falls.iloc[-1])
-    return last_fall[fell_each_year & fell_far].sort_values(ascending=False)
+class _Main(NamedTuple):
+    """The largest of a species' losses."""
+
+    kind: str = ""  # One of `_TAKERS`, "lack of food", "lack of growth" or "crowding".
+    predator: str = ""
+    share: float = np.nan  # Of all of them.
+    season: str = ""  # In which it takes most.
 
 
-def causes(run: Run, species: pd.Index) -> pd.DataFrame:
-    """By species: its main ``cause`` of loss, the ``season`` of most of that, and ``why`` in words.
-
-    ``rate`` is its growth when rare, in 1/y. All come from the terms of eq. 2 in one more year from
-    the run's last spring, with each species' own crowding left out.
-    """
-    model = run.model
+def outcomes(run: Run) -> pd.DataFrame:
+    """How each species ends, and why. The manual describes the columns, under outcomes.csv."""
+    species = run.biomass.columns
     lost_at = run.extinction_times
-    rows = dict.fromkeys(species, _Cause())
-    budget = _last_budget(run) if len(species) else None
-    if budget is not None:
-        names = short_names(model, IN_PROSE)
-        for name, terms in budget.groupby("species"):
-            if name in rows:
-                rows[name] = _cause(terms.droplevel("species"), names, own_names(model.seasons))
-    for name in lost_at.index[lost_at == 0].intersection(species):
-        rows[name] = _Cause(why="It starts below the threshold.")
-    for change in model.changes:
-        if change.kind == "removal" and change.start == lost_at.get(change.species):
-            rows[change.species] = _Cause("removal", why="The scenario removes it.")
-    table = pd.DataFrame.from_dict(rows, "index", columns=list(_Cause._fields))
-    return table.loc[species].rename_axis("species").astype({"rate": float})
+    removed = [
+        change.species
+        for change in run.model.changes
+        if change.kind == "removal" and change.start == lost_at.get(change.species)
+    ]
+    fell = lost_at[lost_at > 0].drop(removed, errors="ignore")
+    starts = [_start_of_fall(run.biomass[str(name)], end) for name, end in fell.items()]
+    falls = pd.DataFrame({"start": starts, "end": fell}, fell.index, dtype=float)
+    last_fall = sliding(run)
 
-
-def _last_budget(run: Run) -> pd.DataFrame | None:
-    """None if the run has no last year that would repeat, as with mast years."""
-    end = int(run.years)
-    changes = run.model.changes
-    still_to_come = any(change.start + (change.duration or 0) > end for change in changes)
-    if still_to_come or end not in run.biomass.index:
-        return None
-    try:
-        last = started_at(settled(run.model), run.biomass.loc[end].to_dict())
-        budget = first_budget(last, run.forcing, run.tolerance)
-    except FwlibError:
-        return None
-    return budget.drop("crowding", level="term", errors="ignore")
-
-
-def _cause(terms: pd.DataFrame, names: "pd.Series[str]", seasons: dict[str, str]) -> _Cause:
-    """From one species' budget, by term and partner."""
-    rate = terms["year"].sum()
-    if rate > 0:
-        return _Cause(rate=rate, why="It would grow again if it were rare now.")
-
-    kinds = terms.index.get_level_values("term")
-    is_killing = kinds.isin(["predation", "harvest", "migration"])
-    kills = -terms[is_killing].sort_values("year")  # The largest first.
-    all_killed = kills["year"].sum()
-    if rate + all_killed <= 0:
-        worst = str(terms.loc[~is_killing, list(seasons)].sum().idxmin())
-        cause = "lack of food" if "mortality" in kinds else "lack of growth"
-        return _Cause(cause, seasons[worst], rate, f"It would fall even if spared, from a {cause}.")
-
-    kind, partner = kills.index[0]
-    main = kills.iloc[0]
-    cause = names[partner] if kind == "predation" else kind
-    worst = str(main[list(seasons)].idxmax())
-    if_spared = rate + main["year"]
-    outcome = "grow" if if_spared > 0 else "still fall"
-    why = (
-        f"The {cause} takes {main['year'] / all_killed:.0%} of what is killed, "
-        f"{main[worst] / main['year']:.0%} of that in {seasons[worst]}. "
-        f"It would {outcome} if spared that, at {number(if_spared)} a year."
+    plain_causes = dict.fromkeys(lost_at.index[lost_at == 0], ABSENT)
+    plain_causes |= dict.fromkeys(removed, "removal")
+    table = pd.DataFrame(
+        {
+            "common_name": run.model.species["common_name"],
+            "alive": ~species.isin(run.extinct),
+            "mean_biomass": closing_biomass(run),
+            "catch": 0.0,
+            "lost_in_year": lost_at,
+            "fell_from_year": falls["start"],
+            "cause": [plain_causes.get(name, "") for name in species],
+            "cause_predator": "",
+            "cause_share": np.nan,
+            "cause_season": "",
+            "yearly_fall": last_fall,
+            "growth_when_rare": np.nan,
+            "kept_out_by": "",
+            "kept_out_by_predator": "",
+            "doomed": False,
+        },
+        species,
     )
-    return _Cause(cause, seasons[worst], rate, why)
+    is_harvested = any(change.kind == "harvest" for change in run.model.changes)
+    if lost_at.empty and last_fall.empty and not is_harvested:
+        return table
+    try:
+        found = accounts(run, falls)
+    except SimulationError:  # Only a run that was edited by hand cannot be solved again.
+        return table
+    table["catch"] = found.catch
+    table.update(_explained(found, run, fell.index, lost_at.index.append(last_fall.index)))
+    # A prey that keeps its predators full may be unable to grow when rare, and yet be safe.
+    cannot_settle = (table["growth_when_rare"] < 0) & (found.unchecked[species] < 0)
+    return table.assign(doomed=table["yearly_fall"].notna() & cannot_settle)
+
+
+def _start_of_fall(biomass: "pd.Series[float]", end: float) -> float:
+    before = biomass[biomass.index < end]
+    times = before.index.to_numpy()
+    rows = max(1, int(times.searchsorted(YEARS_BEFORE)))
+    is_high = (before > 0) & (before >= (1 - NEAR_ITS_HIGH) * before.rolling(rows, 1).max())
+    return float(times[is_high][-1] if is_high.any() else times[-1])
+
+
+def _explained(found: Accounts, run: Run, fallen: pd.Index, scarce: pd.Index) -> pd.DataFrame:
+    """The columns that come from the accounts, for those that fell and those lost or sliding."""
+    kinds = found.terms["term"].to_numpy()
+    partners = found.terms["partner"].to_numpy()
+    columns_of = found.terms.groupby("species").indices
+    rows = {}
+    for name in scarce:
+        own = columns_of[name]
+        terms = list(zip(kinds[own], partners[own], strict=True))
+        rate = found.rare[:, own].sum()
+        row: dict[str, object] = {"growth_when_rare": rate}
+        if rate < 0:
+            main = _main_loss(found.rare[:, own], terms, run.model.seasons)
+            row |= {"kept_out_by": main.kind, "kept_out_by_predator": main.predator}
+        if name in fallen:
+            main = _main_loss(found.falling[:, own], terms, run.model.seasons)
+            row |= {"cause": main.kind, "cause_predator": main.predator}
+            row |= {"cause_share": main.share, "cause_season": main.season}
+        rows[name] = row
+    return pd.DataFrame.from_dict(rows, "index")
+
+
+def _main_loss(sums: Floats, terms: list[tuple[str, str]], seasons: tuple[str, ...]) -> _Main:
+    """From one species' ``sums``, by season and by term, each of which has a kind and a partner.
+
+    Its own births and deaths are one loss, if they come to one. Crowding counts only if nothing
+    else does, since it eases as a species falls.
+    """
+    kinds = np.array([kind for kind, _ in terms])
+    losses = {term: -sums[:, at] for at, term in enumerate(terms) if term[0] in _TAKERS}
+    shortage = "lack of food" if "mortality" in kinds else "lack of growth"
+    losses[shortage, ""] = -sums[:, np.isin(kinds, _OWN_GROWTH)].sum(axis=1)
+    if not any(by_season.sum() > 0 for by_season in losses.values()):
+        losses["crowding", ""] = -sums[:, kinds == "crowding"].sum(axis=1)
+    totals = {term: by_season.sum() for term, by_season in losses.items() if by_season.sum() > 0}
+    if not totals:
+        return _Main()
+    main = max(totals, key=totals.__getitem__)
+    return _Main(*main, totals[main] / sum(totals.values()), seasons[losses[main].argmax()])
+
+
+def in_words(table: pd.DataFrame, column: str, names: "pd.Series[str]") -> "pd.Series[str]":
+    """A "cause" or a "kept_out_by", with the predator's name in place of predation."""
+    predators = table[f"{column}_predator"].map(names)
+    return table[column].mask(table[column] == "predation", predators)

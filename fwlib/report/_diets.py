@@ -12,6 +12,7 @@ from fwlib._core.seasons import SEASONS, own_names
 from fwlib._core.words import OF_DIETS
 from fwlib._io.write.results import link_table
 from fwlib.plots._names import eaten_predators
+from fwlib.plots._structure import draw_structure
 from fwlib.plots._webs import food_web_in
 from fwlib.report._parts import MOST_LINKS_LISTED, Table, image, rate_by_season, table
 from fwlib.seasonal import FilledWeb
@@ -30,12 +31,12 @@ _LARGEST_DRAWN = {
 }
 
 
-def diet_sections(model: Model, web: FilledWeb | None) -> dict[str, Any]:
-    """What the template needs."""
+def diet_sections(model: Model, unchanged: Model, web: FilledWeb | None) -> dict[str, Any]:
+    """What the template needs. Only the parameters are the scenario's."""
     return {
-        "eaten": len(eaten_predators(model)),
-        "web": _web(model, web),
-        "structure": _structure(model, web),
+        "eaten": len(eaten_predators(unchanged)),
+        "web": _web(unchanged, web),
+        "structure": _structure(unchanged, web),
         "parameters": _parameters(model),
     }
 
@@ -60,7 +61,7 @@ def _web(model: Model, web: FilledWeb | None) -> dict[str, Any]:
         figure = plots.link_matrix(model)
     else:
         figure = food_web_in(model.unit, web)
-    return {"figure": image(figure), "kind": kind, "counts": table(counts)}
+    return {"figure": image(figure, model), "kind": kind, "counts": table(counts)}
 
 
 def _kind_of_figure(model: Model, web: FilledWeb) -> str:
@@ -85,7 +86,7 @@ def _structure(model: Model, web: FilledWeb | None) -> dict[str, Any]:
     # Unless one of them is eaten, every predator is at level 2.
     is_deep = web is not None and not eaten_predators(web).empty
     return {
-        "figure": None if web is None else image(plots.structure(web), model),
+        "figure": None if web is None else image(draw_structure(metrics, web), model),
         "table": table(others.rename(columns=headers), model),
         "levels": table(levels.rename(columns=headers), model) if is_deep else None,
     }

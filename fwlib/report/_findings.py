@@ -1,6 +1,5 @@
 """What a run found, in sentences, and the tables behind them."""
 
-from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -8,43 +7,33 @@ import pandas as pd
 
 from fwlib import seasonal
 from fwlib._core.cautions import ignored_lengths, off_balance
-from fwlib._core.change import Change, amount
 from fwlib._core.checks import counted
 from fwlib._core.flows import FlowWeb
-from fwlib._core.model import Model
-from fwlib._core.seasons import days_of
 from fwlib._core.web import FoodWeb
 from fwlib._core.words import words_of
 from fwlib.plots._names import IN_PROSE, short_names
-from fwlib.report._causes import causes, sliding
+from fwlib.report._causes import ABSENT, in_words, outcomes
 from fwlib.report._fit import within_twofold
 from fwlib.report._harvests import doubtful_harvests, harvest_sentences
 from fwlib.report._parts import number
+from fwlib.report._prose import is_or_are, listed
+from fwlib.report._scenario import of_biomasses, of_catches, of_fates, what_it_did
 from fwlib.seasonal import Balance, Ensemble, FilledWeb, Run
+from fwlib.seasonal._analyse.trends import by_year, sliding
+from fwlib.seasonal._scenarios.comparison import require_like_reference
 
-_MOVED = 1.1  # A biomass has changed if it has done so by this factor.
-_MOST_NAMED = 4  # In a list. The rest are counted.
 _MOST_MEANINGS = 2  # Of a balance's changes.
-_MOST_MOVED = 3
 _MOST_CAUSES = 3
 _CENTRAL_90 = (0.05, 0.95)
-_VERBS = {
-    "removal": "removes",
-    "introduction": "introduces",
-    "harvest": "harvests",
-    "growth": "changes the growth of",
-    "migration": "sends away",
-    "arrival": "sends away",
-}
 
 
 class Findings(NamedTuple):
     sentences: list[str]
-    lost: pd.DataFrame  # From `causes`.
-    sliding: pd.DataFrame  # The same, and the last year's ``fall``.
+    outcomes: pd.DataFrame  # From `outcomes`.
     comparison: pd.DataFrame | None  # From `compare`, with the draws' intervals if there are any.
     outlook: pd.DataFrame | None
     harvests: pd.DataFrame  # From `doubtful_harvests`.
+    years: dict[str, dict[str, pd.DataFrame]]  # `by_year`, of the "scenario" and of any "base".
 
 
 def findings(
@@ -57,13 +46,12 @@ def findings(
     replaceable: "pd.Series[float] | None" = None,
 ) -> Findings:
     """The arguments are those of `html_report`. ``replaceable`` stands in for a web's own rates."""
+    for some_draws in draws, base_draws:
+        if some_draws is not None:
+            require_like_reference(some_draws, run)
     names = short_names(run.model, IN_PROSE)
-    if base is not None:  # It may have species that the scenario lacks.
-        names = names.combine_first(short_names(base.model, IN_PROSE))
-    falls = sliding(run)
-    why = causes(run, run.extinct.append(falls.index))
-    lost = why.loc[run.extinct]
-    falling = why.loc[falls.index].assign(fall=falls)
+    ends = outcomes(run)
+    years = {"scenario": by_year(run)}
 
     said = _of_balance(run, balance)
     said.append(_of_survivors(run))
@@ -72,43 +60,39 @@ def findings(
         said.append(caution)
     comparison = None
     if base is not None:
-        comparison = _comparison(run, base, draws, base_draws)
-        said.append(_of_scenario(run, base, comparison, names))
-        said.append(_of_biomasses(comparison, names))
+        comparison = _comparison(run, base, draws, base_draws, ends)
+        years["base"] = by_year(base)
+        names = names.combine_first(short_names(base.model, IN_PROSE))  # It may have others.
+        said.append(what_it_did(run, base, names))
+        said.append(of_fates(base, comparison, names))
+        said += of_biomasses(comparison, run.model, names)
+    said += of_catches(run, ends["catch"], names)
     harvests = doubtful_harvests(run, web, replaceable)
     said += harvest_sentences(harvests, comparison, names)
-    said += _of_losses(lost, names)
-    if len(falling):
-        said.append(_of_sliding(falling, names))
+    said += _of_losses(ends.loc[run.extinct], names)
+    said += _of_sliding(ends, names)
     outlook = None
     if draws is not None:
         outlook = seasonal.outlook(draws) if len(draws.alive) else None
         said.append(_of_draws(draws, outlook, names))
-    return Findings(said, lost, falling, comparison, outlook, harvests)
+    return Findings(said, ends, comparison, outlook, harvests, years)
 
 
 def _comparison(
-    run: Run, base: Run, draws: Ensemble | None, base_draws: Ensemble | None
+    run: Run, base: Run, draws: Ensemble | None, base_draws: Ensemble | None, ends: pd.DataFrame
 ) -> pd.DataFrame:
-    comparison = seasonal.compare(run, base)
-    if draws is None or base_draws is None:
-        return comparison
-    ran_both_ways = draws.alive.index.intersection(base_draws.alive.index)
-    if ran_both_ways.empty:
-        return comparison
-    paired = seasonal.compare(draws, base_draws)
-    return comparison.join(paired[["low", "high", "lost", "saved"]])
-
-
-def _listed(things: Iterable[str]) -> str:
-    """Some things as in "a, b and c", or in "a, b, c, d and 2 more"."""
-    parts = list(things)
-    unnamed = len(parts) - _MOST_NAMED
-    if unnamed > 1:
-        parts = [*parts[:_MOST_NAMED], f"{unnamed} more"]
-    if len(parts) <= 1:
-        return "".join(parts)
-    return f"{', '.join(parts[:-1])} and {parts[-1]}"
+    comparison = seasonal.compare(run, base).rename_axis("species")
+    if draws is not None and base_draws is not None:
+        ran_both_ways = draws.alive.index.intersection(base_draws.alive.index)
+        if not ran_both_ways.empty:
+            paired = seasonal.compare(draws, base_draws)
+            comparison = comparison.join(paired[["low", "high", "lost", "saved"]])
+    return comparison.assign(
+        base_yearly_fall=sliding(base),
+        scenario_yearly_fall=ends["yearly_fall"],
+        catch=ends["catch"],
+        common_name=ends["common_name"].combine_first(base.model.species["common_name"]),
+    )
 
 
 def _of_balance(run: Run, balance: Balance | None) -> list[str]:
@@ -144,7 +128,8 @@ def _of_survivors(run: Run) -> str:
     words = words_of(run.model)
     count = len(run.biomass.columns)
     noun = words.modelled if count == 1 else words.many_modelled
-    return f"{len(run.persisting)} of {count} {noun} are alive at year {run.years:g}."
+    alive = len(run.persisting)
+    return f"{alive} of {count} {noun} {is_or_are(alive)} alive at year {run.years:g}."
 
 
 def _of_returns(run: Run, names: "pd.Series[str]") -> list[str]:
@@ -154,101 +139,47 @@ def _of_returns(run: Run, names: "pd.Series[str]") -> list[str]:
         f"the {names[name]} (lost in year {number(lost)}, back in year {number(back)})"
         for name, lost, back in returns.itertuples()
     ]
-    return [f"The run brings back {_listed(each)}."] if each else []
-
-
-def _of_scenario(run: Run, base: Run, comparison: pd.DataFrame, names: "pd.Series[str]") -> str:
-    """What the scenario does, and whom it loses or saves."""
-    said = []
-    if actions := _actions(run.model, base.model, names):
-        said.append(f"The scenario {_listed(actions)}.")
-    said.append(f"The unchanged model keeps {len(base.persisting)} alive.")
-    for fate, verb in ("lost", "loses"), ("saved", "saves"):
-        species = comparison.index[comparison["fate"] == fate]
-        if len(species):
-            said.append(f"The scenario {verb} the {_listed(names[species])}.")
-    return " ".join(said)
-
-
-def _actions(model: Model, base: Model, names: "pd.Series[str]") -> list[str]:
-    """The ends of the sentence "The scenario…", as far as the two models show them."""
-
-    def target(change: Change) -> str:
-        details = {
-            "harvest": f" at {amount(change, 'g')} a year",
-            "introduction": f" in year {change.start:g}",
-        }
-        away = f" in {' and '.join(change.away)}" if change.away else ""
-        return f"the {names[change.species]}{details.get(change.kind, away)}"
-
-    new = [change for change in model.changes if change not in base.changes]
-    actions = []
-    for verb in dict.fromkeys(_VERBS.values()):
-        if targets := dict.fromkeys(target(each) for each in new if _VERBS[each.kind] == verb):
-            actions.append(f"{verb} {_listed(targets)}")
-    if len(model.seasons) == len(base.seasons):
-        actions += _of_calendar(model, base)
-    return actions
-
-
-def _of_calendar(model: Model, base: Model) -> list[str]:
-    """The same for the seasons' lengths. When one is changed, all the others follow."""
-    if model.days_by_year != base.days_by_year:
-        return ["changes the lengths of the seasons from year to year"]
-    days = days_of(model).to_numpy()
-    usual = days_of(base).to_numpy()
-    if np.array_equal(days, usual):
-        return []
-    ratios = days / usual
-    odd_one = 1 if len(days) == 2 else int(np.abs(ratios - np.median(ratios)).argmax())
-    season = model.seasons[odd_one]
-    return [f"makes {season} last {days[odd_one]:g} days in place of {usual[odd_one]:g}"]
-
-
-def _of_biomasses(comparison: pd.DataFrame, names: "pd.Series[str]") -> str:
-    """What the scenario does to those that live with it and without it."""
-
-    def with_ratio(name: str) -> str:
-        row = comparison.loc[name].filter(["ratio", "low", "high"]).map(number)
-        interval = f"; {row['low']} to {row['high']} in 90% of the draws" if "low" in row else ""
-        return f"the {names[name]} (×{row['ratio']}{interval})"
-
-    both = comparison[comparison["fate"] == ""]
-    moved = both.index[~both["ratio"].between(1 / _MOVED, _MOVED)]
-    start = f"Of the {len(both)} that live under both, the scenario changes the biomass of"
-    if moved.empty:
-        return f"{start} none by 10%."
-    most = _listed(with_ratio(name) for name in moved[:_MOST_MOVED])
-    return f"{start} {len(moved)} by over 10%, most of all {most}."
+    return [f"The run brings back {listed(each)}."] if each else []
 
 
 def _of_losses(lost: pd.DataFrame, names: "pd.Series[str]") -> list[str]:
     """A sentence for each of the commonest causes."""
-    explained = lost[~lost["cause"].isin(["", "removal"])]
+    explained = lost[~lost["cause"].isin(["", "removal", ABSENT])]
+    causes = in_words(explained, "cause", names)
+    commonest = causes.value_counts().index[:_MOST_CAUSES]
     said = []
-    for cause in explained["cause"].value_counts().index[:_MOST_CAUSES]:
-        rows = explained[explained["cause"] == cause]
-        seasons = rows["season"].value_counts()
+    for cause in commonest:
+        rows = explained[causes == cause]
+        seasons = rows["cause_season"].value_counts()
         if len(seasons) == 1:
-            when = seasons.index[0]
+            when = f", and acts most in {seasons.index[0]}"
         else:
-            when = _listed(f"{season} for {count}" for season, count in seasons.items())
+            by_season = listed(f"in {season} on {count}" for season, count in seasons.items())
+            when = f". It acts most {by_season}"
         said.append(
-            f"The {cause} is the main reason for the loss of the {_listed(names[rows.index])}, "
-            f"and acts most in {when}."
+            f"The {cause} is the main reason for the loss of the {listed(names[rows.index])}{when}."
         )
+    if others := (~causes.isin(commonest)).sum():
+        said[-1] += f" Other causes account for {others} more."
     return said
 
 
-def _of_sliding(falling: pd.DataFrame, names: "pd.Series[str]") -> str:
-    verb = "is" if len(falling) == 1 else "are"
-    start = f"Of the survivors, {len(falling)} {verb} still falling every year."
-    doomed = falling.index[falling["rate"] < 0]
-    if doomed.empty:
-        return f"{start} The fastest is the {names[falling.index[0]]}."
-    return (
-        f"{start} A longer run would lose the {_listed(names[doomed])}, unless the others change."
-    )
+def _of_sliding(ends: pd.DataFrame, names: "pd.Series[str]") -> list[str]:
+    falling = ends.dropna(subset="yearly_fall").sort_values("yearly_fall", ascending=False)
+    if falling.empty:
+        return []
+    fastest = names[falling.index[0]]
+    if len(falling) == 1:
+        said = f"The {fastest} is still falling every year."
+    else:
+        said = f"Of the survivors, {len(falling)} are still falling every year."
+    doomed = falling.index[falling["doomed"]]
+    if not doomed.empty:
+        whom = "it" if len(falling) == 1 else f"the {listed(names[doomed])}"
+        said += f" More years like the last would lose {whom}."
+    elif len(falling) > 1:
+        said += f" The fastest is the {fastest}."
+    return [said]
 
 
 def _of_draws(draws: Ensemble, outlook: pd.DataFrame | None, names: "pd.Series[str]") -> str:
@@ -260,12 +191,13 @@ def _of_draws(draws: Ensemble, outlook: pd.DataFrame | None, names: "pd.Series[s
 
     low, high = np.quantile(draws.alive, _CENTRAL_90, method="nearest")
     alive = f"{low}" if low == high else f"{low} to {high}"
-    said = [f"In 90% of {counted(count - failed, 'draw')} of sampling error, {alive} are alive."]
+    ran = counted(count - failed, "draw")
+    said = [f"In 90% of {ran} of sampling error, {alive} {is_or_are(high)} alive."]
     doubtful = outlook.index[outlook["persistence"].between(*_CENTRAL_90, inclusive="neither")]
     if doubtful.empty:
         said.append("No fate is in doubt.")
     else:
-        said.append(f"The fate of the {_listed(names[doubtful])} is in doubt.")
+        said.append(f"The fate of the {listed(names[doubtful])} is in doubt.")
     if failed:
         said.append(left_out)
     return " ".join(said)

@@ -22,7 +22,7 @@ _MOST_LINKS_DRAWN = 5_000  # A larger web is drawn as a matrix.
 def flow_sections(run: Run, unchanged: Run, web: FlowWeb | None, progress: bool) -> dict[str, Any]:
     """What the template needs. The fit is the unchanged run's. What cannot be told is None."""
     model = run.model
-    sections = _web(model, web) | {"parameters": _parameters(model)}
+    sections = _web(unchanged.model, web) | {"parameters": _parameters(model)}
     if web is None:
         return sections | {"fit": None, "losses": None, "unchanged_losses": None}
 
@@ -43,7 +43,7 @@ def flow_sections(run: Run, unchanged: Run, web: FlowWeb | None, progress: bool)
         "compartments": _compartments(model, web),
         "losses": _losses(recipe),
         "unchanged_losses": _losses(unchanged_recipe),
-        "budgets": _budgets(web),
+        "budgets": _budgets(model, web),
         "fit": fit,
         "sweep": sweep,
     }
@@ -58,8 +58,8 @@ def _losses(recipe: Recipe | None) -> str:
 
 def _web(model: Model, web: FlowWeb | None) -> dict[str, Any]:
     if web is None or len(web.flows) > _MOST_LINKS_DRAWN:
-        return {"web": image(plots.link_matrix(model)), "by_level": False}
-    return {"web": image(plots.food_web(web)), "by_level": True}
+        return {"web": image(plots.link_matrix(model), model), "by_level": False}
+    return {"web": image(plots.food_web(web), model), "by_level": True}
 
 
 def _compartments(model: Model, web: FlowWeb) -> Table:
@@ -74,7 +74,7 @@ def _compartments(model: Model, web: FlowWeb) -> Table:
     return table(pd.DataFrame(columns).rename_axis("compartment"), model)
 
 
-def _budgets(web: FlowWeb) -> dict[str, Any]:
+def _budgets(model: Model, web: FlowWeb) -> dict[str, Any]:
     every = web.budgets.reset_index("season").rename_axis("compartment")
     off = every[every["imbalance"].abs() > OFF].sort_values("imbalance", key=abs, ascending=False)
     shown = off[["season"]].copy()
@@ -91,7 +91,7 @@ def _budgets(web: FlowWeb) -> dict[str, Any]:
     return {
         "judged": every["imbalance"].count(),
         "unjudged": lacks_respiration.sum(),
-        "table": table(shown),
+        "table": table(shown, model),
         "limit": OFF,
     }
 

@@ -11,7 +11,6 @@ import jinja2
 import pandas as pd
 
 from fwlib import seasonal
-from fwlib._core.aside import aside
 from fwlib._core.checks import as_list, require
 from fwlib._core.flows import FlowWeb
 from fwlib._core.model import Model
@@ -21,16 +20,18 @@ from fwlib._core.words import OF_DIETS, words_of
 from fwlib._version import __version__
 from fwlib.errors import InputError
 from fwlib.report._answers import answer_sections
-from fwlib.report._causes import FALLING_YEARS, FEWEST_YEARS, LEAST_FALL
+from fwlib.report._causes import NEAR_ITS_HIGH, YEARS_BEFORE
 from fwlib.report._diets import diet_sections
 from fwlib.report._dynamics import dynamics_section
-from fwlib.report._findings import findings
+from fwlib.report._findings import Findings, findings
 from fwlib.report._fit import LAST_YEARS, fit_section
 from fwlib.report._flows import flow_sections
 from fwlib.report._parts import number, table
 from fwlib.seasonal import Balance, Ensemble, FilledWeb, Run
 from fwlib.seasonal._analyse.counts import require_its_seasons
+from fwlib.seasonal._analyse.trends import FALLING_YEARS, FEWEST_YEARS, LEAST_FALL
 from fwlib.seasonal._estimate.record import in_own_seasons
+from fwlib.seasonal._simulate.means import closing_years
 
 _TEMPLATES = {"diets": "page.html", "flows": "flows.html"}
 
@@ -59,21 +60,6 @@ def html_report(
         draws, base_draws: Ensembles of the model under sampling error, and of the base in the same
             draws, for intervals.
     """
-    return page_and_findings(run, web, warnings, base, balance, draws, base_draws)[0]
-
-
-def page_and_findings(
-    run: Run,
-    web: FoodWeb | FilledWeb | FlowWeb | None,
-    warnings: Sequence[str],
-    base: Run | None = None,
-    balance: Balance | None = None,
-    draws: Ensemble | None = None,
-    base_draws: Ensemble | None = None,
-    replaceable: "pd.Series[float] | None" = None,
-    progress: bool = False,
-) -> tuple[str, list[str]]:
-    """`html_report`, and the sentences that it leads with. ``progress`` is of any repeated runs."""
     require.kind("run", run, Run)
     for name, value, kind in (
         ("base", base, Run),
@@ -83,28 +69,41 @@ def page_and_findings(
     ):
         if value is not None:
             require.kind(name, value, kind)
-    model = run.model
+    if web is not None:
+        _require_its_web(run.model, web)
+    found = findings(run, base, balance, draws, base_draws, web)
+    return page_of(found, run, web, warnings, base, balance)
+
+
+def _require_its_web(model: Model, web: FoodWeb | FilledWeb | FlowWeb) -> None:
     words = words_of(model)
-    if web is not None and words.of_flows != isinstance(web, FlowWeb):
+    if words.of_flows != isinstance(web, FlowWeb):
         raise InputError(
             f"The run is of a web of {words.built_on}. Give that web, or leave web out."
         )
-    if web is not None:
-        require_its_seasons(model, web)
+    require_its_seasons(model, web)
+
+
+def page_of(
+    found: Findings,
+    run: Run,
+    web: FoodWeb | FilledWeb | FlowWeb | None,
+    warnings: Sequence[str],
+    base: Run | None,
+    balance: Balance | None,
+    progress: bool = False,
+) -> str:
+    """`html_report`, from its findings. ``progress`` is of any repeated runs."""
+    model = run.model
+    words = words_of(model)
     unchanged = run if base is None else base
-
-    with aside(lambda: dynamics_section(run)) as wait_for_dynamics:
-        found = findings(run, base, balance, draws, base_draws, web, replaceable)
-        sections = _sections_of_its_kind(run, unchanged, web, progress)
-        dynamics = wait_for_dynamics()
-
     cautions = as_list(warnings)
     if web is not None and words_of(web).unit != model.unit:
         cautions.append(
             f"The model's unit, {model.unit}, is not that of the web's tables. It is only a label: "
             "every biomass here is shown under it, and none was converted."
         )
-    page = _render(
+    return _render(
         _TEMPLATES[words.built_on],
         run=run,
         model=model,
@@ -112,18 +111,21 @@ def page_and_findings(
         words=words,
         observed=web is not None,
         warnings=cautions,
-        days=dict(zip(model.seasons, days_of(model), strict=True)),
+        days=dict(zip(unchanged.model.seasons, days_of(unchanged.model), strict=True)),
+        lengths=dict(zip(model.seasons, days_of(model), strict=True)),
         changes=list(map(str, model.changes)),
         last=min(LAST_YEARS, run.years),
         gaps=table(_gaps(model, web), model),
-        dynamics=dynamics,
+        dynamics=dynamics_section(run, base, found),
         falling_years=min(FALLING_YEARS, int(run.years)),
         fewest_falling_years=FEWEST_YEARS,
         least_fall=LEAST_FALL,
+        near_its_high=NEAR_ITS_HIGH,
+        years_before=YEARS_BEFORE,
+        closing_years=closing_years(run.years),
         **answer_sections(run, unchanged, found, balance),
-        **sections,
+        **_sections_of_its_kind(run, unchanged, web, progress),
     )
-    return page, found.sentences
 
 
 def _sections_of_its_kind(
@@ -135,8 +137,8 @@ def _sections_of_its_kind(
     if words_of(run.model).of_flows:
         return flow_sections(run, unchanged, None, progress)
     filled = None if web is None else seasonal.fill_gaps(web)
-    with aside(lambda: fit_section(unchanged, filled)) as wait_for_fit:
-        return diet_sections(run.model, filled) | {"fit": wait_for_fit()}
+    sections = diet_sections(run.model, unchanged.model, filled)
+    return sections | {"fit": fit_section(unchanged, filled)}
 
 
 def _gaps(model: Model, web: FoodWeb | FilledWeb | FlowWeb | None) -> pd.DataFrame:
@@ -161,10 +163,11 @@ def _render(template: str, **contents: Any) -> str:
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
+        optimized=False,  # A template is used once, so that would only cost time.
     )
     environment.filters["number"] = number
     # The page may run this script, which its digest identifies, and no other.
-    script = files("fwlib.report").joinpath("tables.js").read_text(encoding="utf-8")
+    script = files("fwlib.report").joinpath("page.js").read_text(encoding="utf-8")
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     return environment.get_template(template).render(
         version=__version__, script=script, digest=digest, **contents

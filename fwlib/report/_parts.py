@@ -16,14 +16,14 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from fwlib._core.forcing import season_rates
-from fwlib._core.model import Model
+from fwlib._core.model import Model, common_names
 from fwlib._core.words import words_of
 from fwlib.plots._names import shortened
 from fwlib.report._points import Spot, spots
 
 MOST_LINKS_LISTED = 2_000
 _MOST_VECTOR_POINTS = 5_000  # In one panel. More are drawn as pixels, to keep the page small.
-_LONGEST_LABEL = 48
+_LONGEST_LABEL = 72  # Of a line. Species' names are shorter already.
 _ROUNDING = 1e-12  # As a fraction of a rate in its highest season.
 _SVG_SETTINGS: dict[Any, Any] = {
     "svg.fonttype": "none",  # Text stays text.
@@ -41,6 +41,8 @@ class Row(NamedTuple):
     name: str
     common_name: str
     cells: list[str]
+    food: str = ""  # In a table of links. It is the first of the cells too.
+    common_food: str = ""
 
 
 @dataclass(frozen=True)
@@ -50,12 +52,14 @@ class Table:
     headers: list[str]
     numeric: list[bool]
     rows: list[Row]
+    is_of_species: bool
 
 
 @dataclass(frozen=True)
 class Image:
     address: str
     spots: list[Spot]
+    inches: float  # Its width.
 
 
 def number(value: float) -> str:
@@ -71,20 +75,23 @@ def number(value: float) -> str:
 
 def table(frame: pd.DataFrame, model: Model | None = None) -> Table:
     """A table whose index gives the row names. With a model, species get their common names."""
-    common = {} if model is None else model.species["common_name"].to_dict()
+    common = {} if model is None else common_names(model).to_dict()
     numeric = [pd.api.types.is_numeric_dtype(dtype) for dtype in frame.dtypes]
+    is_of_links = [str(header).lower() for header in frame.columns[:1]] == ["food"]
     rows = []
     for name, *values in frame.itertuples(name=None):
         cells = [
             number(value) if is_number else value
             for value, is_number in zip(values, numeric, strict=True)
         ]
-        rows.append(Row(name, common.get(name, ""), cells))
+        food = cells[0] if is_of_links else ""
+        rows.append(Row(name, common.get(name, ""), cells, food, common.get(food, "")))
     first = str(frame.index.name or "")
     if first == "species" and model is not None:
         first = words_of(model).species
     headers = [first, *frame.rename(columns={"level": "role"}).columns]
-    return Table([header[:1].upper() + header[1:] for header in headers], numeric, rows)
+    headers = [header[:1].upper() + header[1:] for header in headers]
+    return Table(headers, numeric, rows, model is not None)
 
 
 def rate_by_season(model: Model, rate: str, title: str, unit: str) -> pd.DataFrame:
@@ -108,10 +115,11 @@ def _texts(artist: Artist) -> list[Text]:
 def image(figure: Figure, model: Model | None = None) -> Image:
     """A figure as a data address. Its text stays text, so the browser's fonts spell any script.
 
-    With a model, the points of its scatters get their names.
+    With a model, each place that shows a species gets its name.
     """
     for text in _texts(figure):
-        text.set_text(shortened(text.get_text(), _LONGEST_LABEL))
+        lines = text.get_text().split("\n")
+        text.set_text("\n".join(shortened(line, _LONGEST_LABEL) for line in lines))
     for axes in figure.axes:
         if _count_points(axes) > _MOST_VECTOR_POINTS:
             for artist in (*axes.lines, *axes.collections):
@@ -125,7 +133,7 @@ def image(figure: Figure, model: Model | None = None) -> Image:
         figure.savefig(buffer, format="svg", dpi=200, metadata={"Date": None, "Creator": None})
         named = [] if model is None else spots(figure, model)
     encoded = base64.b64encode(buffer.getvalue()).decode()
-    return Image(f"data:image/svg+xml;base64,{encoded}", named)
+    return Image(f"data:image/svg+xml;base64,{encoded}", named, figure.get_figwidth())
 
 
 def _count_points(axes: Axes) -> int:

@@ -4,6 +4,8 @@ Run it with `make bench`. The webs are synthetic, with random numbers: the first
 species and links as Białowieża, and the others are multiples of it.
 """
 
+import subprocess
+import sys
 import tempfile
 import tracemalloc
 from pathlib import Path
@@ -57,9 +59,22 @@ def peak_bytes(path):
     return peak
 
 
+def command(web, folder):
+    """Seconds for the whole of `fwlib run`, the better of two tries."""
+    fwlib.write_web(web, folder / "web")
+    words = [sys.executable, "-m", "fwlib", "run", folder / "web", "--out", folder / "out"]
+    return min(
+        seconds(lambda: subprocess.run(words, check=True, capture_output=True)) for _ in range(2)
+    )
+
+
 def main():
     webs = [synthetic(1), synthetic(10), synthetic(30, links=100 * LINKS)]
     with tempfile.TemporaryDirectory() as folder:
+        small, large = (command(web, Path(folder, str(at))) for at, web in enumerate(webs[:2]))
+        print(
+            f"fwlib run, ten times larger: {large:.0f} s, or {large / small:.1f} times (target: 10)"
+        )
         for form, suffix in ("CSV", ""), ("Workbook", ".xlsx"):
             paths = [Path(folder, f"{i}{suffix}") for i in range(len(webs))]
             for web, path in zip(webs, paths, strict=True):

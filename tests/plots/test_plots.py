@@ -15,6 +15,7 @@ from matplotlib.text import Text
 import fwlib
 from fwlib import plots, seasonal
 from fwlib.errors import InputError
+from fwlib.plots._names import distinct
 from fwlib.plots._scatter import POINT_NAMES
 from fwlib.plots._style import BLUE, INK, VERMILION
 
@@ -373,3 +374,38 @@ def test_an_undecided_cycle_is_drawn_as_neither_stable_nor_unstable():
 def test_a_figure_of_no_species_is_refused():
     with pytest.raises(InputError, match="nothing to draw"):
         plots.histories(fwlib.simulate(pair(), 1), [])
+
+
+def test_the_legend_covers_no_name_of_a_lone_predator():
+    web = fwlib.datasets.example()
+    diets = web.diets.loc[["barn owl"]]
+    lone = replace(web, predators=web.predators.loc[["barn owl"]], diets=diets)
+    figure = plots.food_web(lone)
+    figure.canvas.draw()
+    legend = figure.legends[0].get_window_extent()
+    names = [text.get_window_extent() for axes in figure.axes for text in axes.texts]
+    assert len(names) > 2
+    assert not any(legend.overlaps(name) for name in names)
+
+
+def test_the_bars_are_sorted_and_the_rest_are_named_apart_or_counted():
+    model = fwlib.parameterise(fwlib.datasets.example())
+    ratios = [0.5, np.inf, 2, 0, 1.001, np.nan, 1.3, 400]
+    table = pd.DataFrame({"ratio": ratios, "low": 0.0, "high": np.inf}, model.species.index[:8])
+    table["trend"] = [""] * 7 + ["decline halted"]
+    figure = plots.comparison(table, model, most=2)
+    (axes,) = figure.axes
+    assert [bar.get_x() + bar.get_width() for bar in axes.patches] == [2, 0.5]
+    names = [label.get_text() for label in axes.get_yticklabels()]
+    assert names == table.index[[1, 7, 2, 0, 3]].tolist()
+    assert axes.get_xscale() == "log"
+    assert 2 < axes.get_xlim()[1] < 3
+    assert figure.get_supxlabel() == "Not drawn: 2 changed by under 31%, 1 extinct in both"
+
+
+@pytest.mark.parametrize("ends", [("north", "south"), ("1 a", "1 b", "2 a"), ("東", "西")])
+def test_shortened_names_stay_distinct(ends):
+    labels = pd.Series([f"{'long ' * 9}{end[0]} {'name ' * 9}{end}" for end in ends])
+    short = distinct(labels, 20)
+    assert short.is_unique
+    assert short.str.len().max() <= 20

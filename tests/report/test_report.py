@@ -1,7 +1,5 @@
 import base64
 import re
-import subprocess
-import sys
 from dataclasses import replace
 from xml.etree import ElementTree
 
@@ -13,7 +11,6 @@ from invented import deep_web, edited, lone_prey, random_web, scripted_run, web
 
 import fwlib
 from fwlib import seasonal
-from fwlib._core.aside import aside
 from fwlib.report import html_report
 
 SECTIONS = ["web", "structure", "parameters", "gaps", "dynamics", "extinctions", "fit"]
@@ -62,7 +59,7 @@ def test_the_tables_hold_the_models_numbers_and_the_page_loads_nothing():
     addresses = [tag.get("src") or tag["href"] for tag in soup.select("[src], [href]")]
     assert all(address.startswith(("data:", "#")) for address in addresses)
     assert [script.attrs for script in soup("script")] == [{}]
-    assert len(soup("img", alt=True)) == 5
+    assert len(soup("img", alt=True)) == 3
 
 
 def scores(soup):
@@ -231,7 +228,7 @@ def test_a_scenario_that_starts_elsewhere_or_is_tuned_says_so_only_of_itself():
     base = fwlib.parameterise(web())
     model = replace(seasonal.start_from(base, {"vole": 1}), balanced=True)
     text = html_report(fwlib.simulate(model, 2), base=fwlib.simulate(base, 2))
-    assert "The two start from different biomasses." in text
+    assert "The two start from different biomasses," in text
     assert "No parameter was tuned" in text  # The fit is the base's.
     assert "The model was tuned to these" not in text
 
@@ -277,29 +274,3 @@ def test_a_run_that_cannot_be_judged_gets_no_pattern(years, samples, why):
     soup, text = words(fwlib.simulate(lone_prey(), years, samples_per_year=samples))
     assert f"The run is too {why} to judge whether it has settled." in text
     assert "Pattern" not in rows(soup, "Biomass at the start and in the last year")
-
-
-@pytest.mark.slow
-def test_work_set_aside_gives_its_result_or_its_error_and_leaves_no_process():
-    program = """
-import os
-from fwlib._core.aside import aside
-
-os.sched_getaffinity = lambda _: {0, 1}
-with aside(os.getpid) as result:
-    print(result() != os.getpid())
-try:
-    with aside(lambda: 1 / 0) as result, aside(lambda: os.read(os.pipe()[0], 1)):
-        result()
-except ZeroDivisionError:
-    print("raised")
-try:
-    os.wait()
-except ChildProcessError:
-    print("none left")
-"""
-    if sys.platform == "linux":
-        said = subprocess.check_output([sys.executable, "-c", program], text=True, timeout=120)
-        assert said.splitlines() == ["True", "raised", "none left"]
-    with aside(lambda: "drawn") as result:
-        assert result() == "drawn"

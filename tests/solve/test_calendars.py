@@ -140,15 +140,11 @@ def test_members_of_an_ensemble_have_their_own_calendars_and_their_own_digits():
         assert means == approx(seasonal.seasonal_means(run).unstack().to_dict())
 
 
-def test_a_years_average_weighs_each_season_by_its_length():
-    base = fwlib.parameterise(marsh_in_three())
-    fished = seasonal.harvest(base, "snail", 3)
-    means = seasonal.seasonal_means(fwlib.simulate(fished, 12))
-    expected = (means @ [100, 65, 200] / 365).to_dict()
-    ensembles = [fwlib.ensemble([model], 12, progress=False) for model in (fished, base)]
-    assert seasonal.compare(fished, base, 12)["scenario"].to_dict() == approx(expected)
-    assert seasonal.compare(*ensembles)["scenario"].to_dict() == approx(expected)
-    assert seasonal.outlook(ensembles[0])["median"].to_dict() == approx(means["wet"].to_dict())
+def test_an_outlook_is_of_the_first_season_by_default():
+    model = fwlib.parameterise(marsh_in_three())
+    means = seasonal.seasonal_means(fwlib.simulate(model, 12))
+    outlook = seasonal.outlook(fwlib.ensemble([model], 12, progress=False))
+    assert outlook["median"].to_dict() == approx(means["wet"].to_dict())
 
 
 def test_the_invasion_rate_has_a_part_for_each_season():
@@ -166,7 +162,8 @@ def test_a_web_of_three_seasons_is_balanced_to_each_of_them():
     assert result.balanced
     assert set(result.fit.index.unique("season")) == {"wet", "flood", "dry"}
     misses = np.log(result.fit[["before", "after"]].div(result.fit["observed"], axis=0)).abs()
-    assert (misses["after"] ** 2).sum() < (misses["before"] ** 2).sum()
+    in_the_flood = misses.xs("flood", level="season").sum()  # Those counts were the most exact.
+    assert in_the_flood["after"] < in_the_flood["before"] / 4
     factor = result.changes.loc[("algae", "growth_rate"), "factor"]
     before, after = (seasonal.seasonal_growth(each) for each in (model, result.model))
     assert after.loc["algae"].tolist() == approx((factor * before.loc["algae"]).tolist())

@@ -20,7 +20,7 @@ from fwlib._io.read.settings import series_settings
 from fwlib._io.read.tables import read_table
 from fwlib._io.read.values import Percent, by_dotted_key, dotted_key
 from fwlib._io.read.yearly import RECORDS, YEARLY, read_yearly
-from fwlib.atn._community import GUILD_COLUMNS, Community
+from fwlib.atn._community import GUILD_COLUMNS, Community, catch_doubts
 from fwlib.errors import InputError
 
 _NEEDED = ("biomass", "links")
@@ -49,7 +49,10 @@ def read_community(path: str | PathLike[str]) -> Community:
         settings = series_settings(folder, found)
         tables = _read_tables(folder, settings.decimal, found)
         _doubt_unmarked([tables[title] for title in RECORDS if title in tables], found)
-        return _build(tables, Community.name if settings.name is None else settings.name, found)
+        name = Community.name if settings.name is None else settings.name
+        community = _build(tables, name, found)
+        found.warnings.extend(catch_doubts(community))
+        return community
 
 
 def _read_tables(folder: Folder, decimal: str | None, found: Findings) -> dict[str, Table]:

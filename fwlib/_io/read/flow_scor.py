@@ -57,11 +57,16 @@ def _read(
 
 
 def _doubt_remarks(scor: Scor, settings: Settings, found: Findings) -> None:
-    """Warn of a title or a comment that names another unit than the settings do."""
+    """Warn of a title or a comment that names a scale, or another unit than the settings do."""
     first_rows = {text: number for number, text in reversed(scor.remarks.items())}
     for text, number in first_rows.items():
         if fault := unit_fault(units.named_in(text), settings, is_flow=True):
             found.warnings.append(f"{scor.label}, row {number}: {fault}")
+        elif units.SCALE_WORDS.search(text):
+            found.warnings.append(
+                f"{scor.label}, row {number}: {quoted(text.strip())} seems to scale the values, "
+                "which are read as they stand. Write them in full."
+            )
 
 
 def _doubt_codes(scor: Scor, found: Findings) -> None:

@@ -10,7 +10,7 @@ from fwlib._core.absence import absent_up_to
 from fwlib._core.checks import Problem, column_key
 from fwlib._core.flows import FlowWeb, flow_tables, without_biomass
 from fwlib._core.seasons import DAYS_PER_YEAR
-from fwlib._io.read.findings import Findings
+from fwlib._io.read.findings import Findings, require_few
 from fwlib._io.read.flow_draft import Draft
 from fwlib._io.read.flow_scor import add_scor_files
 from fwlib._io.read.flow_tables import add_tables
@@ -93,6 +93,8 @@ def _by_season(files: list[Path], seasons: Sequence[str], found: Findings) -> di
 def _build(draft: Draft, found: Findings) -> FlowWeb | None:
     settings = draft.settings
     seasons = settings.seasons
+    require_few("Putting the seasons together", len(draft.compartments), "species")
+    require_few("Putting the seasons together", len(draft.flows), "links")
     _, columns = flow_tables(seasons)["compartments"]
     compartments = pd.DataFrame(
         list(draft.compartments.values()), index=list(draft.compartments), columns=list(columns)

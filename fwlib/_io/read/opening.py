@@ -156,6 +156,9 @@ def _open_directory(path: Path, titles: Sequence[str], narrow: Narrow, found: Fi
         books = [file for file in files if file.suffix.lower() in WORKBOOKS]
         page = "Flow webs" if titles == FLOW_TITLES else "Input format"
         fix = f"Give {books[0]} itself" if books else f"See the book's page {page!r}"
+        if texts := [file for file in files if file.suffix.lower() == ".txt"]:
+            renamed = listed([f"{file.name} to {file.stem}.scor" for file in texts])
+            fix += f". If these are SCOR files, rename {renamed}"
         raise InputError(f"{path} has no {titles[0]}.csv or {titles[1]}.csv. {fix}.")
 
     wanted = titles

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from fwlib._core.names import name_key
 from fwlib._io.read.findings import Findings, quoted, require_few, row_list
+from fwlib._io.read.units import plain
 from fwlib._io.read.values import CellError, Part, numbered_rows, read_text
 from fwlib.errors import InputError
 
@@ -26,7 +27,7 @@ _WIDEST_GAP = 40
 _GAP = re.compile(rf"\s{{{_WIDEST_GAP},}}")
 
 # Two counts of three digits that touch, or any two that are apart.
-_COUNTS = re.compile(r"\s*(?:([1-9]\d\d)([1-9]\d\d)|(\d+)[\s,]+(\d+))(?![\w.])")
+_COUNTS = re.compile(r"\s*(?:([1-9]\d\d)([1-9]\d\d)|(\d+)\.?[\s,]+(\d+))\.?(?![\w.])")
 _END = re.compile(r"\s*[-−]1(0?\.0*)?(?![\d.])")
 _NUMBERS_ONLY = re.compile(r"\s*(\d+[\s,]+[-+.\d][-+.,\dED\s]*|-1[-.,\d\s]*)", re.IGNORECASE)
 
@@ -45,6 +46,12 @@ _VALUE = re.compile(
     re.IGNORECASE,
 )
 _GOES_ON = re.compile(r"[\s,]*([-+ED]|E[-+]|D[-+]|[x×*] ?)?\.?\d", re.IGNORECASE)
+# A scale set apart from its digits, as in "1.5 E-03", "1.5 - 03", "10 (x1000)" or "10 thousand".
+_SCALE = re.compile(
+    r"[\s,(\[]*(?:[ED]\s*[-+]?\s*\d|[-+]\s*\d+[\s)\]]*$|(?:[x×*·/]|times)\s*\d|10\s*(?:\^|\*\*)"
+    r"|(?:hundred|thousand|million|billion)s?\b|[k%]\W*$)",
+    re.IGNORECASE,
+)
 _DATED = re.compile(r"\d+[^\d.,]*[^\W\d]{2}")  # A whole number and a word, as in "1998 survey".
 
 
@@ -272,6 +279,11 @@ def _add(scor: Scor, block: str, number: int, text: str) -> None:
         raise CellError(
             f"{quoted(text)} can be read two ways, as it has a number too many for the {block} "
             "block. Write the value without spaces, and put # before a comment."
+        )
+    if _SCALE.match(plain(comment)):
+        raise CellError(
+            f"{quoted(text)} can be read two ways, as {quoted(comment)} may scale the value. Write "
+            "it as one number, such as 1.5E-03, and put # before a comment."
         )
     if not 0 <= amount < math.inf:
         names = list(scor.names.values())

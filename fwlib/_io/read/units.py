@@ -85,32 +85,37 @@ _PAIRS = re.compile(r"(?:breeding )?(?:pairs?|females?|territor(?:y|ies)|nests?)
 
 PERIODS = {"season": "season"} | dict.fromkeys(("d", "day"), "day")
 PERIODS |= dict.fromkeys(("y", "yr", "year", "annum"), "year")
-_SPAN = "|".join([*PERIODS, "month", "week", "hour"])
+_OTHER_SPANS = {"month": "month", "mo": "month", "week": "week", "wk": "week"}
+_OTHER_SPANS |= dict.fromkeys(("h", "hr", "hour"), "hour")
+_SPAN = "|".join([*PERIODS, *_OTHER_SPANS])
 _PERIOD = re.compile(
     rf"(?:/|(?<![a-z])per[ _]) ?({_SPAN})(?![a-z])|(?<![a-z])({_SPAN}) ?\^?-1(?!\d)", re.IGNORECASE
 )
 _ADVERBS = {"daily": "day", "monthly": "month", "annual": "year", "yearly": "year"}
+_ADVERBS |= {"weekly": "week", "hourly": "hour"}
 _ADVERB = re.compile(rf"\b({'|'.join(_ADVERBS)}) (?=flow|flux|rate)", re.IGNORECASE)
 _SUBSTANCE = re.compile(r"(?<=[gt]) ?(C|N|P|DW|WW|AFDW)(?![A-Za-z])")  # As in g C/m².
 _MASS_PER = re.compile(
     rf"\b(?:[mk]?g|t)(?:{_SUBSTANCE.pattern})?(?: ?/ ?(?:k?m\^?2|ha)| (?:k?m\^?-2|ha\^?-1)|$)"
 )
+_IN_CAPITALS = re.compile(r"\b([MK]?G|T)( ?(?:C|N|P|DW|WW|AFDW))?( ?/ ?(?:K?M\^?2|HA)| K?M\^?-2)")
+SCALE_WORDS = re.compile(r"[x×*] ?10[0^]|\bin (?:hundred|thousand|million)s\b", re.IGNORECASE)
 
 
 def split_period(written: str) -> Rate:
-    text = _plain(written)
+    text = plain(written)
     match = _PERIOD.search(text)
     if not match:
         return Rate(text, "")
     amount = text[: match.start()] + text[match.end() :]
     after_per, before_power = match.groups()
     period = (after_per or before_power).lower()
-    return Rate(amount.strip(" .*·"), PERIODS.get(period, period))
+    return Rate(amount.strip(" .*·"), (PERIODS | _OTHER_SPANS)[period])
 
 
 def are_same(first: str, second: str) -> bool:
     """Whether two units differ only in their spelling, as ``gC m-2`` and ``g C/m²`` do."""
-    if _plain(first).replace(" ", "") == _plain(second).replace(" ", ""):
+    if plain(first).replace(" ", "") == plain(second).replace(" ", ""):
         return True
     if _SUBSTANCE.findall(first) != _SUBSTANCE.findall(second):
         return False
@@ -123,12 +128,16 @@ def named_in(sentence: str) -> str:
     def as_period(adverb: re.Match[str]) -> str:
         return f"per {_ADVERBS[adverb[1].lower()]} "
 
-    text = _ADVERB.sub(as_period, _plain(sentence))
+    def as_usual(unit: re.Match[str]) -> str:
+        mass, substance, area = unit.groups("")
+        return mass.lower() + substance + area.lower()
+
+    text = _ADVERB.sub(as_period, _IN_CAPITALS.sub(as_usual, plain(sentence)))
     matches = _MASS_PER.search(text), _PERIOD.search(text)
     return " ".join(match[0] for match in matches if match)
 
 
-def _plain(text: str) -> str:
+def plain(text: str) -> str:
     return unicodedata.normalize("NFKC", text).replace("−", "-").replace("–", "-").strip()
 
 
@@ -191,7 +200,7 @@ def why_not(written: str, wanted: str) -> str:
 def conversion(written: str, wanted: str) -> Fraction | None:
     """What to multiply a value in the ``written`` unit by. None for a unit of another kind."""
     if "pair" in wanted:  # Elsewhere, pairs would need a guess at the animals that do not breed.
-        if _PER_HEAD.search(_plain(written).lower()) and not _PAIRS.search(written):
+        if _PER_HEAD.search(plain(written).lower()) and not _PAIRS.search(written):
             return None
         written = re.sub("pairs?|females?", "n", written, flags=re.IGNORECASE)
     if wanted == CATCH:  # A year's catch is a biomass, with or without "per year".
@@ -247,7 +256,7 @@ def _parse(written: str) -> _Unit | None:
 
 def _spelt_plainly(written: str) -> str:
     """As "n / 1000 km2" for "# per 1,000 sq km"."""
-    text = re.sub(r"\bMg\b", "t", _plain(written))  # In lower case it would be milligrams.
+    text = re.sub(r"\bMg\b", "t", plain(written))  # In lower case it would be milligrams.
     text = text.lower().replace("_", " ")
     text = _WET.sub("", text).replace("#", "n").strip()
     text = _THOUSANDS_SEPARATOR.sub("", text)

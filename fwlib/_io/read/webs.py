@@ -20,6 +20,7 @@ from fwlib._io.read.flows import find_flows
 from fwlib._io.read.opening import kinds_at
 from fwlib.errors import InputError
 from fwlib.seasonal._estimate.flow_review import growth_doubts
+from fwlib.seasonal._estimate.flow_roles import mostly_imported, role_doubts
 from fwlib.seasonal._estimate.flows import ASSUMED_SELF_LIMITATION
 from fwlib.seasonal._estimate.parameters import INTAKE_BASED, TYPE_II, parameterise
 from fwlib.seasonal._estimate.record import in_own_seasons
@@ -170,6 +171,8 @@ def check_web(
         web = _review(source, response, regulation, limit_growth, found)
         if isinstance(web, FlowWeb):
             found.warnings.extend(tiny_biomasses(web))
+            found.warnings.extend(role_doubts(web))
+            found.notes.extend(map(Assumption, mostly_imported(web)))
             found.warnings.extend(_open_budgets(web))
             found.warnings.extend(growth_doubts(web, limit_growth))
             if self_limitation is None:

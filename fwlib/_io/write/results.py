@@ -1,22 +1,19 @@
 """A run or an ensemble as a folder of files that a spreadsheet can open."""
 
 import json
-import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import chain
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
-from pandas.api.types import is_scalar
 
-from fwlib._core.aside import aside
-from fwlib._core.calendar import PHASES
 from fwlib._core.checks import refuse, require
 from fwlib._core.model import Model
 from fwlib._core.seasons import SEASONS, own_names
 from fwlib._core.words import words_of
 from fwlib._io import files
+from fwlib._io.write.ensembles import ENSEMBLE_TABLES, ensemble_tables
 from fwlib._io.write.tables import write_csv
 from fwlib._io.write.webs import length_settings
 from fwlib._version import __version__
@@ -27,9 +24,15 @@ _FORMAT = "fwlib run"
 _VERSION = 1
 _SUMMARY = "summary.json"
 _REPORT = "report.html"
-_TABLES = ("biomass.csv", "species_parameters.csv", "link_parameters.csv")
-_ENSEMBLE_TABLES = ("final_biomass", "extinction_times", "seasonal_biomass", "failures", "kept")
-_FILES = (*_TABLES, *(f"{name}.csv" for name in _ENSEMBLE_TABLES), _REPORT)
+TABLES = ("biomass.csv", "species_parameters.csv", "link_parameters.csv")
+# What the command adds: always, and for each of its questions.
+ANSWERS = {
+    "run": ("outcomes.csv",),
+    "base": ("comparison.csv", "trajectories.csv"),
+    "draws": ("draws.csv", "outlook.csv"),
+    "balance": ("balance_changes.csv", "balance_fit.csv", "balance_diets.csv"),
+}
+_FILES = (*TABLES, *chain(*ANSWERS.values()), *(f"{name}.csv" for name in ENSEMBLE_TABLES), _REPORT)
 
 
 def write_run(
@@ -46,7 +49,7 @@ def write_run(
         folder: It is made if need be. An earlier run's files are replaced, unless they were
             edited; no other file is touched. If the write fails, the folder is left as it was.
         report: A page from `fwlib.report.html_report`, to write as report.html. It may be a
-            function that makes one, which is then called while the tables are written.
+            function that makes one. If that fails, the tables are written all the same.
 
     Raises:
         InputError: if a file is in the way or locked, or the folder cannot be written to.
@@ -57,12 +60,27 @@ def write_run(
         >>> [path.name for path in fwlib.write_run(run, "results")]
         ['biomass.csv', 'species_parameters.csv', 'link_parameters.csv', 'summary.json']
     """
-    tables = _ensemble_tables(run) if isinstance(run, Ensemble) else _run_tables(run)
-    folder = Path(folder)
-    names = list(tables)
-    if report is not None:
-        names.append(_REPORT)
-    check_destination(folder, report is not None, tables)
+    try:
+        page = report() if callable(report) else report
+    except Exception as error:
+        write_results(run, Path(folder))
+        error.add_note(f"The report could not be made. The tables are in {folder}.")
+        raise
+    return write_results(run, Path(folder), page)
+
+
+def write_results(
+    run: Run | Ensemble,
+    folder: Path,
+    page: str | None = None,
+    answers: Mapping[str, pd.DataFrame] | None = None,
+    more_changes: Sequence[str] = (),
+) -> list[Path]:
+    """`write_run`, with some of the `ANSWERS` too, and the changes that only a base can show."""
+    tables = ensemble_tables(run) if isinstance(run, Ensemble) else _run_tables(run)
+    tables |= answers or {}
+    names = list(tables) if page is None else [*tables, _REPORT]
+    check_destination(folder, page is not None, tables)
     # The summary is last, so that the old one describes the old files until all are replaced.
     paths = [folder / name for name in (*names, _SUMMARY)]
     others = [folder / name for name in _FILES if name not in names]
@@ -70,90 +88,24 @@ def write_run(
         outdated = [path for path in others if _is_ours(path)]
         with files.replacing_all(paths, outdated) as (*contents, summary):
             drafts = dict(zip(names, contents, strict=True))
-            _write_contents(tables, report, drafts)
-            if callable(report):  # A file may have been edited while the page was made.
-                check_destination(folder, report=True, tables=tables)
+            for name, table in tables.items():
+                write_csv(table, drafts[name])
+            if page is not None:
+                drafts[_REPORT].write_text(page, encoding="utf-8", newline="\n")
             checksums = {name: files.checksum(draft) for name, draft in drafts.items()}
-            text = json.dumps(_summarise(run) | {"files": checksums}, indent=2, ensure_ascii=False)
+            described = _summarise(run, more_changes) | {"files": checksums}
+            text = json.dumps(described, indent=2, ensure_ascii=False)
             summary.write_text(text + "\n", encoding="utf-8", newline="\n")
     for path in others:  # A killed run may have had one, though this has none.
         files.clear_drafts(path)
     return paths
 
 
-def _write_contents(
-    tables: Mapping[str, pd.DataFrame],
-    report: str | Callable[[], str] | None,
-    drafts: Mapping[str, Path],
-) -> None:
-    def write_tables() -> None:
-        for name, table in tables.items():
-            write_csv(table, drafts[name])
-
-    page: str | None
-    if callable(report):
-        with aside(write_tables) as finish:
-            page = report()
-            finish()
-    else:
-        page = report
-        write_tables()
-    if page is not None:
-        drafts[_REPORT].write_text(page, encoding="utf-8", newline="\n")
-
-
 def _run_tables(run: Run) -> dict[str, pd.DataFrame]:
     """By the name of its file, each table."""
     require.kind("run", run, Run)
     tables = run.biomass, run.model.species, link_table(run.model)
-    return dict(zip(_TABLES, tables, strict=True))
-
-
-def _ensemble_tables(runs: Ensemble) -> dict[str, pd.DataFrame]:
-    """By the name of its file, each table, with a name for each level of the members' labels."""
-    members = runs.final_biomass.index
-    levels: list[Any] = [name or f"member_{n}" for n, name in enumerate(members.names, start=1)]
-
-    def labelled(table: pd.DataFrame) -> pd.DataFrame:
-        inner: list[Any] = table.index.names[len(levels) :]
-        return table.rename_axis(index=[*levels, *inner])
-
-    # An ensemble with no members has no seasons, and its final biomass is the empty table.
-    phases = runs.seasonal_biomass.columns.unique("season").tolist() or PHASES
-    seasons = {season: runs.seasonal_biomass.get(season, runs.final_biomass) for season in phases}
-    season_last = [*range(1, len(levels) + 1), 0]
-    errors = [(type(error).__name__, str(error)) for error in runs.failures.values()]
-    tables = {
-        "final_biomass": runs.final_biomass,
-        "extinction_times": runs.extinction_times,
-        "seasonal_biomass": pd.concat(seasons, names=["season"]).reorder_levels(season_last),
-        "failures": pd.DataFrame(errors, _among(members, runs.failures), ["error", "message"]),
-    }
-    if runs.kept:
-        kept = _kept_table(runs.kept.values(), _among(members, runs.kept))
-        if kept is None:
-            message = "What the ensemble kept does not fit a table, so it is not written."
-            warnings.warn(message, RuntimeWarning, stacklevel=3)
-        else:
-            tables["kept"] = kept
-    return {f"{name}.csv": labelled(table) for name, table in tables.items()}
-
-
-def _among(members: pd.Index, chosen: Mapping[Any, object]) -> pd.Index:
-    return members[[member in chosen for member in members]]
-
-
-def _kept_table(values: Iterable[Any], members: pd.Index) -> pd.DataFrame | None:
-    """What each of these members kept, in one table. None if a cell would hold several values."""
-    kept = [pd.Series(each) if isinstance(each, dict) else each for each in values]
-    if all(map(is_scalar, kept)):
-        return pd.DataFrame({"kept": kept}, members)
-    if not all(isinstance(each, pd.Series | pd.DataFrame) for each in kept):
-        return None
-    frames = [each.to_frame("kept") if isinstance(each, pd.Series) else each for each in kept]
-    table = pd.concat(frames, keys=members)
-    cells = table.select_dtypes(exclude="number").to_numpy().flat
-    return table if all(map(is_scalar, cells)) else None
+    return dict(zip(TABLES, tables, strict=True))
 
 
 def link_table(model: Model) -> pd.DataFrame:
@@ -165,7 +117,7 @@ def link_table(model: Model) -> pd.DataFrame:
     return table.assign(peak=table["peak"].map(names)).rename(columns=names)
 
 
-def check_destination(folder: Path, report: bool, tables: Iterable[str] = _TABLES) -> None:
+def check_destination(folder: Path, report: bool, tables: Iterable[str] = TABLES) -> None:
     """Refuse a folder in which `write_run` would overwrite something that it did not write."""
     paths = [folder / name for name in (*tables, _SUMMARY)]
     if report:
@@ -200,7 +152,7 @@ def _is_ours(path: Path) -> bool:
         return False
 
 
-def _summarise(run: Run | Ensemble) -> dict[str, object]:
+def _summarise(run: Run | Ensemble, more_changes: Sequence[str]) -> dict[str, object]:
     header = {"format": _FORMAT, "format_version": _VERSION, "fwlib_version": __version__}
     if isinstance(run, Ensemble):
         return header | {"members": len(run.final_biomass), "failed": len(run.failures)}
@@ -231,7 +183,7 @@ def _summarise(run: Run | Ensemble) -> dict[str, object]:
             "balanced_under": model.balanced_under,
             "limit_growth": model.limit_growth,
         },
-        "changes": list(map(str, model.changes)),
+        "changes": [*map(str, model.changes), *more_changes],
         "extinction_times": run.extinction_times.to_dict(),
     }
     if came_back:

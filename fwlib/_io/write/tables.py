@@ -1,10 +1,20 @@
 """A table as a CSV file that a spreadsheet opens safely."""
 
+from numbers import Number
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 import pandas as pd
+from pandas.api.types import is_scalar
 
 from fwlib._io.read.values import as_text
+
+
+def _guarded(cell: Any) -> Any:
+    """Whatever is no number is written as its text, so that is what must be guarded."""
+    is_plain = isinstance(cell, Number | np.bool_) or (is_scalar(cell) and pd.isna(cell))
+    return cell if is_plain else as_text(str(cell))
 
 
 def write_csv(table: pd.DataFrame, path: Path, encoding: str = "utf-8") -> None:
@@ -18,8 +28,8 @@ def write_csv(table: pd.DataFrame, path: Path, encoding: str = "utf-8") -> None:
         encoding = "utf-8-sig"
     for position, dtype in enumerate(table.dtypes):
         if not pd.api.types.is_float_dtype(dtype):
-            table.isetitem(position, table.iloc[:, position].map(as_text).to_numpy())
-    table = table.rename(columns=as_text)
+            table.isetitem(position, table.iloc[:, position].map(_guarded).to_numpy())
+    table = table.rename(columns=_guarded)
 
     only_numbers = (table.dtypes == "float64").all() and not table.isna().any(axis=None)
     with path.open("w", encoding=encoding, newline="") as file:

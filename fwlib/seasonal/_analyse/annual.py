@@ -17,11 +17,11 @@ from fwlib._core.forcing import USUAL, Forcing, forcing_for
 from fwlib._core.model import Model, checked_model, started_at
 from fwlib._solve.network import network_of
 from fwlib.errors import InputError
+from fwlib.seasonal._analyse.budget import first_budget
 from fwlib.seasonal._analyse.fixed_point import (
     TOLERANCE,
     fixed_point,
     growth_over_a_year,
-    when_rare,
 )
 from fwlib.seasonal._analyse.multipliers import RESOLVED, multipliers_of
 from fwlib.seasonal._analyse.yearly import settled
@@ -32,6 +32,7 @@ _AVERAGED_YEARS = 20  # The search starts from their mean, which is the middle o
 _LEAST_THRESHOLD = 1e-199  # g/ha. It is about the smallest that `simulate` takes.
 _REACHED = 0.01  # How near a run must come to the cycle, as a share of each biomass.
 _YEARS_NEAR = 5  # And for how many springs on end, since a longer cycle may pass by.
+_GROWING = 1e-6  # A smaller invasion rate, in 1/y, is within the error of 0.
 _MOST_CENTURIES = 20  # For which a run is followed, to see whether it does.
 
 
@@ -186,7 +187,7 @@ def annual_cycle(
     doubts = []
     removed = finally_removed(model.changes)
     lost = (end == 0) & (scale > 0) & ~species.isin(removed)
-    could_return = species[when_rare(growth, start, lost.to_numpy(), scale) > 0]
+    could_return = _able_to_invade(cycle, species[lost])
     if not could_return.empty:
         names = ", ".join(map(repr, could_return))
         doubts.append(f"The run lost {names}, which could return when rare")
@@ -197,6 +198,14 @@ def annual_cycle(
         for doubt in doubts:
             warnings.warn(f"{doubt}. See simulate and cycle_periods.", RuntimeWarning, stacklevel=2)
     return replace(cycle, doubts=tuple(doubts))
+
+
+def _able_to_invade(cycle: AnnualCycle, absent: pd.Index) -> pd.Index:
+    """Those whose rate in `invasion_rates` is above 0."""
+    if absent.empty:
+        return absent
+    rates = first_budget(cycle.model, cycle.forcing, TOLERANCE)["year"].groupby("species").sum()
+    return absent[rates[absent] > _GROWING]
 
 
 def _years_of_change(model: Model) -> int:

@@ -121,10 +121,11 @@ def _doubts(found: search.Found) -> list[str]:
     largest = multipliers_of(found.slopes, species).iloc[0]
     if largest["modulus"] > search.STABLE:
         verdict = "unstable" if largest["modulus"] > 1 / search.STABLE else "neutral"
+        digits = 5 if abs(largest["modulus"] - 1) < 0.1 else 3  # Or it would be rounded to 1.
         problems.append(
             f"The cycle is {verdict}: a small disturbance, mostly of {largest['species']!r}, is "
-            f"multiplied by {largest['modulus']:.3g} each year. Stronger self-limitation may "
-            "steady it."
+            f"multiplied by {largest['modulus']:.{digits}g} each year. Stronger self-limitation "
+            "may steady it."
         )
     return problems
 

@@ -1,10 +1,9 @@
 """A flow web looked over: the compartments that nothing limits, or that the limit cannot reach."""
 
-import pandas as pd
-
 from fwlib._core.flows import OFF, FlowWeb, by_season
-from fwlib._core.seasons import any_season, own_names
+from fwlib._core.seasons import any_season
 from fwlib.seasonal._estimate.budgets import ROUNDING, Budgets, closed_budgets
+from fwlib.seasonal._estimate.flow_roles import in_words
 from fwlib.seasonal._estimate.flows import feeding_flows
 from fwlib.seasonal._estimate.production import given_production, produces_nothing, production
 
@@ -25,12 +24,6 @@ def growth_doubts(web: FlowWeb, limit_growth: bool) -> list[str]:
     return [*doubts, *_loosely_limited(web, budgets), *_of_given_production(web, budgets)]
 
 
-def _when(web: FlowWeb, applies: pd.DataFrame) -> dict[str, str]:
-    """From a table by compartment and season, to the seasons that are marked, in words."""
-    marked = applies[applies.any(axis="columns")].rename(columns=own_names(web.seasons))
-    return {str(name): " and ".join(row.index[row]) for name, row in marked.iterrows()}
-
-
 def _without_other_losses(web: FlowWeb, budgets: Budgets) -> list[str]:
     is_all_eaten = (budgets.inflow > 0) & (budgets.losses <= ROUNDING * budgets.inflow)
     return [
@@ -38,7 +31,7 @@ def _without_other_losses(web: FlowWeb, budgets: Budgets) -> list[str]:
         "self-limitation. If its eaters fall, nothing limits it. Use --limit-growth "
         "(limit_growth=True), which makes its crowding a share of its production. Or raise its "
         "inflow by what it breathes and loses otherwise."
-        for name, seasons in _when(web, is_all_eaten).items()
+        for name, seasons in in_words(web, is_all_eaten).items()
     ]
 
 
@@ -48,7 +41,7 @@ def _loosely_limited(web: FlowWeb, budgets: Budgets) -> list[str]:
     is_estimated = given_production(web).loc[consumers].isna()
     lacks_respiration = by_season(web, "respiration").loc[consumers] == 0
     is_loose = is_estimated & lacks_respiration & (budgets.losses.loc[consumers] > 0)
-    names = list(_when(web, is_loose))
+    names = list(in_words(web, is_loose))
     if not names:
         return []
     return [
@@ -63,10 +56,10 @@ def _of_given_production(web: FlowWeb, budgets: Budgets) -> list[str]:
     doubts = [
         f"{name!r}: more of it is eaten than it produces in {seasons}, so the model makes up the "
         "rest from nothing. Check its production, which is a flow and not P/B."
-        for name, seasons in _when(web, is_overeaten).items()
+        for name, seasons in in_words(web, is_overeaten).items()
     ]
     not_living = given[~web.compartments["living"]]
     return doubts + [
         f"{name!r}: it is not living, so its production is not used. Leave that empty."
-        for name in _when(web, not_living > 0)
+        for name in in_words(web, not_living > 0)
     ]

@@ -8,14 +8,19 @@ import pandas as pd
 
 from fwlib._core.cautions import caution_for
 from fwlib._core.checks import described, require
-from fwlib._core.forcing import USUAL, Forcing, calendar_of
+from fwlib._core.forcing import USUAL, Forcing
 from fwlib._core.model import Model
 from fwlib.errors import InputError
 from fwlib.seasonal._analyse.diagnostics import seasonal_means
+from fwlib.seasonal._analyse.trends import closing_biomass, sliding
 from fwlib.seasonal._simulate.ensemble import Ensemble, HowRun, how_run
 from fwlib.seasonal._simulate.run import Run, quiet_run
 
 _Either = TypeVar("_Either", Model, Run, Ensemble)
+_MOVED = 0.1
+_DECLINE = 0.01  # The yearly fall from which a ratio depends much on the length of the run.
+# The trends under which a ratio says more of the base than of the scenario.
+OF_A_DECLINE = ("decline halted", "decline slowed", "decline hastened")
 
 
 def compare(
@@ -32,16 +37,19 @@ def compare(
     two runs. Or give two ensembles whose members are pairs, such as draws with and without the
     scenario: a pair in which either member failed is left out. By species:
 
-    - base, scenario: its biomass in g/ha, as the average of its `seasonal_means`. Without two
-      seasons, those are weighted by their lengths. It is 0 if the species ends extinct, or if that
-      side lacks it. In a run of under a year, it is the last biomass.
+    - base, scenario: its biomass in g/ha, as the mean over the last ten years, or over as many
+      whole years as the run has. It is 0 if the species ends extinct, or if that side lacks it. In
+      a run of under a year, it is the last biomass.
     - ratio: the second over the first. It is empty for a species that is extinct in both.
     - fate: "removed", "lost" or "saved" by the scenario, "extinct in both", or "".
+    - trend: "still falling" if it loses over 1% a year under the scenario. If it does so in the
+      base, the ratio grows with the length of the run, and a large one is marked "decline halted",
+      "decline slowed" or "decline hastened". Otherwise it is "".
 
-    For ensembles, the first three are medians over the pairs, and in place of the fate there are:
+    For ensembles, the first three are medians over the pairs, and in place of the rest there are:
 
     - low, high: the interval that holds the ratio in the central ``level`` of the pairs.
-    - lost, saved: the fractions of the pairs in which the scenario does that to it.
+    - lost, saved: of the pairs that have it, the fractions in which the scenario does that to it.
 
     Args:
         scenario: A model, a run or an ensemble.
@@ -51,8 +59,8 @@ def compare(
         level: The share of two ensembles' pairs that the interval holds.
 
     Raises:
-        InputError: if the two differ in kind, share no species, or were run for different lengths
-            or under different forcings.
+        InputError: if the two differ in kind, share no species, or in the length, forcing or
+            extinction threshold of their runs.
 
     Example:
         >>> from fwlib import datasets, seasonal
@@ -88,7 +96,7 @@ def compare(
 def relative_biomass(runs: Ensemble, reference: Run) -> pd.DataFrame:
     """Each member's biomass over that of a reference run of the same length and forcing.
 
-    A biomass is the average of the `seasonal_means`, as in `compare`, or 0 if the species ends
+    A biomass is the mean over the last ten years, as in `compare`, or 0 if the species ends
     extinct. So the ratio is 0 for a species that is lost, infinite for one that is saved, and empty
     for one that is extinct in both. A row for each member, a column for each species.
 
@@ -99,31 +107,30 @@ def relative_biomass(runs: Ensemble, reference: Run) -> pd.DataFrame:
     require.kind("reference", reference, Run)
     require.species(runs.final_biomass.columns, reference.biomass.columns, "reference species")
     require_like_reference(runs, reference)
-    after = closing_biomasses(runs)
-    return after / closing_biomass(reference)[after.columns]
+    (after,) = _closing_biomasses(runs)
+    before = closing_biomass(reference)
+    if runs._mean_biomass is None and reference.years >= 1:
+        before = seasonal_means(reference).mean(axis="columns").where(before > 0, 0.0)
+    return after / before[after.columns]
 
 
-def closing_biomass(run: Run) -> "pd.Series[float]":
-    """The average of the `seasonal_means`, or 0 if extinct. Under a year, the last biomass."""
-    last = run.biomass.iloc[-1]
-    if run.years < 1:
-        return last
-    weights = calendar_of(run.model, run.forcing).phase_weights
-    return (seasonal_means(run) * weights).sum(axis="columns").where(last > 0, 0.0)
+def _closing_biomasses(*ensembles: Ensemble) -> list[pd.DataFrame]:
+    """For each ensemble, each member's `closing_biomass`, by one rule for them all."""
+    means = [runs._mean_biomass for runs in ensembles if runs._mean_biomass is not None]
+    return means if len(means) == len(ensembles) else list(map(_from_times_of_year, ensembles))
 
 
-def closing_biomasses(runs: Ensemble) -> pd.DataFrame:
-    """The `closing_biomass` of each member."""
+def _from_times_of_year(runs: Ensemble) -> pd.DataFrame:
+    """An ensemble that was put together by hand has only those."""
     last = runs.final_biomass
-    if _is_under_a_year(runs):
-        return last.copy()
-    biomass = runs.seasonal_biomass
-    if runs._weights is None:  # It was put together by hand.
-        means = biomass.T.groupby("species", sort=False).mean().T
-    else:
-        weights = runs._weights[biomass.columns.get_level_values("season")].to_numpy()
-        means = (biomass * weights).T.groupby("species", sort=False).sum(min_count=1).T
-    return means.mask(last == 0, 0.0)
+    is_under_a_year = runs.seasonal_biomass.isna().all().any()
+    means = runs.seasonal_biomass.T.groupby("species", sort=False).mean().T
+    return last.copy() if is_under_a_year else means.mask(last == 0, 0.0)
+
+
+def has_moved(ratio: "pd.Series[float]") -> "pd.Series[bool]":
+    """Whether it is a rise or a fall of over 10%."""
+    return (ratio - 1).abs() > _MOVED
 
 
 def require_like_reference(runs: Ensemble, reference: Run) -> None:
@@ -131,18 +138,16 @@ def require_like_reference(runs: Ensemble, reference: Run) -> None:
         _require_alike(f"Member {member!r}", how, "the reference", _how(reference))
 
 
-def _is_under_a_year(runs: Ensemble) -> bool:
-    if known := how_run(runs):
-        return any(how.years < 1 for how in known.values())
-    # An ensemble that does not know its length may show it by lacking a season.
-    return bool(runs.seasonal_biomass.isna().all().any())
-
-
 def _how(run: Run) -> HowRun:
-    return HowRun(run.years, run.forcing)
+    return HowRun(run.years, run.forcing, run.extinction_threshold)
 
 
 def _require_alike(one_name: str, one: HowRun, other_name: str, other: HowRun) -> None:
+    if one.extinction_threshold != other.extinction_threshold:
+        raise InputError(
+            f"{one_name} had an extinction threshold of {one.extinction_threshold:g}, and "
+            f"{other_name} one of {other.extinction_threshold:g}. Run the two alike."
+        )
     if one != other:
         raise InputError(
             f"{one_name} ran for {one.years:g} years with the {one.forcing}, and {other_name} for "
@@ -171,10 +176,23 @@ def _of_runs(scenario: Run, base: Run) -> pd.DataFrame:
         "saved": is_alive & ~was_alive,
         "extinct in both": ~is_alive,
     }
-    return table.assign(
-        ratio=table["scenario"] / table["base"],
-        fate=np.select(list(fates.values()), list(fates), ""),
-    )
+    table["ratio"] = table["scenario"] / table["base"]
+    table["fate"] = np.select(list(fates.values()), list(fates), "")
+    return table.assign(trend=_trends(table, scenario, base))
+
+
+def _trends(table: pd.DataFrame, scenario: Run, base: Run) -> list[str]:
+    fall = sliding(scenario).reindex(table.index, fill_value=0.0)
+    base_fall = sliding(base).reindex(table.index, fill_value=0.0)
+    is_inflated = (table["fate"] == "") & (base_fall > _DECLINE) & has_moved(table["ratio"])
+    gains = table["ratio"] > 1
+    trends = {  # The first that fits is the one.
+        "decline halted": is_inflated & gains & (fall == 0),
+        "decline slowed": is_inflated & gains & (fall < base_fall),
+        "decline hastened": is_inflated & ~gains & (fall > base_fall),
+        "still falling": fall > _DECLINE,
+    }
+    return list(map(str, np.select(list(trends.values()), list(trends), "")))
 
 
 def _of_ensembles(scenario: Ensemble, base: Ensemble, level: float) -> pd.DataFrame:
@@ -189,7 +207,8 @@ def _of_ensembles(scenario: Ensemble, base: Ensemble, level: float) -> pd.DataFr
         if member in bases:
             _require_alike(f"Member {member!r}", how, "its base", bases[member])
 
-    now, was = closing_biomasses(scenario).loc[pairs].align(closing_biomasses(base).loc[pairs])
+    now, was = _closing_biomasses(scenario, base)
+    now, was = now.loc[pairs].align(was.loc[pairs])
     in_either = now.notna() | was.notna()
     now = now.fillna(0.0).where(in_either)
     was = was.fillna(0.0).where(in_either)
@@ -201,7 +220,7 @@ def _of_ensembles(scenario: Ensemble, base: Ensemble, level: float) -> pd.DataFr
             "base": was.median(),
             "scenario": now.median(),
             **{name: ratios.iloc[row] for row, name in enumerate(shares)},
-            "lost": ((was > 0) & (now == 0)).mean(),
-            "saved": ((was == 0) & (now > 0)).mean(),
+            "lost": ((was > 0) & (now == 0)).sum() / in_either.sum(),
+            "saved": ((was == 0) & (now > 0)).sum() / in_either.sum(),
         }
     )

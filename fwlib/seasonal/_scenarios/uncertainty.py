@@ -11,6 +11,7 @@ import pandas as pd
 from fwlib._core.checks import Default, refuse, require
 from fwlib._core.flows import FlowWeb
 from fwlib._core.model import Model, Regulation, Response
+from fwlib._core.seasons import own_names
 from fwlib._core.web import FoodWeb, pools_eaten
 from fwlib.errors import InputError
 from fwlib.seasonal._estimate.budgets import closed_budgets
@@ -161,7 +162,7 @@ def outlook(runs: Ensemble, level: float = 0.9, season: str = _FIRST) -> pd.Data
     - standard_error: of that fraction, from the number of draws alone.
     - low, median, high: its biomass in ``season``, in g/ha. The interval holds the central
       ``level`` of the draws, and an extinction counts as 0. The seasons are those of
-      `seasonal_means`, and the default is the first.
+      `seasonal_means`, and the default is the first. A web's own name for a season is its middle.
     """
     require.kind("runs", runs, Ensemble)
     require.from_to("level", level, 0, 1)
@@ -170,7 +171,11 @@ def outlook(runs: Ensemble, level: float = 0.9, season: str = _FIRST) -> pd.Data
         raise InputError("No member of the ensemble ran. See its failures.")
     seasons = runs.seasonal_biomass.columns.unique("season")
     season = seasons[0] if season is _FIRST else season
-    require.choice("season", season, seasons)
+    keys = {
+        own: key for names in set(runs._seasons) - {()} for key, own in own_names(names).items()
+    }
+    require.choice("season", season, dict.fromkeys([*seasons, *keys]))
+    season = season if season in seasons else keys[season]
     draws = final.count()
     persistence = (final > 0).sum() / draws
     biomass = pd.DataFrame(runs.seasonal_biomass[season]).mask(final == 0, 0.0)

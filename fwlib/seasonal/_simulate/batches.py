@@ -20,6 +20,7 @@ from fwlib._solve.network import Network, network_of
 from fwlib._solve.packing import shared_links
 from fwlib._solve.solver import Solution, shape_of, solve
 from fwlib.errors import InputError
+from fwlib.seasonal._simulate.means import closing_mean, closing_times
 from fwlib.seasonal._simulate.run import WEEKLY, Run, Schedule, as_run, schedule_of
 
 _MOST_SHARED_LINKS = 1.3  # Times a member's own. Past that, they are quicker one at a time.
@@ -50,6 +51,7 @@ class Member:
     network: Network
     for_keep: _ForKeep | None  # Only if it is needed, since a model is slow to send to a cluster.
     caution: str  # From `caution_for`.
+    seasons: tuple[str, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +61,9 @@ class Summary:
     species: tuple[str, ...]
     forcing: Forcing  # As it was run: the default depends on the model.
     calendar: Calendar
+    seasons: tuple[str, ...]  # The model's own names for them.
     final_biomass: Floats  # By species.
+    mean_biomass: Floats  # By species, as `closing_mean` gives it.
     extinct_at: Floats  # By species.
     seasonal_biomass: Floats  # By phase and species.
     kept: Any
@@ -100,7 +104,7 @@ def _member(job: Job, model: Model) -> Member | Exception:
         model = checked_model(model)
         network = network_of(model, job.forcing)
         for_keep = None if job.keep is None else _ForKeep(model, schedule_of(network, job.years))
-        return Member(network, for_keep, caution_for(model, job.forcing))
+        return Member(network, for_keep, caution_for(model, job.forcing), model.seasons)
     except InputError as error:
         return error.with_traceback(None)
 
@@ -120,7 +124,8 @@ def _run_together(job: Job, members: dict[int, Member]) -> Outcomes:
     first = next(iter(members.values()))  # They all have the same seasons.
     phases = first.network.calendar.phase_times(job.years).values()
     if first.for_keep is None:
-        times = np.unique(np.concatenate([*phases, [job.years]]))
+        times = closing_times(first.network.calendar, job.years)
+        times = np.unique(np.concatenate([*phases, times]))
     else:
         times = first.for_keep.schedule.times
     phase_rows = [times.searchsorted(phase) for phase in phases]
@@ -143,6 +148,7 @@ def _summarise(
     final = solution.biomass[-1].copy()
     extinct_at = solution.extinct_at.copy()
     network = member.network
+    mean = closing_mean(times, solution.biomass, network.calendar, network.away)
     here = solution.biomass
     if network.away.any():
         here = np.where(network.calendar.away_at(times, network.away), 0.0, here)
@@ -159,6 +165,15 @@ def _summarise(
             kept = job.keep(run)
         except Exception as error:  # The function is the user's, and may raise anything.
             return error.with_traceback(None)  # A traceback would hold on to the whole run.
-    species = tuple(network.species.tolist())
-    how_run = network.forcing, network.calendar
-    return Summary(species, *how_run, final, extinct_at, means, kept, member.caution)
+    return Summary(
+        species=tuple(network.species.tolist()),
+        forcing=network.forcing,
+        calendar=network.calendar,
+        seasons=member.seasons,
+        final_biomass=final,
+        mean_biomass=mean,
+        extinct_at=extinct_at,
+        seasonal_biomass=means,
+        kept=kept,
+        caution=member.caution,
+    )

@@ -1,7 +1,7 @@
 """Running many models, on all cores or on a Dask cluster."""
 
 import warnings
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sized
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sized
 from dataclasses import dataclass, field
 from itertools import chain
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -26,6 +26,7 @@ class HowRun(NamedTuple):
 
     years: float
     forcing: Forcing
+    extinction_threshold: float
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -49,8 +50,10 @@ class Ensemble:
     kept: dict[Hashable, Any]
     # For each member that ran. An ensemble that was put together by hand does not know.
     _how_run: dict[Hashable, HowRun] | None = field(default=None, init=False)
-    # By member and season: what that counts for in a year's average.
-    _weights: pd.DataFrame | None = field(default=None, init=False)
+    # By member and species: the mean over the last years.
+    _mean_biomass: pd.DataFrame | None = field(default=None, init=False)
+    # For each row: the model's own names for its seasons, or none if it failed.
+    _seasons: tuple[tuple[str, ...], ...] = field(default=(), init=False)
 
     @property
     def alive(self) -> "pd.Series[int]":
@@ -81,8 +84,8 @@ def ensemble(
     species and mostly the same links are solved side by side, which is faster.
 
     Ctrl-C loses only the members under way. The `KeyboardInterrupt` has the others as an `Ensemble`
-    in its attribute ``finished``, as has any error that a generator of models raises. At a prompt
-    or in a notebook, that is ``sys.last_value.finished``.
+    in its attribute ``finished``. So has any error that a generator of models raises, once all
+    that it gave have been run. At a prompt or in a notebook, that is ``sys.last_value.finished``.
 
     Args:
         models: A list or a generator, whose members are numbered from 0, or a dict, whose keys
@@ -120,10 +123,13 @@ def ensemble(
     pool = pool_of(workers, client)
 
     outcomes: Outcomes = {}
+    errors: list[Exception] = []
     total = len(members) if isinstance(members, Sized) else None
     try:
-        with tqdm(total=total, unit="run", disable=not progress) as bar:
-            share_out(pool, job, batches(job, members), outcomes, bar)
+        with tqdm(desc="simulating", total=total, unit="run", disable=not progress) as bar:
+            share_out(pool, job, batches(job, _until_an_error(members, errors)), outcomes, bar)
+        if errors:
+            raise errors[0]
     except (KeyboardInterrupt, Exception) as stop:
         vars(stop)["finished"] = _gather(job, names, outcomes)
         if outcomes:
@@ -149,8 +155,16 @@ def ensemble(
     return result
 
 
+def _until_an_error(models: Iterable[Model], errors: list[Exception]) -> Iterator[Model]:
+    """A generator's error is put aside, so that the members that it gave are still run."""
+    try:
+        yield from models
+    except Exception as error:
+        errors.append(error)
+
+
 def how_run(runs: Ensemble) -> dict[Hashable, HowRun]:
-    """The length and forcing of each member that ran, as far as the ensemble knows them."""
+    """How each member that ran was run, as far as the ensemble knows them."""
     return {} if runs._how_run is None else runs._how_run
 
 
@@ -188,7 +202,7 @@ def _gather(job: "Job", names: list[Any] | None, outcomes: "Outcomes") -> Ensemb
     all_phases = chain.from_iterable(calendar.phases for calendar in calendars)
     phases = pd.Index(list(dict.fromkeys(all_phases)) or PHASES)
     rows_of = {each: phases.get_indexer(pd.Index(each.phases)) for each in calendars}
-    weights = np.zeros((len(labels), len(phases)))
+    mean = np.full((len(labels), len(species)), np.nan)
     final = np.full((len(labels), len(species)), np.nan)
     extinct_at = np.full((len(labels), len(species)), np.nan)
     seasonal = np.full((len(labels), len(phases), len(species)), np.nan)
@@ -198,7 +212,7 @@ def _gather(job: "Job", names: list[Any] | None, outcomes: "Outcomes") -> Ensemb
         extinct_at[row, columns] = summary.extinct_at
         own_phases = rows_of[summary.calendar]
         seasonal[row][own_phases[:, None], columns] = summary.seasonal_biomass
-        weights[row, own_phases] = summary.calendar.phase_weights
+        mean[row, columns] = summary.mean_biomass
 
     index = pd.Index(labels)
     if index.nlevels == 1:
@@ -214,7 +228,12 @@ def _gather(job: "Job", names: list[Any] | None, outcomes: "Outcomes") -> Ensemb
         failures=failures,
         kept={} if job.keep is None else kept,
     )
-    settings = {label: HowRun(job.years, summary.forcing) for label, summary in summaries.items()}
+    settings = {
+        label: HowRun(job.years, summary.forcing, job.threshold)
+        for label, summary in summaries.items()
+    }
     object.__setattr__(result, "_how_run", settings)
-    object.__setattr__(result, "_weights", pd.DataFrame(weights, index, phases))
+    object.__setattr__(result, "_mean_biomass", pd.DataFrame(mean, index, species, copy=False))
+    seasons = tuple(ran[row].seasons if row in ran else () for row in range(len(labels)))
+    object.__setattr__(result, "_seasons", seasons)
     return result

@@ -45,7 +45,7 @@ class Run:
     samples_per_year: float
     tolerance: float
     extinction_threshold: float
-    # The biomass at each year's phases, if those fall between the rows of ``biomass``.
+    # The biomass at each year's phases and turns of season, if any is no row of ``biomass``.
     _at_phases: pd.DataFrame | None = field(default=None, init=False)
     # Each species that came back, and the years of its loss and of its return.
     _returns: tuple[tuple[str, float, float], ...] = field(default=(), init=False)
@@ -218,10 +218,7 @@ def schedule_of(network: Network, years: float, samples_per_year: float = WEEKLY
             "Ask for fewer years or samples."
         )
     samples = output_times(years, samples_per_year)
-    phases = np.empty(0)
-    if samples_per_year >= WEEKLY:
-        in_every_year = network.calendar.phase_times(years, last=years + 1)
-        phases = np.concatenate(list(in_every_year.values()))
+    phases = network.calendar.landmarks(0, years) if samples_per_year >= WEEKLY else np.empty(0)
     return Schedule(samples_per_year, samples, phases, np.union1d(samples, phases))
 
 

@@ -163,3 +163,12 @@ def test_the_cycle_is_unstable_where_a_run_has_a_longer_period(factor, stable, f
     cycle = seasonal.annual_cycle(model)
     periods = seasonal.cycle_periods(fwlib.simulate(model, 200))["period"]
     assert (cycle.stable, cycle.cycle_margin > 0, 2 not in set(periods)) == (stable,) * 3
+
+
+def test_a_lost_species_that_would_not_stay_rare_for_a_year_is_doubted_too():
+    rates = {"growth_rate": [1.0, 50.0], "growth_swing": [0.0, 700.0], "growth_amplitude": 0.0}
+    prey = pd.DataFrame({"initial_biomass": 1.0, "competition": 1.0, **rates}, ["reeds", "bloom"])
+    model = fwlib.Model(prey, None, None, summer_days=182.5, step_only=True)
+    with pytest.warns(RuntimeWarning, match="lost 'bloom', which could return"):
+        cycle = seasonal.annual_cycle(model, "step")
+    assert seasonal.invasion_rates(cycle)["rate"]["bloom"] == pytest.approx(50)

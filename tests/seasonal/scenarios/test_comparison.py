@@ -145,3 +145,32 @@ def test_a_flow_web_is_resampled_without_bias_and_keeps_its_zeros():
     flows = pd.concat([d.flows / marsh().flows for d in draws]).stack().dropna()
     assert (ratios.mean(), ratios.std(), flows.std()) == pytest.approx((1, 0.3, 0.1), rel=0.1)
     assert (biomass["biomass_wet"]["heron"] == 0).all()
+
+
+@pytest.mark.parametrize("years", [30, 12.4, 3])
+def test_a_biomass_is_the_true_mean_over_time_in_runs_and_in_ensembles(years):
+    base = fwlib.parameterise(fwlib.datasets.example())
+    models = seasonal.migrate(seasonal.winter_length(base, 150), "rabbit", "winter", 0.8), base
+    fine = fwlib.simulate(models[0], years, forcing="step", samples_per_year=3650).biomass
+    fine.loc[fine.index % 1 > 215 / 365, "rabbit"] = 0.0
+    expected = pytest.approx(fine.loc[years - min(10, int(years)) :].mean().to_dict(), rel=2e-3)
+    runs = [fwlib.simulate(each, years, forcing="step", samples_per_year=1) for each in models]
+    ensembles = [fwlib.ensemble([each], years, forcing="step", progress=False) for each in models]
+    of_runs, of_ensembles = (seasonal.compare(*two)["scenario"] for two in (runs, ensembles))
+    assert of_runs.to_dict() == expected
+    assert of_ensembles.to_dict() == pytest.approx(of_runs.to_dict(), rel=1e-9)
+
+
+def test_runs_with_other_thresholds_are_not_alike():
+    runs = (fwlib.simulate(pair(), 2, extinction_threshold=value) for value in (1e-6, 1e-3))
+    with pytest.raises(InputError, match=r"threshold of 1e-06, and the base one of 0\.001"):
+        seasonal.compare(*runs)
+
+
+def test_a_loss_is_counted_among_the_pairs_that_have_the_species():
+    bases = [pair(), lone_prey()]
+    scenarios = [seasonal.remove(pair(), "owl"), lone_prey()]
+    table = seasonal.compare(
+        *(fwlib.ensemble(each, 2, progress=False) for each in (scenarios, bases))
+    )
+    assert table["lost"]["owl"] == 1
