@@ -574,7 +574,7 @@ lost = {k: table["Two months longer: species lost"] for k, table in winters.item
 pd.DataFrame(lost).set_axis(estimated).rename_axis("Species lost to a longer winter")
 
 # %% [markdown]
-# The effect on biomass survives: two months less of winter give the median prey about 30% more, and two months more take over a third
+# The effect on biomass survives: two months less of winter give the median prey about 40% more, and two months more take over a third
 # from it. The effect on species does not. As estimated, a shorter winter saves some, but in the balanced forest it costs up to three.
 # A longer winter costs a few under type I, and around twenty under type II, so that depends on the variant far more than on the balance.
 #

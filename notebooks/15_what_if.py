@@ -111,7 +111,7 @@ plots.effects(ratios["Type II, intake-based"][order], model)
 # most prey is that of the sparrowhawk (*Accipiter nisus*).
 #
 # Removing a predator can also harm a prey, by leaving more food for a rival predator. That depends on the response. Under
-# type I it harms 16 or 17 prey, and wipes out a few. Under type II, where a rival is already nearly full, it harms none.
+# type I it harms 17 prey, and wipes out a few. Under type II, where a rival is already nearly full, it harms none.
 #
 # ## Harvest
 #

@@ -12,7 +12,7 @@ from matplotlib.ticker import FuncFormatter, NullLocator
 from fwlib._core.checks import require
 from fwlib._core.model import Model
 from fwlib.errors import InputError
-from fwlib.plots._names import short_names, shortened
+from fwlib.plots._names import short_names, shortened, width_of
 from fwlib.plots._scatter import note_places
 from fwlib.plots._style import BLUE, GREY, INK, VERMILION, styled
 from fwlib.seasonal._scenarios.comparison import OF_A_DECLINE
@@ -52,8 +52,8 @@ def comparison(table: pd.DataFrame, model: Model, most: int = 25) -> Figure:
     if "ratio" not in table:
         raise InputError("table has no ratio. Give one from fwlib.seasonal.compare.")
     rows, left_out = _rows(table, most)
-    names = short_names(model, 2 * _LETTERS - 6)
-    labels = [fill(names.get(name, shortened(name, _LETTERS)), _LETTERS) for name in rows.index]
+    names = short_names(model, 2 * _LETTERS - 10)
+    labels = [_wrapped(names.get(name, shortened(name, _LETTERS))) for name in rows.index]
     heights = np.array([1 + 0.6 * label.count("\n") for label in labels])
     starts_a_group = rows["group"] != rows["group"].shift()
     rows["y"] = np.cumsum(heights + 0.5 * starts_a_group.to_numpy()) - heights / 2
@@ -74,6 +74,10 @@ def comparison(table: pd.DataFrame, model: Model, most: int = 25) -> Figure:
         figure.supxlabel(f"Not drawn: {', '.join(left_out)}", size=8, color="#555555", wrap=True)
     note_places(axes, pd.DataFrame({"x": axes.get_xlim()[0], "y": rows["y"]}))
     return figure
+
+
+def _wrapped(name: str) -> str:
+    return fill(name, max(1, _LETTERS * len(name) // max(1, width_of(name))))
 
 
 def _rows(table: pd.DataFrame, most: int) -> tuple[pd.DataFrame, list[str]]:

@@ -62,7 +62,7 @@ def joined(*parts: object, by: str) -> str:
     return by.join(str(part) for part in parts if part != "")
 
 
-def _width(text: str) -> int:
+def width_of(text: str) -> int:
     """In letters, of which a Chinese or Japanese character takes two."""
     return len(text) + sum(unicodedata.east_asian_width(letter) in "WF" for letter in text)
 
@@ -70,10 +70,10 @@ def _width(text: str) -> int:
 def shortened(label: str, most: int) -> str:
     """A label on one line, at most so many letters wide."""
     label = "".join(letter if letter.isprintable() else " " for letter in label)
-    if _width(label) <= most:
+    if width_of(label) <= most:
         return label
     label = label[: most - 1]
-    while _width(label) >= most:
+    while width_of(label) >= most:
         label = label[:-1]
     return label + "…"
 

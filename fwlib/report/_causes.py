@@ -19,6 +19,7 @@ from fwlib.seasonal._analyse.trends import closing_biomass, sliding
 NEAR_ITS_HIGH = 0.1
 YEARS_BEFORE = 5
 ABSENT = "absent at the start"
+_STANDS_OUT = 1.25  # A season is named if it has so many times the loss of any other.
 _TAKERS = ("predation", "harvest", "migration")
 _OWN_GROWTH = ("growth", "mortality", "feeding")
 
@@ -29,7 +30,7 @@ class _Main(NamedTuple):
     kind: str = ""  # One of `_TAKERS`, "lack of food", "lack of growth" or "crowding".
     predator: str = ""
     share: float = np.nan  # Of all of them.
-    season: str = ""  # In which it takes most.
+    season: str = ""  # In which it takes most, if one stands out.
 
 
 def outcomes(run: Run) -> pd.DataFrame:
@@ -128,7 +129,10 @@ def _main_loss(sums: Floats, terms: list[tuple[str, str]], seasons: tuple[str, .
     if not totals:
         return _Main()
     main = max(totals, key=totals.__getitem__)
-    return _Main(*main, totals[main] / sum(totals.values()), seasons[losses[main].argmax()])
+    ranked = np.sort(losses[main])
+    stands_out = len(ranked) > 1 and ranked[-1] > _STANDS_OUT * ranked[-2]
+    season = seasons[losses[main].argmax()] if stands_out else ""
+    return _Main(*main, totals[main] / sum(totals.values()), season)
 
 
 def in_words(table: pd.DataFrame, column: str, names: "pd.Series[str]") -> "pd.Series[str]":

@@ -150,12 +150,14 @@ def _of_losses(lost: pd.DataFrame, names: "pd.Series[str]") -> list[str]:
     said = []
     for cause in commonest:
         rows = explained[causes == cause]
-        seasons = rows["cause_season"].value_counts()
-        if len(seasons) == 1:
+        seasons = rows["cause_season"].value_counts().drop("", errors="ignore")
+        if seasons.empty:
+            when = ""
+        elif seasons.iloc[0] == len(rows):
             when = f", and acts most in {seasons.index[0]}"
         else:
-            by_season = listed(f"in {season} on {count}" for season, count in seasons.items())
-            when = f". It acts most {by_season}"
+            by_season = listed(f"in {season} for {count}" for season, count in seasons.items())
+            when = f". It acts most {by_season} of them"
         said.append(
             f"The {cause} is the main reason for the loss of the {listed(names[rows.index])}{when}."
         )

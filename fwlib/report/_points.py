@@ -11,7 +11,7 @@ from matplotlib.transforms import Bbox
 
 from fwlib._core.model import Model
 from fwlib._core.seasons import own_names
-from fwlib.plots._names import IN_PROSE, ON_AN_AXIS, joined, short_names
+from fwlib.plots._names import IN_PROSE, ON_AN_AXIS, joined, short_names, width_of
 from fwlib.plots._scatter import PLACES, POINT_NAMES
 
 _MOST_LABELLED = 20  # Species. With more, only the outliers' names are always in view.
@@ -141,7 +141,7 @@ class _Room:
 
     def take_beside(self, point: _Point, label: str) -> str:
         """Take room for a label on the point's "right" or "left", and say which. "" is neither."""
-        width = _LETTER * len(label)
+        width = _LETTER * width_of(label)
         height = _LINE * self._aspect
         panel = point.axes.get_position()
         starts = {"right": point.x + _GAP, "left": point.x - _GAP - width}

@@ -130,6 +130,11 @@ def test_a_cull_is_the_cause_however_long_its_victim_was_eaten_before(year):
     assert year - 1 <= partridge["fell_from_year"] <= year
 
 
+def test_a_steady_harvest_is_given_no_season():
+    run = fwlib.simulate(seasonal.harvest(lone_prey(growth=1), "vole", 2), 30)
+    assert "The harvest is the main reason for the loss of the vole." in findings(run).sentences
+
+
 def test_a_crash_between_two_samples_has_its_cause_and_its_season():
     model = seasonal.harvest(pair(), "vole", 9000, year=3.7, until=3.71)
     vole = findings(fwlib.simulate(model, 5, samples_per_year=1)).outcomes.loc["vole"]

@@ -101,7 +101,7 @@ def checks(tables, summary):
         )
 
     def has_seasons(cause, text):
-        found = {season: int(n) for season, n in re.findall(r"in (\w+) on (\d+)", text)}
+        found = {season: int(n) for season, n in re.findall(r"in (\w+) for (\d+)", text)}
         return found == ends["cause_season"][blamed == cause].value_counts().to_dict()
 
     causes = []
@@ -139,11 +139,13 @@ def checks(tables, summary):
         r"Over the last 10 years, the yearly catch is (.*)": has_catches,
         r"Take care with the result for the (beast \w).*": lambda name: one(name) in ends.index,
         r"The ([\w ]+) is the main reason for the loss of (.*?)"
-        r"(?:, and acts most in (\w+)|\. It acts most (.*?))\.": (
+        r"(?:, and acts most in (\w+)|\. It acts most (.*?))?\.": (
             lambda cause, text, season, several: (
                 causes.append(cause) is None
                 and lists(text, ends[blamed == cause])
-                and has_seasons(cause, several or f"in {season} on {losses[cause]}")
+                and has_seasons(
+                    cause, several or (f"in {season} for {losses[cause]}" if season else "")
+                )
             )
         ),
         r"Other causes account for (\d+) more\.": lambda n: (

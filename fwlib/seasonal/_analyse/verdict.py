@@ -120,12 +120,14 @@ def _doubts(found: search.Found) -> list[str]:
         return problems  # There is no cycle to be stable.
     largest = multipliers_of(found.slopes, species).iloc[0]
     if largest["modulus"] > search.STABLE:
-        verdict = "unstable" if largest["modulus"] > 1 / search.STABLE else "neutral"
-        digits = 5 if abs(largest["modulus"] - 1) < 0.1 else 3  # Or it would be rounded to 1.
+        verdict = "neutral"
+        change = f"neither grows nor fades by {1 - search.STABLE:.1%} a year"
+        if largest["modulus"] > 1 / search.STABLE:
+            verdict = "unstable"
+            change = f"grows by {largest['modulus'] - 1:.1%} a year"
         problems.append(
-            f"The cycle is {verdict}: a small disturbance, mostly of {largest['species']!r}, is "
-            f"multiplied by {largest['modulus']:.{digits}g} each year. Stronger self-limitation "
-            "may steady it."
+            f"The cycle is {verdict}: a small disturbance, mostly of {largest['species']!r}, "
+            f"{change}. Stronger self-limitation may steady it."
         )
     return problems
 
