@@ -51,7 +51,9 @@ def accounts(run: Run, falls: pd.DataFrame) -> Accounts:
     has_begun = falls[["start"]].to_numpy() < times  # By species and time.
     is_in_a_fall = np.asarray((has_begun & (times < falls[["end"]].to_numpy())).any(axis=0))
     is_wanted = is_in_a_fall | (times > min(last_year, caught_since))
-    times, weights, is_in_a_fall = times[is_wanted], weights[is_wanted], is_in_a_fall[is_wanted]
+    times = times[is_wanted]
+    weights = weights[is_wanted]
+    is_in_a_fall = is_in_a_fall[is_wanted]
     limits = run.tolerance, run.extinction_threshold
     (solution,) = solver.solve_all([network], np.append(times, run.years), *limits)
 

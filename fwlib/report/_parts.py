@@ -77,7 +77,8 @@ def table(frame: pd.DataFrame, model: Model | None = None) -> Table:
     """A table whose index gives the row names. With a model, species get their common names."""
     common = {} if model is None else common_names(model).to_dict()
     numeric = [pd.api.types.is_numeric_dtype(dtype) for dtype in frame.dtypes]
-    is_of_links = [str(header).lower() for header in frame.columns[:1]] == ["food"]
+    first_header = next(iter(frame.columns), "")
+    is_of_links = str(first_header).lower() == "food"
     rows = []
     for name, *values in frame.itertuples(name=None):
         cells = [

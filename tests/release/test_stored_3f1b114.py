@@ -47,6 +47,9 @@ def assert_same_results(new, old, tables):
     for name in tables:
         before = pd.read_csv(old / f"{name}.csv")
         after = pd.read_csv(new / f"{name}.csv").iloc[:, : before.shape[1]]
+        if name == "seasonal_biomass":  # That release did not give the marsh its own seasons.
+            own = {"start of wet": "spring", "wet": "summer", "start of dry": "autumn"}
+            after["season"] = after["season"].replace(own | {"dry": "winter"})
         pd.testing.assert_frame_equal(after, before, rtol=1e-4, atol=0)
 
 

@@ -19,8 +19,8 @@ FEWEST_YEARS = 3  # A shorter run cannot tell.
 
 
 def weekly(run: Run) -> Run:
-    """The run itself, or if it has too few samples to average, the same one with more."""
-    if run.samples_per_year >= WEEKLY:
+    """The run with weekly samples, so that every mean rests on the same times as an ensemble's."""
+    if run.samples_per_year == WEEKLY:
         return run
     limits = run.tolerance, run.extinction_threshold
     return quiet_run(run.model, run.years, run.forcing, WEEKLY, *limits)

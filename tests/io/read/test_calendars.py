@@ -24,7 +24,7 @@ def same(one, other):
 
 def with_settings(folder, settings, web=None):
     fwlib.write_web(web or marsh_in_three(), folder)
-    (folder / "web.toml").write_text(settings)
+    (folder / "web.toml").write_text(settings, "utf-8")
     return folder
 
 
@@ -107,14 +107,14 @@ def test_a_long_table_has_a_row_for_each_season(tmp_path):
 @pytest.mark.filterwarnings("ignore:.*absent in that season")
 def test_each_season_has_a_scor_file_which_may_leave_out_the_absent(tmp_path):
     web = marsh_in_three()
-    (tmp_path / "web.toml").write_text(THREE + "wet_days = 100\nflood_days = 65")
-    (tmp_path / "wet.scor").write_text(as_scor(web, "wet", ["heron"]))
-    (tmp_path / "dry.scor").write_text(as_scor(web, "dry"))
+    (tmp_path / "web.toml").write_text(THREE + "wet_days = 100\nflood_days = 65", "utf-8")
+    (tmp_path / "wet.scor").write_text(as_scor(web, "wet", ["heron"]), "utf-8")
+    (tmp_path / "dry.scor").write_text(as_scor(web, "dry"), "utf-8")
     with pytest.raises(InputError, match=r"flood\.scor is missing"):
         fwlib.read_flows(tmp_path)
-    (tmp_path / "flood.scor").write_text(as_scor(web, "flood").replace("snail", "Snail"))
+    (tmp_path / "flood.scor").write_text(as_scor(web, "flood").replace("snail", "Snail"), "utf-8")
     same(fwlib.read_flows(tmp_path), web)
-    (tmp_path / "flood.scor").write_text(as_scor(web, "flood").replace("snail", "snails"))
+    (tmp_path / "flood.scor").write_text(as_scor(web, "flood").replace("snail", "snails"), "utf-8")
     with pytest.raises(InputError, match=r"'snails' is not in .*Did you mean 'snail'"):
         fwlib.read_flows(tmp_path)
 
