@@ -67,7 +67,7 @@ class Run:
 
     @property
     def losses(self) -> pd.DataFrame:
-        """By species, earliest first: each year it was ``lost``, and any year it came ``back``."""
+        """Each year in which a species was ``lost``, earliest first, and any it came ``back``."""
         for_good = [(name, time, np.nan) for name, time in self.extinction_times.items()]
         table = pd.DataFrame([*self._returns, *for_good], columns=["species", "lost", "back"])
         return table.set_index("species").astype(float).sort_values("lost", kind="stable")
