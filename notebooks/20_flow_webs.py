@@ -389,7 +389,7 @@ for known in hidden_by_known:
     )
 
 # %% [markdown]
-# So the first column is a real test, and the model did not pass it. The second is a weak one, since spring and fall are so alike
+# So hiding spring and fall is a real test, and the model did not pass it. Hiding summer and winter is a weak one, since spring and fall are so alike
 # that the model and its rival say nearly the same.
 #
 # The picture of the bay shows why the model has so little to add. Plankton and crabs alike reach each season's biomass before that season ends,
