@@ -79,3 +79,20 @@ def _judge(report, config):
 def reference():
     """The folder of stored results that the tests compare against."""
     return Path(__file__).with_name("reference")
+
+
+@pytest.fixture
+def only_lsoda(monkeypatch):
+    """Every run is stiff from its start, and is never handed back."""
+    from fwlib._solve import solver  # Importing Numba is slow.
+
+    first_state = solver._first_state
+
+    def stiff_from_the_start(*arguments):
+        state = first_state(*arguments)
+        state.progress["status"] = solver.STIFF
+        return state
+
+    monkeypatch.setattr(solver, "_first_state", stiff_from_the_start)
+    monkeypatch.setattr(solver, "_affordable_steps", lambda network: 0)
+    monkeypatch.setattr(solver.kernel, "advance", None)  # So it cannot have helped.

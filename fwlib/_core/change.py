@@ -140,6 +140,10 @@ def amount(change: Change, style: str) -> str:
     return " to ".join(dict.fromkeys(ends))
 
 
+def has_harvest(changes: Sequence[Change]) -> bool:
+    return any(change.kind == "harvest" for change in changes)
+
+
 def finally_removed(changes: Sequence[Change]) -> set[str]:
     """The species whose removal no introduction follows."""
     events = sorted((each for each in changes if each.kind in ONCE), key=lambda each: each.start)

@@ -81,6 +81,11 @@ def has_journeys(network: "Network") -> NDArray[np.bool_]:
     return np.asarray((network.away != season_before).any(axis=1))
 
 
+def ends_a_spell_away(network: "Network") -> NDArray[np.bool_]:
+    """By season and species: whether it returns as that season ends."""
+    return np.asarray(network.away & ~np.roll(network.away, -1, axis=0))
+
+
 def timetable(network: "Network") -> Callable[[float], InForce]:
     """From a time, in years, to the changes that are in force."""
     of_rates = [change for change in network.changes if change.kind in OF_RATES]

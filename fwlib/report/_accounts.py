@@ -11,8 +11,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from fwlib._core.arrays import Floats, quadrature
+from fwlib._core.change import has_harvest
 from fwlib._solve.network import Network, Terms, network_of, per_capita_terms
-from fwlib._solve.timetable import rates_in_force, switches
+from fwlib._solve.timetable import ends_a_spell_away, rates_in_force, switches
 from fwlib.seasonal import Run
 from fwlib.seasonal._analyse.budget import term_labels
 from fwlib.seasonal._analyse.fixed_point import NO_THRESHOLD
@@ -44,8 +45,7 @@ def accounts(run: Run, falls: pd.DataFrame) -> Accounts:
     starts, ends = spans["start"].to_numpy(float), spans["end"].to_numpy(float)
     last_year = run.years - 1 if run.years >= 1 else np.inf
     caught_years = closing_years(run.years) or run.years
-    is_harvested = any(change.kind == "harvest" for change in network.changes)
-    caught_since = run.years - caught_years if is_harvested else np.inf
+    caught_since = run.years - caught_years if has_harvest(network.changes) else np.inf
 
     times, weights = quadrature(_edges(network, run.years, falls, last_year, caught_since), _NODES)
     has_begun = falls[["start"]].to_numpy() < times  # By species and time.
@@ -120,7 +120,7 @@ def _journeys(network: Network, years: float, starts: Floats, ends: Floats) -> F
     first_column = len(starts) - len(network.species)
     season_ends = network.calendar.turns(years + 1).ravel()[1:]
     seasons = np.arange(len(season_ends)) % len(table)
-    ends_a_spell = network.away & ~np.roll(network.away, -1, axis=0)
+    ends_a_spell = ends_a_spell_away(network)
     for change in network.changes:
         if change.kind == "migration":
             position = network.species.get_loc(change.species)

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from fwlib._core.arrays import Floats
+from fwlib._core.change import has_harvest
 from fwlib.errors import SimulationError
 from fwlib.report._accounts import Accounts, accounts
 from fwlib.seasonal import Run
@@ -69,8 +70,7 @@ def outcomes(run: Run) -> pd.DataFrame:
         },
         species,
     )
-    is_harvested = any(change.kind == "harvest" for change in run.model.changes)
-    if lost_at.empty and last_fall.empty and not is_harvested:
+    if lost_at.empty and last_fall.empty and not has_harvest(run.model.changes):
         return table
     try:
         found = accounts(run, falls)

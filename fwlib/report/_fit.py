@@ -15,9 +15,9 @@ from fwlib.report._parts import image, table
 from fwlib.seasonal import FilledWeb, Run
 from fwlib.seasonal._analyse.counts import starting_counts
 from fwlib.seasonal._analyse.diagnostics import against_counts
+from fwlib.seasonal._simulate.means import LAST_YEARS
 from fwlib.seasonal._simulate.run import quiet_run
 
-LAST_YEARS = 10
 _FACTORS = {"Within twofold": 2, "Within tenfold": 10}
 _DECIMALS = 12  # Of a log ratio, so that a factor of exactly 2 is within twofold.
 _FEWEST_SHARING = 3  # So many prey with exactly the same rise were hardly counted apart.

@@ -11,10 +11,11 @@ from fwlib._core.model import Model
 from fwlib._core.rates import rate_columns
 from fwlib._core.seasons import own_names
 from fwlib.plots._nodes import compartment_levels
-from fwlib.report._fit import LAST_YEARS, score, why_no_fit, within_twofold
+from fwlib.report._fit import score, why_no_fit, within_twofold
 from fwlib.report._parts import MOST_LINKS_LISTED, Table, image, rate_by_season, table
 from fwlib.report._sweep import Recipe, recipe_of, sweep_section
 from fwlib.seasonal import Run
+from fwlib.seasonal._simulate.means import LAST_YEARS
 
 _MOST_LINKS_DRAWN = 5_000  # A larger web is drawn as a matrix.
 

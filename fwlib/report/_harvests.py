@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from fwlib._core.change import has_harvest
 from fwlib._core.flows import FlowWeb
 from fwlib._core.web import FoodWeb
 from fwlib._core.words import words_of
@@ -27,8 +28,7 @@ def doubtful_harvests(
     The rates that are given serve only if there is no ``web`` to work them out from.
     """
     model = run.model
-    has_harvest = any(change.kind == "harvest" for change in model.changes)
-    if model.limit_growth or not has_harvest:
+    if model.limit_growth or not has_harvest(model.changes):
         return pd.DataFrame(columns=["harvest", "replaceable"], dtype=float)
     if web is not None:
         replaceable = replacement_rates(web)

@@ -24,14 +24,14 @@ from fwlib.report._causes import NEAR_ITS_HIGH, YEARS_BEFORE
 from fwlib.report._diets import diet_sections
 from fwlib.report._dynamics import dynamics_section
 from fwlib.report._findings import Findings, findings
-from fwlib.report._fit import LAST_YEARS, fit_section
+from fwlib.report._fit import fit_section
 from fwlib.report._flows import flow_sections
 from fwlib.report._parts import number, table
 from fwlib.seasonal import Balance, Ensemble, FilledWeb, Run
 from fwlib.seasonal._analyse.counts import require_its_seasons
 from fwlib.seasonal._analyse.trends import FALLING_YEARS, FEWEST_YEARS, LEAST_FALL
 from fwlib.seasonal._estimate.record import in_own_seasons
-from fwlib.seasonal._simulate.means import closing_years
+from fwlib.seasonal._simulate.means import LAST_YEARS, closing_years
 
 _TEMPLATES = {"diets": "page.html", "flows": "flows.html"}
 

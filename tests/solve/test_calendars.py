@@ -11,7 +11,6 @@ from pytest import approx
 
 import fwlib
 from fwlib import seasonal
-from fwlib._solve import solver
 from fwlib.errors import InputError
 
 
@@ -112,18 +111,8 @@ def test_fifty_two_weeks_come_close_to_the_sinusoid():
 
 
 @pytest.mark.slow
-def test_lsoda_takes_each_season_too(monkeypatch):
+def test_lsoda_takes_each_season_too(only_lsoda):
     flows = marsh_in_three()
-    first_state = solver._first_state
-
-    def stiff_from_the_start(*arguments):
-        state = first_state(*arguments)
-        state.progress["status"] = solver.STIFF
-        return state
-
-    monkeypatch.setattr(solver, "_first_state", stiff_from_the_start)
-    monkeypatch.setattr(solver, "_affordable_steps", lambda network: 0)
-    monkeypatch.setattr(solver.kernel, "advance", None)
     found = fwlib.simulate(fwlib.parameterise(flows), 3).biomass.iloc[-1]
     assert found.to_dict() == approx(plain.final_biomass_of_flows(flows, 0.5, 3), rel=1e-4)
 

@@ -19,6 +19,7 @@ from fwlib._solve.network import network_of
 from fwlib.errors import InputError
 from fwlib.seasonal._analyse.budget import first_budget
 from fwlib.seasonal._analyse.fixed_point import (
+    GROWING,
     TOLERANCE,
     fixed_point,
     growth_over_a_year,
@@ -32,7 +33,6 @@ _AVERAGED_YEARS = 20  # The search starts from their mean, which is the middle o
 _LEAST_THRESHOLD = 1e-199  # g/ha. It is about the smallest that `simulate` takes.
 _REACHED = 0.01  # How near a run must come to the cycle, as a share of each biomass.
 _YEARS_NEAR = 5  # And for how many springs on end, since a longer cycle may pass by.
-_GROWING = 1e-6  # A smaller invasion rate, in 1/y, is within the error of 0.
 _MOST_CENTURIES = 20  # For which a run is followed, to see whether it does.
 
 
@@ -205,7 +205,7 @@ def _able_to_invade(cycle: AnnualCycle, absent: pd.Index) -> pd.Index:
     if absent.empty:
         return absent
     rates = first_budget(cycle.model, cycle.forcing, TOLERANCE)["year"].groupby("species").sum()
-    return absent[rates[absent] > _GROWING]
+    return absent[rates[absent] > GROWING]
 
 
 def _years_of_change(model: Model) -> int:

@@ -7,7 +7,7 @@ from fwlib._core.arrays import Floats, quadrature
 from fwlib._core.forcing import Forcing
 from fwlib._core.model import Model
 from fwlib._solve.network import Network, network_of, per_capita_terms
-from fwlib._solve.timetable import switches
+from fwlib._solve.timetable import ends_a_spell_away, switches
 from fwlib.seasonal._analyse.fixed_point import NO_THRESHOLD
 
 _NODES_A_YEAR = 400  # Of Gauss–Legendre quadrature, shared among the seasons.
@@ -44,7 +44,7 @@ def _jumps(network: Network, biomass: Floats) -> Floats:
     ``biomass`` is that at any time in each season, since it is held while the migrant is away.
     """
     jumps = np.zeros(network.away.shape)
-    returns = network.away & ~np.roll(network.away, -1, axis=0)
+    returns = ends_a_spell_away(network)
     for change in network.changes:
         if change.away:
             k = network.species.get_loc(change.species)

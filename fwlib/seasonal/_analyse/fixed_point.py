@@ -20,7 +20,7 @@ from fwlib.errors import CycleError, SimulationError
 TOLERANCE = 1e-10  # Of the solver, in one step.
 NO_THRESHOLD = 1e-290  # g/ha. The map is smooth only if nothing is cut off as extinct.
 _CLOSE_ENOUGH = 1e-8  # The largest |G| of a species that is present.
-_GROWING = 100 * _CLOSE_ENOUGH  # The G above which a rare species can return.
+GROWING = 100 * _CLOSE_ENOUGH  # The G above which a rare species can return.
 _NEAR = 0.5  # With every |G| below this, the derivatives can tell which species must go.
 _LOCATED = 1e-4  # The largest relative step that Newton's method may still want to take.
 _ROUNDING = 1e-13  # Of G.
@@ -54,10 +54,10 @@ def growth_over_a_year(network: Network) -> Growth:
     return growth
 
 
-def when_rare(growth: Growth, x: Floats, absent: NDArray[np.bool_], scale: Floats) -> Floats:
+def _when_rare(growth: Growth, x: Floats, absent: NDArray[np.bool_], scale: Floats) -> Floats:
     """G of each of some absent species that could grow when rare, and 0 for all others."""
     rare = _at(growth, np.where(absent, _VANISHING * scale, x))
-    return np.where(absent & (rare > _GROWING), rare, 0.0)
+    return np.where(absent & (rare > GROWING), rare, 0.0)
 
 
 def fixed_point(growth: Growth, guess: Floats, scale: Floats, names: pd.Index) -> FixedPoint:
@@ -72,7 +72,7 @@ def fixed_point(growth: Growth, guess: Floats, scale: Floats, names: pd.Index) -
 
         # A species that was dropped on the way comes back if it can grow when rare.
         dropped = (guess > 0) & (x == 0)
-        rare = when_rare(growth, x, dropped, scale)
+        rare = _when_rare(growth, x, dropped, scale)
         if rare.any():
             fastest = rare.argmax()
             x[fastest] = _FEW * scale[fastest]

@@ -13,7 +13,6 @@ from pytest import approx
 
 import fwlib
 from fwlib import seasonal
-from fwlib._solve import solver
 from fwlib.errors import InputError
 
 YEARS = 4
@@ -98,17 +97,7 @@ def test_so_does_a_member_of_an_ensemble_whatever_its_company(names, forcing):
 
 @pytest.mark.slow
 @every_case
-def test_so_does_lsoda(names, forcing, monkeypatch):
-    first_state = solver._first_state
-
-    def stiff_from_the_start(*arguments):
-        state = first_state(*arguments)
-        state.progress["status"] = solver.STIFF
-        return state
-
-    monkeypatch.setattr(solver, "_first_state", stiff_from_the_start)
-    monkeypatch.setattr(solver, "_affordable_steps", lambda network: 0)
-    monkeypatch.setattr(solver.kernel, "advance", None)  # So it cannot have helped.
+def test_so_does_lsoda(names, forcing, only_lsoda):
     assert final(changed(names), forcing) == expected(names, forcing)
 
 
